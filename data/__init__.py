@@ -1,0 +1,1 @@
+"""Remembers and reads: the store, a running floor, importers and samples. Internal."""

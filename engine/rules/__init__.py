@@ -1,0 +1,1 @@
+"""The rulebook and its expression language."""
