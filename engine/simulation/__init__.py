@@ -1,0 +1,1 @@
+"""Simulated customers and agents, and the traffic that they play."""
