@@ -1,0 +1,1 @@
+"""Reads other systems' files, as people really save them."""
