@@ -1,0 +1,76 @@
+"""The `floorwalker` command.
+
+Each subcommand is a module with `configure(parser)` and `run(args) -> int`. It is imported only when it is chosen,
+so that no command pays for another's libraries.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from ..data.errors import UserError
+
+COMMANDS = {
+    "demo": "open the dashboard on a made-up centre, or on a traffic file",
+    "init": "make a new live floor",
+    "open": "open the dashboard on a floor",
+    "send": "send commands to a live floor, and print their events",
+    "events": "print a floor's events as JSON Lines",
+    "run": "play a script on its own times, and print its events",
+}
+
+_FAILED = 2
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _dispatch(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _drop_output()
+        return _PIPE_CLOSED
+    except UserError as error:
+        from .output import tell
+
+        tell(str(error))
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _drop_output()
+        return _FAILED
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="floorwalker",
+        description="A terminal dashboard and routing engine for contact-centre supervisors.",
+        epilog="New here? Try: floorwalker demo",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"floorwalker {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        subparser = subparsers.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name in argv[:1]:
+            module = import_module(f".{name}", __name__)
+            module.configure(subparser)
+            subparser.set_defaults(run=module.run)
+    if not argv:
+        parser.print_help(sys.stderr)
+        return _FAILED
+    args = parser.parse_args(argv)
+    status: int = args.run(args)
+    return status
+
+
+def _drop_output() -> None:
+    """Python flushes standard output as it exits, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,35 @@
+"""What the commands print. Users' text never reaches the terminal as a control code."""
+
+import re
+import sys
+from collections.abc import Iterable
+
+from ..data.errors import UserError
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# JSON lets these through as they are, but terminals obey some, and readers of lines split at others.
+_CONTROLS_IN_JSON = re.compile(rb"\x7f|\xc2[\x80-\x9f]|\xe2\x80[\xa8-\xae]|\xe2\x81[\xa6-\xa9]")
+
+
+def printable(text: str) -> str:
+    """The text with every control code but tab and newline spelled out."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def tell(message: str) -> None:
+    """Say something to the person, apart from the output that a program may be reading."""
+    print(f"floorwalker: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def print_json_lines(lines: Iterable[bytes]) -> None:
+    """Print and flush, in UTF-8 whatever the locale."""
+    output = b"\n".join([*lines, b""])
+    if not output.isascii() or b"\x7f" in output:
+        output = _CONTROLS_IN_JSON.sub(lambda found: b"\\u%04x" % ord(found[0].decode()), output)
+    try:
+        sys.stdout.buffer.write(output)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise UserError(f"cannot write the output: {error.strerror}") from error

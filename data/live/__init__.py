@@ -1,0 +1,1 @@
+"""A running floor: takes commands, fires timers and publishes views."""

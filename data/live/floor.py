@@ -1,0 +1,170 @@
+"""An open floor, as the dashboard and the commands use it."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self, TypeVar
+
+from ...engine.machine import Machine, Step
+from ...engine.rules.rulebook import Rulebook
+from ...engine.state import Event
+from ...engine.view import View
+from ..errors import FloorError
+from ..scorers import SCORERS
+from ..store.journal import Entry
+from ..store.store import Store, backend_for
+from ..store.tables import Kind
+from .clock import Clock
+from .keeper import Keeper
+from .replica import Replica
+from .turn import Job, Sent
+
+__all__ = ["Entry", "Floor"]
+
+T = TypeVar("T")
+Listener = Callable[[Sequence[Entry]], None]
+Echo = Callable[[Sequence[Step]], None]
+
+_WRONG_KIND = {
+    "live": "is a live floor, which keeps the wall clock's time. Use `floorwalker send` for it.",
+    "simulated": "is a simulated floor, which keeps its script's time. Use `floorwalker run --floor` for it.",
+}
+
+
+class Floor:
+    """Make one with `open`. While it is open, it follows other processes, and fires a live floor's timers."""
+
+    view: View
+    """The last committed state: a new object whenever that has changed."""
+
+    def __init__(self, replica: Replica, clock: Clock, *, read_only: bool, shown: bool, echo: Echo | None) -> None:
+        self.name, self.kind, self.read_only = replica.name, replica.kind, read_only
+        self._replica, self._clock, self._shown = replica, clock, shown
+        self._listeners: list[Listener] = []
+        self._publish()
+        self._keeper = Keeper(
+            replica, clock, read_only=read_only, publish=self._publish, echo=lambda steps: _notify(echo, steps)
+        )
+
+    @staticmethod
+    async def exists(location: str) -> bool:
+        return await backend_for(location).exists()
+
+    @staticmethod
+    async def create(location: str, rules: Rulebook, kind: Kind, *, actor: str | None = None) -> None:
+        """Never overwrites."""
+        await Store.create(location, Machine(rules, SCORERS).state.header, kind, Clock().stamp(), actor)
+
+    @classmethod
+    async def open(
+        cls,
+        location: str,
+        *,
+        read_only: bool = False,
+        actor: str | None = None,
+        kind: Kind | None = None,
+        clock: Clock | None = None,
+        shown: bool = True,
+        echo: Echo | None = None,
+    ) -> Self:
+        """Open a floor, or raise FloorError.
+
+        `actor` is who asked, for commands that name nobody. `kind` refuses a floor of the other kind. A floor that
+        is not `shown` has no `view`, and saves the cost of one at each commit. `echo` is called after each commit
+        of ours with its steps, the timers' included.
+        """
+        clock = clock or Clock()
+        replica = Replica(location, clock, read_only=read_only, actor=actor)
+        try:
+            await replica.refresh()
+            if kind not in (None, replica.kind):
+                raise FloorError(f"{location} {_WRONG_KIND[replica.kind]}")
+            return cls(replica, clock, read_only=read_only, shown=shown, echo=echo)
+        except BaseException:
+            await replica.discard()
+            raise
+
+    async def close(self) -> None:
+        await self._keeper.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    @property
+    def stale(self) -> str | None:
+        """Why the view may be behind. The floor recovers by itself, and this is then None again."""
+        return self._keeper.stale
+
+    @property
+    def warning(self) -> str | None:
+        """Says so when the wall clock is over a minute behind the floor's."""
+        return self._clock.warning if self.kind == "live" else None
+
+    def now_ms(self) -> int:
+        return self._clock.now_ms() if self.kind == "live" else self._committed_ms
+
+    def next_due_ms(self) -> int | None:
+        """When the engine next has something to do. Inside `run`, it takes account of the steps so far."""
+        return self._replica.machine.next_due_ms()
+
+    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+        """A command's own events, once they are committed. A refusal is an event; a failed commit is a FloorError."""
+        (step,) = await self.send_many([command])
+        return step.own
+
+    async def send_many(self, commands: Sequence[Sent]) -> list[Step]:
+        """All are committed, or none. They are sent even if the caller is cancelled while it waits."""
+        self._check_writable()
+        return await self._keeper.send(commands)
+
+    async def run(self, job: Job) -> None:
+        """One transaction, in which `job(step)` may step many commands and react to their events."""
+        self._check_writable()
+        await self._keeper.call(lambda: self._keeper.write(lambda turn: turn.run(job)))
+
+    def subscribe(self, listener: Listener) -> Callable[[], None]:
+        """Call `listener` after each commit, ours or another process's. Returns a function that stops that."""
+        self._listeners = [*self._listeners, listener]
+
+        def unsubscribe() -> None:
+            self._listeners = [other for other in self._listeners if other is not listener]
+
+        return unsubscribe
+
+    async def recent(self, limit: int) -> list[Entry]:
+        """The last entries that changed something, oldest first."""
+        return await self._keeper.call(lambda: self._replica.recent(limit))
+
+    async def read(self, question: Callable[[Machine], T]) -> T:
+        """Ask of the committed state, off the event loop. Commands wait meanwhile, and `question` must step none."""
+
+        async def ask() -> T:
+            await self._keeper.refresh()
+            return await asyncio.to_thread(question, self._replica.machine)
+
+        return await self._keeper.call(ask)
+
+    def _check_writable(self) -> None:
+        if self.read_only:
+            raise FloorError(f"{self.name} is open read-only")
+
+    def _publish(self) -> None:
+        if (entries := self._replica.take_news()) is None:
+            return
+        self._committed_ms = self._replica.machine.state.header.clock_ms
+        if self._shown:
+            self.view = self._replica.machine.view()
+        if entries:
+            for listener in self._listeners:
+                _notify(listener, entries)
+
+
+def _notify(listener: Callable[[T], None] | None, news: T) -> None:
+    """A listener's failure is reported, and must not pass for a failure of the commit."""
+    try:
+        if listener is not None:
+            listener(news)
+    except Exception as error:
+        asyncio.get_running_loop().call_exception_handler({"message": "A floor's listener failed", "exception": error})

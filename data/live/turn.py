@@ -1,0 +1,72 @@
+"""One turn with the write lock: the commands that are decided together, at one reading of the clock."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ...engine.commands import Envelope, envelope
+from ...engine.machine import Machine, Step
+from ...engine.state import Event
+from ..store.journal import Batch
+from ..store.minutes import Minutes
+from ..store.store import Recall, Store
+
+Sent = Mapping[str, Any] | str | bytes
+"""A command: a dictionary, or a line of JSON."""
+Job = Callable[[Callable[[Mapping[str, Any]], Step]], None]
+
+
+class Turn:
+    def __init__(
+        self, store: Store, machine: Machine, minutes: Minutes, batch: Batch, now_ms: int | None, actor: str | None
+    ) -> None:
+        self._store, self._machine, self._minutes, self._batch = store, machine, minutes, batch
+        self._now_ms, self._actor = now_ms, actor
+        self._answers: dict[str, list[Event]] = {}
+        self.steps: list[Step] = []
+
+    async def send(self, commands: Sequence[Sent]) -> None:
+        envelopes = [envelope(command) for command in commands]
+        if keys := {sent.key for sent in envelopes if sent.key}:
+            self._answers.update(await self._store.recall(keys))
+        for command, sent in zip(commands, envelopes, strict=True):
+            if sent.do == "set_rules":  # It sorts every waiting item again, which would freeze a screen.
+                await asyncio.to_thread(self._step, command, sent)
+            else:
+                self._step(command, sent)
+
+    async def run(self, job: Job) -> None:
+        def step(recall: Recall, command: Sent) -> Step:
+            sent = envelope(command)
+            if sent.key:
+                self._answers.update(recall([sent.key]))
+            return self._step(command, sent)
+
+        await self._store.recalling(lambda recall: job(lambda command: step(recall, command)))
+
+    async def fire_timers(self) -> None:
+        due_ms = self._machine.next_due_ms()
+        # Another process may have fired them while we waited for the lock.
+        if due_ms is not None and self._now_ms is not None and due_ms <= self._now_ms:
+            step = self._machine.step({"do": "tick"}, self._now_ms)
+            events = step.due + step.own
+            self._batch.add_timers(events)
+            self._minutes.follow(events)
+            self.steps.append(Step(events, [], None))
+
+    def _step(self, command: Sent, sent: Envelope) -> Step:
+        if sent.key in self._answers:
+            step = Step([], self._answers[sent.key], None)
+        else:
+            machine, rules = self._machine, self._machine.rules
+            step = machine.step(command, self._now_ms)
+            actor = sent.actor or self._actor
+            self._batch.add_command(sent, actor, machine.state.header.clock_ms, step.due, step.own)
+            self._minutes.follow(step.due)
+            if machine.rules is not rules:
+                self._minutes.follow_rules(machine.rules)
+            self._minutes.follow(step.own)
+            if sent.key:
+                self._answers[sent.key] = step.own
+        self.steps.append(step)
+        return step

@@ -1,0 +1,1 @@
+"""A floor's present and past in a database. The only code that knows SQL."""

@@ -1,0 +1,41 @@
+"""What differs from one database to another. The rest of the store is SQL that any of them takes."""
+
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Protocol
+
+from sqlalchemy import Table
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+if TYPE_CHECKING:
+    from sqlalchemy.dialects import postgresql, sqlite
+
+
+class Backend(Protocol):
+    location: str
+    """Safe to show in a message."""
+    name: str
+    """Short, for a title."""
+
+    async def exists(self) -> bool:
+        """Whether something, a floor or not, is in the way of a new floor."""
+
+    async def create(self, fill: Callable[[AsyncConnection], Awaitable[None]]) -> None:
+        """Make the whole floor or none of it, and never overwrite."""
+
+    async def connect(self, *, read_only: bool) -> AsyncConnection:
+        """Refuses what is no floor, leaving it untouched."""
+
+    async def begin_read(self, connection: AsyncConnection) -> None:
+        """Begin a transaction that sees one moment and holds up nobody."""
+
+    async def begin_write(self, connection: AsyncConnection) -> None:
+        """Begin a transaction that holds the floor's one write lock."""
+
+    async def changed(self, connection: AsyncConnection) -> bool:
+        """Cheaply, whether another connection may have committed since this was last asked."""
+
+    def insert(self, table: Table) -> "sqlite.Insert | postgresql.Insert":
+        """An INSERT that takes `on_conflict_do_update`."""
+
+    def explain(self, error: BaseException) -> str:
+        """A driver's error, in words for a person."""

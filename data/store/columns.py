@@ -1,0 +1,32 @@
+"""Column types and row helpers that behave alike on SQLite and PostgreSQL."""
+
+import re
+from typing import Any
+
+from msgspec.json import encode
+from sqlalchemy import BigInteger, Dialect, Integer, Text, TypeDecorator
+
+Row = dict[str, Any]
+
+# Only a key of type INTEGER is SQLite's own row number, and it has 64 bits there.
+Number = BigInteger().with_variant(Integer(), "sqlite")
+
+_NUL_SIGN = "\u2400"
+_ESCAPED = re.compile(f"{_NUL_SIGN}(.)")
+
+
+class Words(TypeDecorator[str]):
+    """Users' text. PostgreSQL cannot hold NUL, so it is written as "␀0", and "␀" as "␀␀"."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.replace(_NUL_SIGN, _NUL_SIGN * 2).replace("\0", _NUL_SIGN + "0")
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and _ESCAPED.sub(lambda found: "\0" if found[1] == "0" else found[1], value)
+
+
+def to_json(value: object) -> str:
+    return encode(value).decode()

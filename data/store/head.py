@@ -1,0 +1,73 @@
+"""The `floor` table's one row: how far the journal has got, and when."""
+
+from typing import NamedTuple
+
+from msgspec import Struct, convert
+from sqlalchemy import Connection, select
+
+from ...engine.state import Header
+from ..errors import FloorError
+from .columns import Row
+from .records import header_row
+from .tables import FLOOR, FORMAT, Kind
+
+
+class Stamp(NamedTuple):
+    """A machine's clocks at a commit, from which the next process can tell how much time has passed."""
+
+    wall_ms: int
+    monotonic_ms: int
+    host: str
+
+
+class Head(Struct, frozen=True):
+    format: int
+    kind: Kind
+    clock_ms: int
+    last_command: int
+    last_event: int
+    last_checkpoint: int
+    wall_ms: int
+    monotonic_ms: int
+    host: str
+    body: str
+
+    @property
+    def stamp(self) -> Stamp:
+        return Stamp(self.wall_ms, self.monotonic_ms, self.host)
+
+
+_FORMAT = select(FLOOR.c.format)
+_HEAD = select(FLOOR)
+
+
+def check_format(connection: Connection, location: str) -> None:
+    """Reads the one column that every format will have."""
+    _refuse_other(convert(connection.execute(_FORMAT).scalar_one(), int), location)
+
+
+def read_head(connection: Connection, location: str) -> Head:
+    head = convert(connection.execute(_HEAD).one(), Head, from_attributes=True)
+    _refuse_other(head.format, location)  # A newer release may upgrade a floor that we have open.
+    return head
+
+
+def _refuse_other(stored_format: int, location: str) -> None:
+    if stored_format > FORMAT:
+        raise FloorError(
+            f"{location} is from a newer release of Floorwalker (format {stored_format}; this one reads {FORMAT}). "
+            "Upgrade Floorwalker to open it."
+        )
+    if stored_format < 1:
+        raise FloorError(f"{location} is damaged: there is no format {stored_format}")
+
+
+def head_row(header: Header, stamp: Stamp, *, last_command: int, last_event: int, last_checkpoint: int) -> Row:
+    return {
+        "clock_ms": header.clock_ms,
+        "last_command": last_command,
+        "last_event": last_event,
+        "last_checkpoint": last_checkpoint,
+        **stamp._asdict(),
+        **header_row(header),
+    }

@@ -1,0 +1,137 @@
+"""The journal: numbered commands and events, only ever added to."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from msgspec.json import Decoder
+from sqlalchemy import Connection, Select, and_, select
+
+from ...engine.apply import NOTICES, named
+from ...engine.commands import Envelope
+from ...engine.state import Event
+from ...engine.times import parse_time
+from .columns import Row, to_json
+from .records import Changed
+from .tables import COMMANDS, EVENTS, RULEBOOKS
+
+_KEYS_A_QUERY = 500
+_decode_event = Decoder(Event).decode
+
+
+class Entry(NamedTuple):
+    seq: int
+    event: Event
+    actor: str | None
+    """Who sent the command that led to it. None for the clock's events."""
+
+
+class Batch:
+    """What one commit adds to the journal."""
+
+    def __init__(self, last_command: int, last_event: int) -> None:
+        self.last_command = last_command
+        self.last_event = last_event
+        self.entries: list[Entry] = []
+        self.changed = Changed(set(), set(), set())
+        self._commands: list[Row] = []
+        self._events: list[Row] = []
+        self._rulebooks: list[Row] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._commands or self._events)
+
+    def add_timers(self, events: Sequence[Event]) -> None:
+        self._add_events(events, None, None, by_clock=True)
+
+    def add_command(
+        self, sent: Envelope, actor: str | None, at_ms: int, due: Sequence[Event], own: Sequence[Event]
+    ) -> None:
+        self.last_command += 1
+        self._add_events(due, self.last_command, None, by_clock=True)
+        self._commands.append(
+            {
+                "seq": self.last_command,
+                "at_ms": at_ms,
+                "do": sent.do,
+                "actor": actor,
+                "key": sent.key,
+                "first_event": self.last_event + 1,
+                "event_count": len(own),
+                "body": sent.body,
+            }
+        )
+        self._add_events(own, self.last_command, actor, by_clock=False)
+
+    def _add_events(self, events: Sequence[Event], command: int | None, actor: str | None, *, by_clock: bool) -> None:
+        for event in events:
+            seq = self.last_event = self.last_event + 1
+            at_ms = parse_time(event["at"])
+            self.entries.append(Entry(seq, event, actor))
+            self._events.append(
+                {
+                    "seq": seq,
+                    "command": command,
+                    "by_clock": by_clock,
+                    "at_ms": at_ms,
+                    "event": event["event"],
+                    "item": event.get("item"),
+                    "serial": event.get("serial"),
+                    "agent": event.get("agent"),
+                    "queue": event.get("queue"),
+                    "from_agent": event.get("previous"),
+                    "from_queue": event.get("from_queue"),
+                    "body": to_json(event),
+                }
+            )
+            item, agents, queues = named(event)
+            if item is not None:
+                self.changed.items.add(item)
+            self.changed.agents.update(agents)
+            self.changed.queues.update(queues)
+            if event["event"] == "rules_set":
+                version, toml = event["version"], event["toml"]
+                self._rulebooks.append({"version": version, "event": seq, "at_ms": at_ms, "actor": actor, "toml": toml})
+
+    def save(self, connection: Connection) -> None:
+        for table, rows in ((COMMANDS, self._commands), (EVENTS, self._events), (RULEBOOKS, self._rulebooks)):
+            if rows:
+                connection.execute(table.insert(), rows)
+
+
+def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, list[Event]]:
+    """For each of the keys that has been sent before, its command's own events."""
+    wanted, first = list(keys), COMMANDS.c.first_event
+    own = and_(EVENTS.c.seq >= first, EVENTS.c.seq < first + COMMANDS.c.event_count)
+    query = select(COMMANDS.c.key, EVENTS.c.body).outerjoin_from(COMMANDS, EVENTS, own).order_by(EVENTS.c.seq)
+    answers: dict[str, list[Event]] = {}
+    for start in range(0, len(wanted), _KEYS_A_QUERY):
+        for key, body in connection.execute(query.where(COMMANDS.c.key.in_(wanted[start : start + _KEYS_A_QUERY]))):
+            events = answers.setdefault(key, [])
+            if body is not None:
+                events.append(_decode_event(body))
+    return answers
+
+
+_ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
+    EVENTS, COMMANDS, and_(COMMANDS.c.seq == EVENTS.c.command, ~EVENTS.c.by_clock)
+)
+
+
+def _entries(connection: Connection, query: Select[Any, Any, Any]) -> list[Entry]:
+    return [Entry(seq, _decode_event(body), actor) for seq, body, actor in connection.execute(query)]
+
+
+def entries_between(connection: Connection, after: int, until: int) -> list[Entry]:
+    return _entries(connection, _ENTRIES.where(EVENTS.c.seq > after, EVENTS.c.seq <= until).order_by(EVENTS.c.seq))
+
+
+def recent_entries(connection: Connection, until: int, limit: int) -> list[Entry]:
+    """The last entries that changed something, oldest first."""
+    changes = _ENTRIES.where(EVENTS.c.seq <= until, EVENTS.c.event.not_in(sorted(NOTICES)))
+    return _entries(connection, changes.order_by(EVENTS.c.seq.desc()).limit(limit))[::-1]
+
+
+def bodies_between(connection: Connection, after: int, until: int, limit: int) -> list[tuple[int, str]]:
+    """Events with their numbers, as the JSON that was first printed."""
+    query = select(EVENTS.c.seq, EVENTS.c.body).where(EVENTS.c.seq > after, EVENTS.c.seq <= until)
+    return [(seq, body) for seq, body in connection.execute(query.order_by(EVENTS.c.seq).limit(limit))]

@@ -1,0 +1,81 @@
+"""Each queue's figures by the minute, kept as events are written, so that a trend never reads the journal."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from sqlalchemy import Insert, case
+
+from ...engine.rules.rulebook import Rulebook
+from ...engine.state import Event, State
+from ...engine.tally import Tally
+from ...engine.times import MINUTE_MS, parse_time
+from .backend import Backend
+from .columns import Row
+from .tables import MINUTES
+
+_JOINS_LINE = frozenset({"item_added", "declined", "withdrawn", "requeued", "reopened", "transferred"})
+_MOVES_LINE = _JOINS_LINE | {"offered", "assigned", "closed"}
+_TALLIED = ("answered", "within_target", "abandoned", "wait_ms", "by_bots")
+_SUMMED = ("added", *_TALLIED)
+
+
+class Minutes:
+    """Follows every event from a state onwards, whichever process decided it."""
+
+    def __init__(self, state: State, rules: Rulebook) -> None:
+        self._waits_in = {item.id: item.queue for item in state.items.values() if item.state == "waiting"}
+        self._waiting = Counter(self._waits_in.values())
+        self._channels: dict[str, str] = {}
+        self._rows: dict[tuple[str, int], Row] = {}
+        self.follow_rules(rules)
+
+    def follow_rules(self, rules: Rulebook) -> None:
+        self._channels.update((name, queue.workstream.channel) for name, queue in rules.queues.items())
+
+    def follow(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if (name := event["event"]) not in _MOVES_LINE:
+                continue
+            at_ms, queue = parse_time(event["at"]), event["queue"]
+            if (left := self._waits_in.pop(event["item"], None)) is not None:
+                self._waiting[left] -= 1
+                if left != queue:
+                    self._row(left, at_ms)
+            if name in _JOINS_LINE:
+                self._waits_in[event["item"]] = queue
+                self._waiting[queue] += 1
+            row = self._row(queue, at_ms)
+            if name == "item_added":
+                row["added"] += 1
+            elif (tally := Tally.of_event(event)) is not None:
+                for figure in _TALLIED:
+                    row[figure] += getattr(tally, figure)
+                row["max_wait_ms"] = max(row["max_wait_ms"], tally.max_wait_ms)
+
+    def take_rows(self) -> list[Row]:
+        """What the events since the last call add to the table."""
+        rows, self._rows = self._rows, {}
+        return list(rows.values())
+
+    def _row(self, queue: str, at_ms: int) -> Row:
+        minute_ms = at_ms - at_ms % MINUTE_MS
+        if (row := self._rows.get((queue, minute_ms))) is None:
+            row = {"queue": queue, "minute_ms": minute_ms, "max_wait_ms": 0, **dict.fromkeys(_SUMMED, 0)}
+            self._rows[queue, minute_ms] = row
+        row["waiting"], row["channel"] = self._waiting[queue], self._channels[queue]
+        return row
+
+
+def add_to_minutes(backend: Backend) -> Insert:
+    """The statement that merges `Minutes.take_rows` into the table."""
+    insert = backend.insert(MINUTES)
+    old, new = MINUTES.c, insert.excluded
+    return insert.on_conflict_do_update(
+        index_elements=["queue", "minute_ms"],
+        set_={
+            "channel": new.channel,
+            "waiting": new.waiting,
+            "max_wait_ms": case((new.max_wait_ms > old.max_wait_ms, new.max_wait_ms), else_=old.max_wait_ms),
+            **{figure: old[figure] + new[figure] for figure in _SUMMED},
+        },
+    )

@@ -1,0 +1,132 @@
+"""The state tables: a floor's present, and the checkpoints that copy it."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from msgspec import UNSET, convert
+from msgspec.json import Decoder, decode
+from msgspec.structs import replace
+from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, literal, select
+
+from ...engine.state import Agent, Header, Item, Queue, State
+from .backend import Backend
+from .columns import Row, to_json
+from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
+
+_LEAST_EVENTS_A_CHECKPOINT = 2000
+_EVENTS_A_RECORD = 4
+
+
+class Changed(NamedTuple):
+    """The ids of the records that a commit may have changed or removed."""
+
+    agents: set[str]
+    items: set[str]
+    queues: set[str]
+
+
+def _agent_row(agent: Agent) -> Row:
+    return {
+        "id": agent.id,
+        "name": agent.name,
+        "presence": agent.presence,
+        "reason": agent.reason,
+        "presence_since_ms": agent.presence_since_ms,
+        "capacity": agent.capacity,
+        "bot": agent.bot,
+        "body": to_json(replace(agent, load=UNSET)),
+    }
+
+
+def _item_row(item: Item) -> Row:
+    return {
+        "id": item.id,
+        "serial": item.serial,
+        "queue": item.queue,
+        "state": item.state,
+        "since_ms": item.since_ms,
+        "queued_ms": item.queued_ms,
+        "agent": item.agent,
+        "due_ms": item.due_ms,
+        "exhausted_ms": item.exhausted_ms,
+        "body": to_json(item),
+    }
+
+
+def _queue_row(queue: Queue) -> Row:
+    return {"id": queue.name, "paused": queue.paused, "body": to_json(queue)}
+
+
+def header_row(header: Header) -> Row:
+    """The rulebook may be large and seldom changes, so it is named by its version."""
+    return {"rules_version": header.rules_version, "body": to_json(replace(header, rules_toml=UNSET))}
+
+
+class _Mirror:
+    """Keeps one table in step with one of the state's dictionaries."""
+
+    def __init__(self, backend: Backend, table: Table, to_row: Callable[[Any], Row]) -> None:
+        insert = backend.insert(table)
+        changes = {column.name: insert.excluded[column.name] for column in table.c if not column.primary_key}
+        self._upsert = insert.on_conflict_do_update(index_elements=["id"], set_=changes)
+        self._delete = table.delete().where(table.c.id == bindparam("gone"))
+        self._to_row = to_row
+
+    def save(self, connection: Connection, records: Mapping[str, object], changed: Collection[str]) -> None:
+        ids = sorted(changed)
+        if gone := [{"gone": id} for id in ids if id not in records]:
+            connection.execute(self._delete, gone)
+        if rows := [self._to_row(records[id]) for id in ids if id in records]:
+            connection.execute(self._upsert, rows)
+
+
+class StateWriter:
+    def __init__(self, backend: Backend) -> None:
+        self._agents = _Mirror(backend, AGENTS, _agent_row)
+        self._items = _Mirror(backend, ITEMS, _item_row)
+        self._queues = _Mirror(backend, QUEUES, _queue_row)
+
+    def save(self, connection: Connection, state: State, changed: Changed) -> None:
+        self._agents.save(connection, state.agents, changed.agents)
+        self._items.save(connection, state.items, changed.items)
+        self._queues.save(connection, state.queues, changed.queues)
+
+
+def load_state(connection: Connection, header_json: str) -> State:
+    return _restore(connection, header_json, lambda table: select(table.c.body))
+
+
+def checkpoint_due(state: State, events_since: int) -> bool:
+    """Spaced by the state's size, so that checkpoints stay a small share of what is written."""
+    size = len(state.agents) + len(state.items) + len(state.queues)
+    return events_since >= max(_LEAST_EVENTS_A_CHECKPOINT, _EVENTS_A_RECORD * size)
+
+
+def save_checkpoint(connection: Connection, header: Header, event: int) -> None:
+    """Copy the state tables, which must stand as they did after that event."""
+    connection.execute(CHECKPOINTS.insert(), {"event": event, "at_ms": header.clock_ms, **header_row(header)})
+    for table in (AGENTS, ITEMS, QUEUES):
+        rows = select(literal(event, BigInteger), literal(table.name), table.c.id, table.c.body)
+        connection.execute(CHECKPOINT_RECORDS.insert().from_select(["checkpoint", "source", "id", "body"], rows))
+
+
+def load_checkpoint(connection: Connection, event: int) -> tuple[int, State] | None:
+    """The last checkpoint that is not after that event: its own event, and its state."""
+    earlier = select(CHECKPOINTS).where(CHECKPOINTS.c.event <= event)
+    found = connection.execute(earlier.order_by(CHECKPOINTS.c.event.desc()).limit(1)).first()
+    if found is None:
+        return None
+    bodies = select(CHECKPOINT_RECORDS.c.body).where(CHECKPOINT_RECORDS.c.checkpoint == found.event)
+    return found.event, _restore(
+        connection, found.body, lambda table: bodies.where(CHECKPOINT_RECORDS.c.source == table.name)
+    )
+
+
+def _restore(connection: Connection, header_json: str, bodies: Callable[[Table], Select[str]]) -> State:
+    def records(table: Table, kind: type) -> Iterable[Any]:
+        return map(Decoder(kind).decode, connection.scalars(bodies(table)).all())
+
+    header = convert({**decode(header_json, type=dict), "rules_toml": ""}, Header)
+    toml = select(RULEBOOKS.c.toml).where(RULEBOOKS.c.version == header.rules_version)
+    header.rules_toml = connection.execute(toml).scalar_one()
+    return State.restore(header, records(AGENTS, Agent), records(ITEMS, Item), records(QUEUES, Queue))

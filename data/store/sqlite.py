@@ -1,0 +1,176 @@
+"""A floor as one SQLite file, shared by the processes of one machine."""
+
+import asyncio
+import os
+import sqlite3
+import tempfile
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import closing, suppress
+from pathlib import Path
+
+import aiosqlite
+from sqlalchemy import URL, NullPool, Table
+from sqlalchemy.dialects.sqlite import Insert, insert
+from sqlalchemy.exc import OperationalError
+from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
+
+from ..errors import FloorError
+
+APPLICATION_ID = int.from_bytes(b"FLWK")
+LOCK_PATIENCE_S = 10.0
+# SQLite's own waiting backs off to a tenth of a second, and so never finds the gaps that a bulk writer leaves.
+_LOCK_RETRY_S = 0.002
+
+_CAUSES = {
+    sqlite3.SQLITE_BUSY: "another program has kept it locked for too long",
+    sqlite3.SQLITE_CANTOPEN: "the file, or the folder that it is in, is not open to you",
+    sqlite3.SQLITE_CORRUPT: "the file is damaged",
+    sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing",
+    sqlite3.SQLITE_NOTADB: "the file is damaged",
+    sqlite3.SQLITE_READONLY: "the file, or the folder that it is in, is read-only",
+}
+
+
+class SqliteBackend:
+    def __init__(self, location: str) -> None:
+        self.location = location
+        self._path = Path(location).absolute()
+        self.name = self._path.name
+        self._data_version: int | None = None
+
+    async def exists(self) -> bool:
+        return os.path.lexists(self._path)
+
+    async def create(self, fill: Callable[[AsyncConnection], Awaitable[None]]) -> None:
+        leftover = os.path.lexists(f"{self._path}-wal")
+        if await self.exists():
+            raise self._taken()
+        if leftover:
+            # SQLite would play it into the new file; and it may hold the last commits of a floor that was moved.
+            raise FloorError(f"{self.location}-wal is left from an earlier floor. Move or delete it first.")
+        # Made readable by its owner alone. SQLite gives its side files the same mode.
+        handle, name = tempfile.mkstemp(dir=self._path.parent, prefix=".floorwalker-")
+        os.close(handle)
+        draft = Path(name)
+        try:
+            connection = await _connect(draft)
+            try:
+                await connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
+                await self.begin_write(connection)
+                await fill(connection)
+                await connection.commit()
+                await connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            finally:
+                await connection.close()
+            _publish(draft, self._path)
+        except FileExistsError as error:
+            raise self._taken() from error
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _taken(self) -> FloorError:
+        return FloorError(f"{self.location} already exists, and is never overwritten")
+
+    async def connect(self, *, read_only: bool) -> AsyncConnection:
+        if not self._path.exists():
+            raise FloorError(f"there is no floor at {self.location}. `floorwalker init` makes one.")
+        if not self._path.is_file() or not _may_be_floor(self._path):
+            raise FloorError(f"{self.location} is not a Floorwalker floor")
+        connection = await _connect(self._path)
+        try:
+            # A connection that is read-only outright would leave the side files behind when it closed last.
+            await connection.exec_driver_sql(f"PRAGMA query_only = {int(read_only)}")
+            await self.changed(connection)
+            await connection.exec_driver_sql("PRAGMA busy_timeout = 0")
+        except BaseException:
+            await connection.close()
+            raise
+        return connection
+
+    async def begin_read(self, connection: AsyncConnection) -> None:
+        await connection.exec_driver_sql("BEGIN")
+        await _patiently(connection, "PRAGMA schema_version")  # Only a first read fixes the moment.
+
+    async def begin_write(self, connection: AsyncConnection) -> None:
+        await _patiently(connection, "BEGIN IMMEDIATE")
+
+    async def changed(self, connection: AsyncConnection) -> bool:
+        before, self._data_version = self._data_version, await _patiently(connection, "PRAGMA data_version")
+        return self._data_version != before
+
+    def insert(self, table: Table) -> Insert:
+        return insert(table)
+
+    def explain(self, error: BaseException) -> str:
+        if _code(error) == sqlite3.SQLITE_ERROR:  # Our statements are sound, so a table or column has gone.
+            return f"the file is damaged ({error})"
+        return _CAUSES.get(_code(error), str(error))
+
+
+def _code(error: BaseException | None) -> int:
+    """SQLite's primary result code, or 0."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+async def _connect(path: Path) -> AsyncConnection:
+    async def driver() -> aiosqlite.Connection:
+        # `mode=rw` never makes a file. With no isolation level, the driver leaves BEGIN to us.
+        uri = f"{path.as_uri()}?mode=rw"
+        return await aiosqlite.connect(uri, uri=True, isolation_level=None, timeout=LOCK_PATIENCE_S)
+
+    engine = create_async_engine(URL.create("sqlite+aiosqlite"), async_creator=driver, poolclass=NullPool)
+    connection = await engine.connect()
+    try:
+        await connection.exec_driver_sql("PRAGMA synchronous = FULL")
+    except BaseException:
+        await connection.close()
+        raise
+    return connection
+
+
+async def _patiently(connection: AsyncConnection, statement: str) -> int | None:
+    deadline = time.monotonic() + LOCK_PATIENCE_S
+    while True:
+        try:
+            result = await connection.exec_driver_sql(statement)
+            return result.scalar() if result.returns_rows else None
+        except OperationalError as error:
+            if _code(error.orig) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+        await asyncio.sleep(_LOCK_RETRY_S)
+
+
+def _may_be_floor(path: Path) -> bool:
+    """Look at the file's header without locking, recovering or making anything.
+
+    SQLite does the reading, because closing a handle of our own would drop every lock that this process has on it.
+    """
+    try:
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as connection:
+            return bool(connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID)
+    except sqlite3.DatabaseError as error:
+        # A sound file looks torn while its log is being copied into it. A real connection will tell.
+        if _code(error) == sqlite3.SQLITE_CORRUPT:
+            return True
+        if _code(error) == sqlite3.SQLITE_NOTADB:
+            return False
+        raise
+
+
+def _publish(draft: Path, path: Path) -> None:
+    """Give a finished file its name, or raise FileExistsError."""
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        raise
+    except OSError:  # This disk has no hard links: claim the name, then fill it.
+        path.touch(0o600, exist_ok=False)
+        draft.replace(path)
+    with suppress(OSError):  # Not every system can sync a folder.
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

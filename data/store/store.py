@@ -1,0 +1,182 @@
+"""One connection to a stored floor. It is for one task at a time, and every failure of it is a FloorError."""
+
+import sqlite3
+from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
+from functools import partial
+from typing import Self
+
+from msgspec import MsgspecError
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, MultipleResultsFound, NoResultFound, SQLAlchemyError
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from ...engine.apply import apply
+from ...engine.state import Event, Header, State
+from ..errors import FloorError
+from . import journal, records
+from .backend import Backend
+from .columns import Row
+from .head import Head, Stamp, check_format, head_row, read_head
+from .journal import Batch, Entry
+from .minutes import add_to_minutes
+from .sqlite import SqliteBackend
+from .tables import FLOOR, FORMAT, METADATA, RULEBOOKS, Kind
+
+Recall = Callable[[Collection[str]], dict[str, list[Event]]]
+"""Gives the first events of each of the keys that has been sent before."""
+
+_PAGE_EVENTS = 2000
+
+
+def backend_for(location: str) -> Backend:
+    if "://" in location:  # Not repeated in the message: it may hold a password.
+        raise FloorError("a floor is a file: give its path, not a URL")
+    if not location:
+        raise FloorError("a floor is a file: give its path")
+    return SqliteBackend(location)
+
+
+@contextmanager
+def _explained(backend: Backend, doing: str) -> Iterator[None]:
+    try:
+        yield
+    except (MsgspecError, NoResultFound, MultipleResultsFound) as error:
+        raise FloorError(f"cannot {doing} {backend.location}: it is damaged ({error})") from error
+    except OSError as error:
+        raise FloorError(f"cannot {doing} {backend.location}: {error.strerror or error}") from error
+    except (SQLAlchemyError, sqlite3.Error) as error:
+        cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
+        raise FloorError(f"cannot {doing} {backend.location}: {backend.explain(cause)}") from error
+
+
+class Store:
+    def __init__(self, backend: Backend, connection: AsyncConnection) -> None:
+        self._backend, self._connection = backend, connection
+        self._state_writer = records.StateWriter(backend)
+        self._add_to_minutes = add_to_minutes(backend)
+        self.name, self.location = backend.name, backend.location
+
+    @staticmethod
+    async def create(location: str, header: Header, kind: Kind, stamp: Stamp, actor: str | None) -> None:
+        def fill(connection: Connection) -> None:
+            METADATA.create_all(connection, checkfirst=False)
+            head = head_row(header, stamp, last_command=0, last_event=0, last_checkpoint=0)
+            connection.execute(FLOOR.insert(), {"id": 1, "format": FORMAT, "kind": kind, **head})
+            at_ms = stamp.wall_ms if kind == "live" else header.clock_ms
+            rulebook = {"version": header.rules_version, "toml": header.rules_toml}
+            connection.execute(RULEBOOKS.insert(), {**rulebook, "event": 0, "at_ms": at_ms, "actor": actor})
+            records.save_checkpoint(connection, header, 0)
+
+        backend = backend_for(location)
+        with _explained(backend, "make"):
+            await backend.create(lambda connection: connection.run_sync(fill))
+
+    @classmethod
+    async def open(cls, location: str, *, read_only: bool = False) -> Self:
+        backend = backend_for(location)
+        with _explained(backend, "open"):
+            store = cls(backend, await backend.connect(read_only=read_only))
+        try:
+            async with store._transaction("open", write=False):
+                await store._connection.run_sync(check_format, store.location)
+        except BaseException:
+            await store.aclose()
+            raise
+        return store
+
+    async def aclose(self) -> None:
+        with suppress(SQLAlchemyError):  # Nothing uncommitted is wanted, so nothing is lost with a broken connection.
+            await self._connection.close()
+
+    @asynccontextmanager
+    async def _transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
+        with _explained(self._backend, doing):
+            try:
+                await (self._backend.begin_write if write else self._backend.begin_read)(self._connection)
+                yield
+                await self._connection.commit()
+            except BaseException:
+                with suppress(SQLAlchemyError):
+                    await self._connection.rollback()
+                raise
+
+    @asynccontextmanager
+    async def reading(self) -> AsyncIterator[Head]:
+        """Whatever is read inside is of one moment."""
+        async with self._transaction("read", write=False):
+            yield await self._connection.run_sync(read_head, self.location)
+
+    @asynccontextmanager
+    async def writing(self) -> AsyncIterator[Head]:
+        """Holds the write lock, and commits on the way out."""
+        async with self._transaction("write to", write=True):
+            yield await self._connection.run_sync(read_head, self.location)
+
+    async def changed(self) -> bool:
+        with _explained(self._backend, "read"):
+            return await self._backend.changed(self._connection)
+
+    async def pages(self) -> AsyncIterator[list[str]]:
+        """Every event so far, as JSON. No transaction stays open between pages, so a slow reader troubles nobody."""
+        async with self.reading() as head:
+            after, until = 0, head.last_event
+        while after < until:
+            async with self.reading():
+                page = await self._connection.run_sync(journal.bodies_between, after, until, _PAGE_EVENTS)
+            if not page or (after and page[-1][0] != after + len(page)):
+                raise FloorError(f"cannot read {self.location}: events are missing after number {after}")
+            after = page[-1][0]
+            yield [body for _, body in page]
+
+    # The rest are for use inside `reading` or `writing`.
+
+    async def state(self, head: Head) -> State:
+        try:
+            return await self._connection.run_sync(records.load_state, head.body)
+        except KeyError as error:
+            raise FloorError(f"cannot read {self.location}: it is damaged (agent {error} is missing)") from error
+
+    async def state_after(self, event: int) -> State:
+        """The floor as it stood after that event, rebuilt from the nearest checkpoint."""
+        if (checkpoint := await self._connection.run_sync(records.load_checkpoint, event)) is None:
+            raise FloorError(f"the history of {self.location} does not go back to event {event}")
+        start, state = checkpoint
+        for entry in await self.entries(start, event):
+            apply(state, entry.event)
+        return state
+
+    async def entries(self, after: int, until: int) -> list[Entry]:
+        return await self._connection.run_sync(journal.entries_between, after, until)
+
+    async def recent(self, until: int, limit: int) -> list[Entry]:
+        return await self._connection.run_sync(journal.recent_entries, until, limit)
+
+    async def recall(self, keys: Collection[str]) -> dict[str, list[Event]]:
+        return await self._connection.run_sync(journal.first_answers, keys)
+
+    async def recalling(self, job: Callable[[Recall], None]) -> None:
+        """Call a plain function that learns its keys only as it goes."""
+        await self._connection.run_sync(lambda connection: job(partial(journal.first_answers, connection)))
+
+    async def save(self, head: Head, batch: Batch, minutes: Sequence[Row], state: State, stamp: Stamp) -> None:
+        """Write a batch that follows `head`, with the state that it leads to."""
+
+        def write(connection: Connection) -> None:
+            batch.save(connection)
+            self._state_writer.save(connection, state, batch.changed)
+            if minutes:
+                connection.execute(self._add_to_minutes, minutes)
+            checkpoint = head.last_checkpoint
+            if records.checkpoint_due(state, batch.last_event - checkpoint):
+                checkpoint = batch.last_event
+                records.save_checkpoint(connection, state.header, checkpoint)
+            ends = {"last_command": batch.last_command, "last_event": batch.last_event, "last_checkpoint": checkpoint}
+            connection.execute(FLOOR.update(), head_row(state.header, stamp, **ends))
+
+        await self._connection.run_sync(write)
+
+    async def prove_writable(self) -> None:
+        """Write something that means nothing, since a commit of no change would not reach the disk."""
+        await self._connection.execute(FLOOR.update().values(wall_ms=FLOOR.c.wall_ms + 1))
+        await self._connection.execute(FLOOR.update().values(wall_ms=FLOOR.c.wall_ms - 1))

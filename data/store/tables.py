@@ -1,0 +1,198 @@
+"""Stored format 1, as docs/store.md describes it. A change here is a new format, and needs a migration.
+
+Where a table has a `body`, that JSON is the record; the other columns repeat parts of it, for queries.
+"""
+
+from typing import Any, Literal
+
+from sqlalchemy import BigInteger, Index, MetaData, Table, Text, text
+from sqlmodel import Field, SQLModel
+
+from .columns import Number, Words
+
+FORMAT = 1
+
+Kind = Literal["live", "simulated"]
+
+
+class _Table(SQLModel):
+    # Our own, so that a program that embeds us keeps its tables apart. Migrations need constraints to have names.
+    metadata = MetaData(naming_convention={"pk": "%(table_name)s_pk", "ix": "%(table_name)s_by_%(column_0_name)s"})
+
+
+def _column(kind: Any, *, key: bool = False) -> Any:
+    return Field(sa_type=kind, primary_key=key, sa_column_kwargs={"autoincrement": False})
+
+
+def _index_where_set(table: str, column: str, *others: str, unique: bool = False) -> Index:
+    where = text(f'"{column}" IS NOT NULL')
+    return Index(f"{table}_by_{column}", column, *others, unique=unique, sqlite_where=where, postgresql_where=where)
+
+
+class FloorRow(_Table, table=True):
+    """One row, rewritten by every commit."""
+
+    __tablename__ = "floor"
+
+    id: int = _column(Number, key=True)
+    format: int
+    kind: str = _column(Text)
+    clock_ms: int = _column(BigInteger)
+    rules_version: int
+    last_command: int = _column(BigInteger)
+    last_event: int = _column(BigInteger)
+    last_checkpoint: int = _column(BigInteger)
+    wall_ms: int = _column(BigInteger)
+    monotonic_ms: int = _column(BigInteger)
+    host: str = _column(Words)
+    body: str = _column(Text)
+
+
+class AgentRow(_Table, table=True):
+    __tablename__ = "agents"
+
+    id: str = _column(Words, key=True)
+    name: str = _column(Words)
+    presence: str = _column(Text)
+    reason: str | None = _column(Words)
+    presence_since_ms: int = _column(BigInteger)
+    capacity: int = _column(BigInteger)
+    bot: bool
+    body: str = _column(Text)
+
+
+class ItemRow(_Table, table=True):
+    __tablename__ = "items"
+
+    id: str = _column(Words, key=True)
+    serial: int = _column(BigInteger)
+    queue: str = _column(Words)
+    state: str = _column(Text)
+    since_ms: int = _column(BigInteger)
+    queued_ms: int = _column(BigInteger)
+    agent: str | None = _column(Words)
+    due_ms: int | None = _column(BigInteger)
+    exhausted_ms: int | None = _column(BigInteger)
+    body: str = _column(Text)
+
+
+class QueueRow(_Table, table=True):
+    __tablename__ = "queues"
+
+    id: str = _column(Words, key=True)
+    paused: bool
+    body: str = _column(Text)
+
+
+class RulebookRow(_Table, table=True):
+    __tablename__ = "rulebooks"
+
+    version: int = _column(Number, key=True)
+    event: int = _column(BigInteger)
+    at_ms: int = _column(BigInteger)
+    actor: str | None = _column(Words)
+    toml: str = _column(Words)
+
+
+class CommandRow(_Table, table=True):
+    __tablename__ = "commands"
+    __table_args__ = (_index_where_set("commands", "key", unique=True),)
+
+    seq: int = _column(Number, key=True)
+    at_ms: int = _column(BigInteger)
+    do: str | None = _column(Words)
+    actor: str | None = _column(Words)
+    key: str | None = _column(Words)
+    first_event: int = _column(BigInteger)
+    event_count: int
+    body: str = _column(Text)
+
+
+class EventRow(_Table, table=True):
+    __tablename__ = "events"
+    __table_args__ = (
+        Index("events_by_time", "at_ms"),
+        *(_index_where_set("events", name, "seq") for name in ("item", "agent", "queue", "from_agent", "from_queue")),
+    )
+
+    seq: int = _column(Number, key=True)
+    command: int | None = _column(BigInteger)
+    by_clock: bool
+    at_ms: int = _column(BigInteger)
+    event: str = _column(Text)
+    item: str | None = _column(Words)
+    serial: int | None = _column(BigInteger)
+    agent: str | None = _column(Words)
+    queue: str | None = _column(Words)
+    from_agent: str | None = _column(Words)
+    from_queue: str | None = _column(Words)
+    body: str = _column(Text)
+
+
+class CheckpointRow(_Table, table=True):
+    __tablename__ = "checkpoints"
+
+    event: int = _column(Number, key=True)
+    at_ms: int = _column(BigInteger)
+    rules_version: int
+    body: str = _column(Text)
+
+
+class CheckpointRecordRow(_Table, table=True):
+    __tablename__ = "checkpoint_records"
+
+    checkpoint: int = _column(BigInteger, key=True)
+    source: str = _column(Text, key=True)
+    id: str = _column(Words, key=True)
+    body: str = _column(Text)
+
+
+class MinuteRow(_Table, table=True):
+    __tablename__ = "minutes"
+    __table_args__ = (Index("minutes_by_time", "minute_ms"),)
+
+    queue: str = _column(Words, key=True)
+    minute_ms: int = _column(BigInteger, key=True)
+    channel: str = _column(Text)
+    waiting: int
+    added: int
+    answered: int
+    within_target: int
+    abandoned: int
+    wait_ms: int = _column(BigInteger)
+    max_wait_ms: int = _column(BigInteger)
+    by_bots: int
+
+
+class TokenRow(_Table, table=True):
+    __tablename__ = "tokens"
+
+    hash: str = _column(Text, key=True)
+    name: str = _column(Words)
+    role: str = _column(Text)
+    agent: str | None = _column(Words)
+    created_ms: int = _column(BigInteger)
+    revoked_ms: int | None = _column(BigInteger)
+
+
+class PreferenceRow(_Table, table=True):
+    __tablename__ = "preferences"
+
+    owner: str = _column(Words, key=True)
+    key: str = _column(Words, key=True)
+    value: str = _column(Text)
+
+
+METADATA = _Table.metadata
+
+# Rows are written through Core, which is many times faster than making an object of each.
+FLOOR: Table = METADATA.tables["floor"]
+AGENTS: Table = METADATA.tables["agents"]
+ITEMS: Table = METADATA.tables["items"]
+QUEUES: Table = METADATA.tables["queues"]
+RULEBOOKS: Table = METADATA.tables["rulebooks"]
+COMMANDS: Table = METADATA.tables["commands"]
+EVENTS: Table = METADATA.tables["events"]
+CHECKPOINTS: Table = METADATA.tables["checkpoints"]
+CHECKPOINT_RECORDS: Table = METADATA.tables["checkpoint_records"]
+MINUTES: Table = METADATA.tables["minutes"]

@@ -1,0 +1,76 @@
+import sqlite3
+from contextlib import AsyncExitStack, closing
+
+import pytest
+
+from floorwalker.data.live.clock import Clock
+from floorwalker.data.live.floor import Floor
+from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.times import parse_time
+
+RULES = """
+[workstreams.chat]
+offer_timeout = 30
+wrap_up = 10
+
+[workstreams.calls]
+channel = "voice"
+
+[queues.help]
+workstream = "chat"
+
+[queues.sales]
+workstream = "calls"
+"""
+
+
+class Time:
+    """A wall clock and a monotonic one, which move only when told."""
+
+    def __init__(self):
+        self.wall_ms = parse_time("2026-03-02T09:00:00Z")
+        self.monotonic_ms = 5000
+
+    def run(self, seconds):
+        self.wall_ms += round(seconds * 1000)
+        self.monotonic_ms += round(seconds * 1000)
+
+    def clock(self):
+        return Clock(lambda: self.wall_ms, lambda: self.monotonic_ms)
+
+
+class Site:
+    """One floor's file, which a test may open as often as it likes."""
+
+    rules = RULES
+
+    def __init__(self, path, stack):
+        self.path, self.location, self.time, self._stack = path, str(path), Time(), stack
+
+    async def create(self, kind):
+        await Floor.create(self.location, read_rules(RULES), kind)
+        return self
+
+    async def open(self, **options):
+        floor = await Floor.open(self.location, clock=self.time.clock(), **options)
+        return await self._stack.enter_async_context(floor)
+
+    def sql(self, statement):
+        with closing(sqlite3.connect(self.path)) as connection, connection:
+            return connection.execute(statement).fetchall()
+
+
+@pytest.fixture
+async def site(tmp_path):
+    async with AsyncExitStack() as stack:
+        yield Site(tmp_path / "floor.db", stack)
+
+
+@pytest.fixture
+async def live_site(site):
+    return await site.create("live")
+
+
+@pytest.fixture
+async def simulated_site(site):
+    return await site.create("simulated")
