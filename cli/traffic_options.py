@@ -1,7 +1,6 @@
 """The options and the report shared by every command that reads a traffic file."""
 
 import re
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Sequence
 from datetime import UTC, tzinfo
@@ -11,6 +10,7 @@ from pathlib import Path
 from ..data.importers.text import counted
 from ..data.importers.traffic import Skipped, Traffic, read_traffic
 from ..data.importers.traffic_table import NAMES
+from .output import tell
 
 
 def add_traffic_options(parser: ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def load_traffic(args: Namespace, path: str | Path, zone: tzinfo = UTC) -> Traff
     """Read the file, and say on standard error how it was understood and what was skipped."""
     traffic = read_traffic(path, columns=dict(args.column), date_order=args.date_order, decimal=args.decimal, zone=zone)
     summary = f"{path}: {counted(len(traffic.contacts), 'item')}, {counted(len(traffic.skipped), 'row')} skipped"
-    print(summary, *traffic.understood, *_skipped_lines(traffic.skipped), sep="\n  ", file=sys.stderr)
+    tell("\n  ".join([summary, *traffic.understood, *_skipped_lines(traffic.skipped)]))
     return traffic
 
 
