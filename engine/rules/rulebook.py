@@ -83,6 +83,8 @@ class Rulebook:
     classic: bool
     levels: Mapping[str, float]
     profiles: Mapping[str, Profile]
+    blocking: tuple[str, ...]
+    """The names of the blocking profiles."""
     workstreams: Mapping[str, Workstream]
     queues: Mapping[str, QueueRules]
     """In the order in which they are served."""

@@ -1,0 +1,24 @@
+"""Commands that only ask."""
+
+from heapq import merge
+
+from ..commands import Refusal
+from ..commands.models import Explain, Order
+from ..core import Core
+from ..explain.agent import explain_agent
+from ..explain.item import explain_item
+
+
+def explain(core: Core, command: Explain) -> None:
+    if command.item is not None and command.agent is None:
+        core.emit("explained", **explain_item(core, core.item(command.item)))
+    elif command.agent is not None and command.item is None:
+        core.emit("explained", **explain_agent(core, core.agent(command.agent)))
+    else:
+        raise Refusal("invalid", "explain needs either an item or an agent")
+
+
+def order(core: Core, command: Order) -> None:
+    names = core.rules.queues if command.queue is None else [core.queue(command.queue).name]
+    places = merge(*(core.index.queues[name].line.places for name in names))
+    core.emit("ordered", items=[place[-1] for place in places])

@@ -1,0 +1,41 @@
+"""The engine as other programs use it."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from datetime import datetime
+from typing import Any
+
+from .machine import Machine
+from .rules.read import read_rules
+from .scoring import Scorer
+from .state import Event
+from .times import to_datetime
+
+
+class Engine:
+    """Routes work in memory. It has no clock and does no I/O: the same commands always give the same events.
+
+    `rules` is a rulebook's TOML text; a wrong one raises `RulebookError`. `scorers` holds the functions that its
+    best_worker queues may name.
+    """
+
+    def __init__(self, rules: str, scorers: Mapping[str, Scorer] | None = None) -> None:
+        known = dict(scorers or {})
+        self._machine = Machine(read_rules(rules, known), known)
+
+    def handle(self, command: Mapping[str, Any] | str | bytes) -> list[Event]:
+        """Take a command, as a dictionary or a line of JSON, and return the events of all that fell due before it and
+        then its own. A bad command raises nothing: it gives a `refused` event."""
+        # A copy, because the state shares parts with its events, and callers may edit what they are given.
+        return deepcopy(self._machine.handle(command))
+
+    @property
+    def now(self) -> datetime:
+        """The time of the last command, in UTC."""
+        return to_datetime(self._machine.state.header.clock_ms)
+
+    @property
+    def next_due(self) -> datetime | None:
+        """When something, such as a timeout, may next happen by time alone. Send a `tick` at that time."""
+        due_ms = self._machine.next_due_ms()
+        return None if due_ms is None else to_datetime(due_ms)

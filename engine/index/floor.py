@@ -1,0 +1,162 @@
+"""The whole floor's index. It is told of each changed record and of the clock, and passes the news to the queues."""
+
+from collections.abc import Iterator
+
+from .. import shifts
+from ..rules.matching import expiry_ms
+from ..rules.rulebook import QueueRules, Rulebook
+from ..rules.scene import Present
+from ..state import Agent, Item, State
+from ..view import Place
+from .agenda import Agenda
+from .queue import QueueIndex
+from .roster import Roster, seats
+
+
+class Index:
+    def __init__(self, state: State, rules: Rulebook) -> None:
+        self._state, self._rules = state, rules
+        self.present = Present(rules, state.header.clock_ms)
+        self.roster = Roster(rules.zone)
+        self.queues = {
+            name: QueueIndex(queue, rules, self.present, self.roster, state.items)
+            for name, queue in rules.queues.items()
+        }
+        self.active: dict[str, Item] = {}
+        self.exhausted: dict[str, Item] = {}
+        self.timers: Agenda[str] = Agenda()
+        """Items, by when their offer times out or their wrap-up ends."""
+        self.settled = False
+        """Nothing has changed since the last cycle."""
+        self._item_wakes: Agenda[str] = Agenda()
+        self._shift_wakes: Agenda[int] = Agenda()
+        self._to_match: set[QueueIndex] = set()
+        self._to_judge: set[QueueIndex] = set()
+        self._afters_ms = {name: _afters_ms(queue) for name, queue in rules.queues.items()}
+        self._asks_shifts = any("is_working" in _names(queue) for queue in rules.queues.values())
+        self._counts_daily = any(profile.daily for profile in rules.profiles.values())
+        for agent in state.agents.values():
+            self.agent_changed(None, agent, edited=True)
+        for item in state.items.values():
+            self.item_changed(None, item)
+
+    @property
+    def has_waiting(self) -> bool:
+        return len(self._state.items) > len(self.active)
+
+    def next_wake_ms(self) -> int | None:
+        """When the clock alone next changes what a rule says."""
+        midnight_ms = self.present.day.end_ms if self._counts_daily else None
+        return earliest(self._item_wakes.first_ms, self._shift_wakes.first_ms, midnight_ms)
+
+    def move(self, now_ms: int) -> None:
+        if now_ms == self.present.now_ms:
+            return
+        if self.present.move(now_ms) and self._counts_daily:
+            for queue in self.queues.values():
+                for seat in seats(queue.groups.members):
+                    queue.touch(seat)
+                self.stir(queue)
+        for name in self._item_wakes.due(now_ms):
+            self.item_changed(self._state.items[name], self._state.items[name])
+        for seat in self._shift_wakes.due(now_ms):
+            self._set_shift_wake(seat)
+            self.agent_changed(self.roster.agents[seat], self.roster.agents[seat], edited=False)
+
+    def stir(self, queue: QueueIndex) -> None:
+        self._to_match.add(queue)
+        self._to_judge.add(queue)
+        self.settled = False
+
+    def item_changed(self, old: Item | None, new: Item | None) -> None:
+        if old is not None:
+            self.exhausted.pop(old.id, None)
+            if old.state == "waiting":
+                self.queues[old.queue].unfile(old)
+                self._item_wakes.set(old.id, None)
+                self.settled = False  # Its leaving may let another into a classic block.
+            else:
+                del self.active[old.id]
+                self.timers.set(old.id, None)
+        if new is None:
+            return
+        if new.state != "waiting":
+            self.active[new.id] = new
+            self.timers.set(new.id, new.due_ms, new.offer or new.serial)
+            return
+        if new.exhausted_ms is not None:
+            self.exhausted[new.id] = new
+        self.queues[new.queue].file(new)
+        self.stir(self.queues[new.queue])
+        if new.selectors or self._afters_ms[new.queue]:
+            self._item_wakes.set(new.id, self._item_wake_ms(new))
+
+    def agent_changed(self, old: Agent | None, new: Agent | None, *, edited: bool) -> None:
+        """`edited`: its queues, its schedule or its facets may have changed."""
+        if edited or new is None:
+            seat = self.roster.edit(old, new)
+            names = {name: 0 for agent in (old, new) if agent for name in agent.turns}
+            for name in names:
+                self.queues[name].seat_edited(seat)
+            self._set_shift_wake(seat)
+        else:
+            seat, names = self.roster.seat_of[new.id], new.turns
+            self.roster.agents[seat] = new
+        for name in names:
+            queue = self.queues[name]
+            queue.touch(seat)
+            if queue.filed:
+                self.stir(queue)
+
+    def first_match(self, *, records_only: bool) -> Item | None:
+        """The first waiting item, outside the paused queues, that has a candidate."""
+        best: Place | None = None
+        for queue in sorted(self._to_match, key=_rank):
+            if best is not None and best[0] < queue.rules.rank:
+                break
+            if records_only and queue.rules.workstream.channel != "record":
+                continue
+            place = None if self._state.is_paused(queue.rules.name) else queue.first()
+            if place is None:
+                self._to_match.remove(queue)
+            elif self._rules.classic:
+                place = queue.first_in_block()
+            if place is not None and (best is None or place < best):
+                best = place
+        return None if best is None else self._state.items[best[-1]]
+
+    def verdicts(self) -> list[tuple[Item, bool]]:
+        """The waiting items whose exhaustion has turned true or false, oldest first."""
+        found: list[tuple[Item, bool]] = []
+        while self._to_judge:
+            found += self._to_judge.pop().verdicts()
+        return sorted(found, key=lambda verdict: verdict[0].serial) if found else found
+
+    def _item_wake_ms(self, item: Item) -> int | None:
+        times_ms = [item.entered_ms + after_ms for after_ms in self._afters_ms[item.queue]]
+        times_ms += (expiry_ms(item, selector) or 0 for selector in item.selectors)
+        return min((at_ms for at_ms in times_ms if at_ms > self.present.now_ms), default=None)
+
+    def _set_shift_wake(self, seat: int) -> None:
+        agent = self.roster.agents.get(seat)
+        schedule = agent.schedule if agent and self._asks_shifts else None
+        edge_ms = shifts.next_edge_ms(schedule, self.present.now_ms, self._rules.zone) if schedule else None
+        self._shift_wakes.set(seat, edge_ms)
+
+
+def earliest(*times_ms: int | None) -> int | None:
+    return min([at_ms for at_ms in times_ms if at_ms is not None], default=None)
+
+
+def _rank(queue: QueueIndex) -> int:
+    return queue.rules.rank
+
+
+def _afters_ms(queue: QueueRules) -> set[int]:
+    return {rule.after_ms for rule in (*queue.prioritize, *queue.assign) if rule.after_ms}
+
+
+def _names(queue: QueueRules) -> Iterator[str]:
+    for rule in queue.assign:
+        for tree in (rule.when, *(key.expression for key in rule.order_by)):
+            yield from tree.names()

@@ -1,0 +1,54 @@
+"""One queue's waiting items, in the order of service and by age."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from sortedcontainers import SortedList
+
+from ..order import bucket_name
+from ..ranking import barred
+from ..rules.rulebook import QueueRules, Rulebook
+from ..state import Item
+from ..view import Bucket, Place
+
+
+class Line:
+    def __init__(self, queue: QueueRules, rules: Rulebook, items: Mapping[str, Item]) -> None:
+        self._queue, self._rules, self._items = queue, rules, items
+        self.places: SortedList[Place] = SortedList()
+        self.waits_from_ms: SortedList[int] = SortedList()
+        self._ages: SortedList[tuple[int, int]] = SortedList()
+        """Classic only: the items that count towards `prioritize_limit`."""
+
+    def add(self, item: Item, place: Place) -> None:
+        self.places.add(place)
+        self.waits_from_ms.add(item.wait_from_ms)
+        if self._rules.classic and self._counts(item):
+            self._ages.add((item.queued_ms, item.arrival))
+
+    def remove(self, item: Item, place: Place) -> None:
+        self.places.remove(place)
+        self.waits_from_ms.remove(item.wait_from_ms)
+        if self._rules.classic:
+            self._ages.discard((item.queued_ms, item.arrival))
+
+    def block(self) -> Iterator[Place]:
+        """All that one step of a classic cycle sees of this queue."""
+        if not self._ages:
+            return iter(())
+        youngest = self._ages[min(self._queue.prioritize_limit, len(self._ages)) - 1]
+        seen = (place for place in self.places if place[-3:-1] <= youngest and self._counts(self._items[place[-1]]))
+        return islice(seen, self._queue.block_size)
+
+    def buckets(self) -> list[Bucket]:
+        runs, start = [], 0
+        while start < len(self.places):
+            rank, bucket = self.places[start][:2]
+            end = self.places.bisect_left((rank, bucket + 1))
+            unnamed = not self._queue.prioritize and start == bucket == 0
+            runs.append(Bucket("" if unnamed else bucket_name(self._queue, bucket), start, end - start))
+            start = end
+        return runs
+
+    def _counts(self, item: Item) -> bool:
+        return not item.declines or barred(item, self._rules) is not None

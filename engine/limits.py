@@ -1,0 +1,16 @@
+"""Everything has a limit, set well above real use. Input beyond one is refused before any work is done on it."""
+
+from .times import DAY_MS
+
+RULEBOOK_BYTES = 2**20
+COMMAND_BYTES = 2 * 2**20
+EXPRESSION_CHARS = 2000
+EXPRESSION_DEPTH = 50
+ATTRIBUTE_DEPTH = 16
+ID_CHARS = 200
+TEXT_CHARS = 10_000
+"""Of a note, or of the reason for a presence."""
+COUNT = 10**9
+"""The largest capacity, number of units or slots, priority or skill level."""
+DURATION_MS = 400 * DAY_MS
+LAST_YEAR = 8999

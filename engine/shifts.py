@@ -1,0 +1,55 @@
+"""Shifts follow the wall clock: an agent is working whenever the local time reads within one."""
+
+from bisect import bisect_left
+from datetime import timedelta, tzinfo
+from zoneinfo import ZoneInfo
+
+from .state import Schedule
+from .times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
+
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+def is_working(schedule: Schedule, at_ms: int, floor_zone: tzinfo) -> bool:
+    zone = _zone(schedule, floor_zone)
+    today, wall_ms = to_datetime(at_ms, zone).date(), _wall_ms(at_ms, zone)
+    for shift in schedule.shifts:
+        start_ms, end_ms = _clock_ms(shift.start), _clock_ms(shift.end)
+        if end_ms <= start_ms:
+            end_ms += DAY_MS
+        for days_ago in (0, 1):
+            day = today - timedelta(days=days_ago)
+            inside = start_ms <= wall_ms + days_ago * DAY_MS < end_ms
+            if inside and DAYS[day.weekday()] in shift.days and day.isoformat() not in schedule.off:
+                return True
+    return False
+
+
+def next_edge_ms(schedule: Schedule, at_ms: int, floor_zone: tzinfo) -> int:
+    """A later instant, within a day, before which `is_working` cannot change."""
+    zone = _zone(schedule, floor_zone)
+    wall_ms = _wall_ms(at_ms, zone)
+    edges = (_clock_ms(text) for shift in schedule.shifts for text in (shift.start, shift.end))
+    edge_ms = at_ms + min(((edge - wall_ms) % DAY_MS or DAY_MS for edge in edges), default=DAY_MS)
+    offset = to_datetime(at_ms, zone).utcoffset()
+
+    def clocks_changed(then_ms: int) -> bool:
+        return to_datetime(then_ms, zone).utcoffset() != offset
+
+    if clocks_changed(edge_ms):
+        return at_ms + bisect_left(range(at_ms, edge_ms), True, key=clocks_changed)
+    return edge_ms
+
+
+def _zone(schedule: Schedule, floor_zone: tzinfo) -> tzinfo:
+    return ZoneInfo(schedule.timezone) if schedule.timezone else floor_zone
+
+
+def _wall_ms(at_ms: int, zone: tzinfo) -> int:
+    local = to_datetime(at_ms, zone)
+    return local.hour * HOUR_MS + local.minute * MINUTE_MS + local.second * SECOND_MS + at_ms % SECOND_MS
+
+
+def _clock_ms(text: str) -> int:
+    hours, minutes = text.split(":")
+    return int(hours) * HOUR_MS + int(minutes) * MINUTE_MS

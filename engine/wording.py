@@ -1,0 +1,30 @@
+"""Small parts of messages for people."""
+
+import json
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+
+def clip(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def quote(value: Any, most: int = 60) -> str:
+    """A value as it would be written in a command, cut short, with control characters spelled out."""
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=str)
+    except (ValueError, TypeError, RecursionError):
+        text = "…"
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in clip(text, most))
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: ` (did you mean "x"?)`, or nothing."""
+    by_case = {name.casefold(): name for name in known}
+    close = get_close_matches(str(word)[:100].strip().casefold(), by_case, n=1)
+    return f" (did you mean {quote(by_case[close[0]])}?)" if close else ""
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
