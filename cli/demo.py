@@ -1,0 +1,146 @@
+"""`floorwalker demo`: the dashboard on a made-up centre, or on a log of real traffic."""
+
+import asyncio
+import signal
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import AbstractAsyncContextManager, suppress
+from datetime import UTC
+from pathlib import Path
+
+from textual.pilot import Pilot
+
+from ..data.errors import UserError
+from ..data.live.floor import Entry
+from ..data.live.player import SPEEDS, Player
+from ..data.samples.demo import demo, traffic_demo
+from ..engine.rules.read import read_rules
+from ..engine.rules.rulebook import Rulebook
+from ..engine.simulation.defaults import plain_rules
+from ..engine.simulation.traffic import Contact
+from ..engine.simulation.unknowns import what_is_drawn
+from ..engine.tally import Tally
+from ..engine.times import SECOND_MS
+from ..tui.app import FloorwalkerApp
+from .inputs import load_rules
+from .output import printable, tell
+from .traffic_options import add_traffic_options, load_traffic
+
+_MOST_AGENTS = 10_000
+_LONGEST_HEADLESS_S = 400 * 24 * 3600
+_HEADLESS_FRAMES = 10
+_DEFAULT_QUEUE = "calls"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="the same seed plays the same (default: 1)")
+    parser.add_argument(
+        "--speed", type=_number(float, 0.01, SPEEDS[-1]), metavar="X", help="start at X times real time"
+    )
+    parser.add_argument(
+        "--headless",
+        type=_number(float, 0, _LONGEST_HEADLESS_S),
+        metavar="SECONDS",
+        help="run so many simulated seconds with no terminal, and print a summary",
+    )
+    parser.add_argument("--traffic", metavar="FILE", help="play this log of calls instead of the made-up centre")
+    parser.add_argument("--agents", type=_number(int, 1, _MOST_AGENTS), metavar="N", help="how many serve the log")
+    parser.add_argument("--rules", metavar="FILE", help="the log's rulebook (default: voice queues, answered at once)")
+    parser.add_argument("--queue", metavar="NAME", help="the queue for the log's rows that name none")
+    add_traffic_options(parser)
+
+
+def run(args: Namespace) -> int:
+    if args.traffic is not None:
+        return asyncio.run(_show(_from_traffic(args), args))
+    for option in ("agents", "rules", "queue", "column", "date_order", "decimal"):
+        if getattr(args, option):
+            raise UserError(f"--{option.replace('_', '-')} needs --traffic FILE")
+    return asyncio.run(_show(demo(args.seed), args))
+
+
+def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        with suppress(ValueError):
+            if least <= (number := kind(text)) <= most:
+                return number
+        raise ArgumentTypeError(f"{text!r} is not a {'whole ' if kind is int else ''}number from {least} to {most:,}")
+
+    return read
+
+
+def _from_traffic(args: Namespace) -> AbstractAsyncContextManager[Player]:
+    if args.agents is None:
+        raise UserError("--traffic needs --agents N: how many agents serve it")
+    rules = None if args.rules is None else load_rules(args.rules)
+    contacts = load_traffic(args, args.traffic, UTC if rules is None else rules.zone).contacts
+    if contacts[0].arrival_ms < 0:
+        raise UserError(f"{args.traffic}: item {contacts[0].id!r} arrives before 1970, where a floor's clock begins")
+    queue = args.queue or (_DEFAULT_QUEUE if rules is None else _only_queue(rules, contacts))
+    queues = sorted({contact.queue or queue for contact in contacts})
+    rules = rules or read_rules(plain_rules(queues))
+    _check_queues(rules, queues, args.rules)
+    for line in what_is_drawn(contacts):
+        tell(line)
+    title = printable(Path(args.traffic).name)
+    return traffic_demo(contacts, rules, agents=args.agents, queue=queue, title=title, seed=args.seed)
+
+
+def _only_queue(rules: Rulebook, contacts: Sequence[Contact]) -> str:
+    if len(rules.queues) > 1 and not all(contact.queue for contact in contacts):
+        raise UserError(f"the traffic has rows with no queue: choose one with --queue ({', '.join(rules.queues)})")
+    return next(iter(rules.queues), _DEFAULT_QUEUE)
+
+
+def _check_queues(rules: Rulebook, queues: Sequence[str], path: str) -> None:
+    for name in queues:
+        if (queue := rules.queues.get(name)) is None:
+            raise UserError(f"{path} has no queue {name!r} for the traffic; it has {', '.join(rules.queues) or 'none'}")
+        if queue.workstream.units > 1 and queue.method != "custom":
+            raise UserError(
+                f"{path}: an item of {name!r} takes {queue.workstream.units} units, and --agents gives each agent 1"
+            )
+
+
+async def _show(opening: AbstractAsyncContextManager[Player], args: Namespace) -> int:
+    async with opening as player:
+        player.speed = args.speed or player.speed
+        app = FloorwalkerApp(player.floor, player)
+        if args.headless is not None:
+            return await _run_headless(app, player, round(args.headless * SECOND_MS))
+        if sys.platform != "win32":
+            # So that the temporary floor is removed when the terminal is closed, too.
+            for ending in (signal.SIGHUP, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(ending, app.exit)
+        await app.run_async()
+        return app.return_code or 0
+
+
+async def _run_headless(app: FloorwalkerApp, player: Player, span_ms: int) -> int:
+    counts: Counter[str] = Counter()
+    tally = Tally()
+
+    def count(entries: Sequence[Entry]) -> None:
+        nonlocal tally
+        for entry in entries:
+            counts[entry.event["event"]] += 1
+            tally += Tally.of_event(entry.event) or Tally()
+
+    async def play(pilot: Pilot[object]) -> None:
+        for frame in range(1, _HEADLESS_FRAMES + 1):
+            await player.advance(start_ms + span_ms * frame // _HEADLESS_FRAMES - player.now_ms())
+            await pilot.pause()
+        app.exit()
+
+    player.paused = True
+    start_ms = player.now_ms()
+    player.floor.subscribe(count)
+    await app.run_async(headless=True, size=(160, 48), auto_pilot=play)
+    if not app.return_code:
+        print(
+            f"{player.caption}. In {(player.now_ms() - start_ms) / SECOND_MS:,.0f} s: "
+            f"{tally.answered:,} answered, {tally.abandoned:,} abandoned, {counts['exhausted']:,} exhausted."
+        )
+    return app.return_code or 0
