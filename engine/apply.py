@@ -43,6 +43,10 @@ def _stamp(state: State) -> int:
     return state.header.last_stamp
 
 
+def _given(event: Event, *names: str) -> dict[str, Any]:
+    return {name: event[name] for name in names if name in event}
+
+
 def _edit_agent(state: State, agent: str, /, **changes: Any) -> None:
     state.agents[agent] = replace(state.agents[agent], **changes)
 
@@ -78,7 +82,7 @@ def _agent_added(state: State, event: Event, now: int) -> None:
 
 
 def _agent_updated(state: State, event: Event, now: int) -> None:
-    changes = {key: event[key] for key in ("name", "capacity", "profiles", "skills", "attrs", "bot") if key in event}
+    changes = _given(event, "name", "capacity", "profiles", "skills", "attrs", "bot")
     if "schedule" in event:
         changes["schedule"] = event["schedule"] and convert(event["schedule"], Schedule)
     if "queues" in event:
@@ -134,7 +138,7 @@ def _selectors(event: Event) -> tuple[Selector, ...]:
 
 
 def _item_updated(state: State, event: Event, now: int) -> None:
-    changes = {key: event[key] for key in ("skills", "attrs", "labels") if key in event}
+    changes = _given(event, "skills", "attrs", "labels")
     if "selectors" in event:
         changes["selectors"] = _selectors(event)
     _edit_item(state, event, **changes)

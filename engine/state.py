@@ -29,7 +29,7 @@ class Selector(Struct, frozen=True, gc=False, omit_defaults=True):
     key: str
     op: str
     value: Any
-    expires: float | None = None
+    expires: int | float | None = None
     """Seconds after the item entered its queue."""
 
 
@@ -74,7 +74,7 @@ class Item(Struct, frozen=True, gc=False, kw_only=True):
     state: ItemState = "waiting"
     since_ms: int
     """When it entered this state."""
-    skills: dict[str, float]
+    skills: dict[str, int | float]
     attrs: dict[str, Any]
     labels: dict[str, Any]
     selectors: tuple[Selector, ...] = ()
@@ -155,7 +155,7 @@ class Agent(Struct, frozen=True, gc=False, kw_only=True):
     """Its queues, each with a stamp: the member with the smallest is next in that queue's rotation."""
     capacity: int
     profiles: dict[str, int]
-    skills: dict[str, float]
+    skills: dict[str, int | float]
     attrs: dict[str, Any]
     bot: bool
     schedule: Schedule | None

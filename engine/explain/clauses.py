@@ -1,5 +1,6 @@
 """Says why a clause of a rule is false for an agent, with the values that it read."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..rules import capacity, matching
@@ -84,7 +85,7 @@ def _shown(value: Any) -> str:
     return quote(round(value, 6) if isinstance(value, float) else value)
 
 
-_IN_WORDS = {
+_IN_WORDS: dict[str, Callable[[Scene], str | None]] = {
     "has_capacity": lacking_capacity,
     "has_skills": lacking_skills,
     "meets_selectors": _failed_selectors,

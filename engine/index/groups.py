@@ -67,7 +67,8 @@ class Groups:
         key = (scene.units, left_out, *applying, *[probe(scene) for probe in self._probes])
         group = self._filled.get(key)
         if group is None:
-            group = self._filled[key] = self._idle.pop(key, None) or self._new(key, left_out, scene)
+            idle = self._idle.pop(key, None)
+            group = self._filled[key] = idle or self._new(key, left_out, scene)
             group.places.add(place)
             self._list(group)
             if left_out != _NOBODY:

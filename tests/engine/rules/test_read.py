@@ -1,0 +1,136 @@
+"""Reading a rulebook: its defaults, and errors that name the place and the cause."""
+
+import pickle
+
+import pytest
+
+from floorwalker.engine import RulebookError
+from floorwalker.engine.rules.read import read_rules
+
+
+def problems(toml, scorers=None):
+    with pytest.raises(RulebookError) as caught:
+        read_rules(toml, scorers)
+    return caught.value.problems
+
+
+def test_defaults_follow_the_channel_and_the_rules():
+    rules = read_rules("""
+        profiles.p = {}
+        workstreams = { v = { channel = "voice" }, r = { channel = "record", profiles = ["p"] } }
+        queues.calls.workstream = "v"
+        queues.cases.workstream = "r"
+        queues.chats = {}
+        queues.own.assign = [{ name = "any" }]
+    """)
+    assert {name: (queue.method, queue.workstream.units, queue.block_size) for name, queue in rules.queues.items()} == {
+        "calls": ("least_active", 1, 100),
+        "cases": ("highest_capacity", 0, 2000),
+        "chats": ("highest_capacity", 1, 100),
+        "own": ("custom", 1, 100),
+    }
+
+
+def test_a_byte_order_mark_and_crlf_are_ordinary():
+    assert list(read_rules("\ufeff[queues.q]\r\n\r\npriority = 2.0\r\n").queues) == ["q"]
+    assert problems("\ufeff[queues.q]\r\n\r\nprority = 2\r\n")[0].line == 3
+
+
+def test_every_error_is_reported_at_once_with_its_line_and_key():
+    found = problems('''[settings]
+decline_limit = 9   # [not.a.table]
+timezone = "Europe/Pariss"
+[workstreams.chat]
+presences = ["available",
+             "lunch"]
+profiles = ["chats"]
+[queues."VIP line"]
+workstream = "chatt"
+prority = 1
+[[queues."VIP line".assign]]
+name = "a"
+when = """has_capacity
+  and true"""
+[[queues."VIP line".assign]]
+name = "a"
+order_by = [1, "free_unit desc"]
+[queues.other]
+prioritize = [{ name = "x" }, 7,
+              { when = "agent.x" }]
+''')
+    assert [(problem.line, problem.key) for problem in found] == [
+        (2, "settings.decline_limit"),
+        (3, "settings.timezone"),
+        (6, "workstreams.chat.presences[2]"),
+        (7, "workstreams.chat.profiles[1]"),
+        (9, 'queues."VIP line".workstream'),
+        (10, 'queues."VIP line".prority'),
+        (16, 'queues."VIP line".assign[2].name'),
+        (17, 'queues."VIP line".assign[2].order_by[1]'),
+        (17, 'queues."VIP line".assign[2].order_by[2]'),
+        (19, "queues.other.prioritize[2]"),
+        (20, "queues.other.prioritize[3].name"),
+        (20, "queues.other.prioritize[3].when"),
+    ]
+    text = "\n".join(map(str, found))
+    assert all(f'did you mean "{word}"?' in text for word in ("Europe/Paris", "chat", "priority", "free_units"))
+
+
+def test_a_caret_points_into_the_expression():
+    (problem,) = problems("[[queues.q.assign]]\nname = 'a'\nwhen = 'has_capacity and has_skils'")
+    assert str(problem).splitlines() == [
+        'line 3: queues.q.assign[1].when: unknown name "has_skils" (did you mean "has_skills"?)',
+        "    has_capacity and has_skils",
+        "                     ^^^^^^^^^",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ("[queues.q]\nmethod = 'least_active'", "least_active is for voice"),
+        ("[queues.q]\nmethod = 'custom'", "custom needs at least one assign rule"),
+        ("[queues.q]\nmethod = 'round_robin'\nassign = [{name = 'a'}]", "this queue has assign rules"),
+        ("[queues.q]\nmethod = 'roundrobin'", 'did you mean "round_robin"?'),
+        ("[queues.q]\nmethod = 'custom'\nassign = 3", "must be a list, not 3"),
+        ("[queues.q]\nmethod = 'best_worker'\nscore = 'agent.'", "expected an attribute's name"),
+        ("[queues.q]\npriority = true", "must be a whole number, not true"),
+        ("[queues.q]\ntarget = nan", "must be a finite number"),
+        ("[queues.q]\ntarget = 2026-01-01", "must be a number"),
+        ("[queues.' ']", "must not be blank"),
+        ('[queues."a\\u0000"]', "NUL"),
+        ("[workstreams.w]\noffer_timeout = 0", "must be above 0"),
+        ("[workstreams.w]\noffer_timeout = 0.0001", "at least a millisecond"),
+        ("[workstreams.w]\nwrap_up = 34560001", "must be at most 34,560,000"),
+        ("[workstreams.w]\nchannel = 'phone'\n[queues.q]\nworkstream = 'w'\nmethod = 'least_active'", 'not "phone"'),
+        ("workstreams = 1\n[queues.q]\nworkstream = 'w'", "must be a table"),
+        ("[queue.q]", 'unknown key (did you mean "queues"?)'),
+        ("[settings]\ntimezone = '../../etc/passwd'", "unknown time zone"),
+        ("[settings]\nlevels = { a = 1, A = 2 }", "differ only in letter case"),
+        ("[settings]\nlevels = { a = 0 }", "must be above 0"),
+        ("[queues.q]\n[queues.q]", "not valid TOML"),
+        ("x = '", "not valid TOML"),
+        ("x = " + "9" * 5000, "not valid TOML"),
+        ("x = " + "[" * 5000, "nested too deeply"),
+        ("x = " + "[" * 30 + "]" * 30, "nested too deeply"),
+        ("a." * 100_000 + "b = 1", "nested too deeply"),
+        ("# " + "é" * 600_000, "larger than 1 MB"),
+        ("# \ud800", "not valid Unicode"),
+    ],
+    ids=lambda given: ascii(given)[:40],
+)
+def test_one_mistake_gives_one_message(toml, message):
+    (problem,) = problems(toml)
+    assert message in str(problem)
+
+
+def test_a_scorer_must_be_installed():
+    toml = "[queues.q]\nmethod = 'best_worker'\nscorer = 'ratng'"
+    (problem,) = problems(toml, ["rating"])
+    assert (problem.line, problem.message) == (3, 'no scorer called "ratng" is installed (did you mean "rating"?)')
+    assert read_rules(toml).queues["q"].scorer == "ratng"
+
+
+def test_the_error_crosses_between_processes():
+    error = RulebookError(problems("x = 1"))
+    assert str(pickle.loads(pickle.dumps(error))) == "line 1: x: unknown key"
