@@ -1,0 +1,82 @@
+"""Wires a floor to the screens, and the keys to the actions."""
+
+from typing import Any, ClassVar
+
+from textual import events
+from textual.app import App
+from textual.binding import Binding, BindingType
+
+from ..data.errors import UserError
+from ..data.live.floor import Floor
+from ..data.live.player import Player
+from . import actions, screens
+from .context import Context
+from .dialogs.base import Dialog
+from .keys import press, take_key
+from .palette import ActionProvider
+from .registry import discover
+from .screens.base import MAIN_SCREENS, MainScreen
+from .source import LiveSource
+from .text import plain
+from .themes import DARK, LIGHT
+from .widgets.painted import Painted
+
+FRAME_S = 0.1
+"""However fast events come, the screen is drawn at most this often, and at once after an action."""
+
+discover(screens, actions)
+
+
+class FloorwalkerApp(App[None]):
+    """The dashboard. Whoever makes it opens and closes the floor."""
+
+    TITLE = "Floorwalker"
+    COMMANDS: ClassVar = {ActionProvider}
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", show=False)]
+    CSS = "Toast { width: auto; max-width: 60; padding: 0 1; }"
+
+    def __init__(self, floor: Floor, player: Player | None = None) -> None:
+        super().__init__()
+        self.source = LiveSource(floor, player)
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        self.theme = DARK.name
+
+    async def on_mount(self) -> None:
+        self._unfollow = await self.source.follow()
+        for tab in MAIN_SCREENS.values():
+            self.add_mode(tab.title, tab.maker(self.source))
+        await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].title)
+        self.set_interval(FRAME_S, lambda: self.redraw(only_news=True))
+        if self.source.player:
+            self.run_worker(self._play(self.source.player))
+
+    def on_unmount(self) -> None:
+        self._unfollow()
+
+    async def _play(self, player: Player) -> None:
+        try:
+            await player.play()
+        except UserError as error:
+            self.notify(str(error), title="The demo has stopped", severity="error", timeout=60)
+
+    def redraw(self, *, only_news: bool = False) -> None:
+        news = not only_news
+        for screen in self.screen_stack:
+            if isinstance(screen, MainScreen) and screen.is_current:
+                news = screen.redraw(only_news=only_news)
+            elif isinstance(screen, Dialog) and news:
+                screen.draw()
+
+    async def on_event(self, event: events.Event) -> None:
+        # Taken here, keys act in the order typed. Bubbling up from widgets, a later one could overtake.
+        if isinstance(event, events.Key) and not event.is_forwarded and await take_key(self, event):
+            return
+        await super().on_event(event)
+
+    def on_painted_pressed(self, message: Painted.Pressed) -> None:
+        press(Context(self), message.key)
+
+    def notify(self, message: str, *, title: str = "", **options: Any) -> None:
+        """Notices quote users' text, so none is read as markup."""
+        super().notify(plain(message).plain, title=plain(title).plain, **{**options, "markup": False})

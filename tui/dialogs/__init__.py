@@ -1,0 +1,1 @@
+"""Questions asked over a screen. Esc always goes back, with the answer None."""

@@ -1,0 +1,1 @@
+"""The lists of a floor: which rows and columns each has."""

@@ -1,0 +1,123 @@
+"""The agents: what they chose, what they are doing, and how full they are."""
+
+from collections.abc import Hashable, Sequence
+
+from ...engine.state import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence
+from ..text import skills
+from ..widgets.columns import Column
+from ..widgets.rows import Rows
+from ..widgets.spans import Cell, Span, Tone
+from .base import Panel
+
+PRESENCE_MARKS: dict[Presence, Span] = {
+    "available": Span("● ", "good"),
+    "busy": Span("◐ ", "warn"),
+    "dnd": Span("⊘ ", "warn"),
+    "away": Span("○ ", "dim"),
+    "offline": Span("· ", "dim"),
+}
+# The most pressing first.
+_DOINGS: dict[ItemState, Span] = {
+    "offered": Span("ringing", "accent"),
+    "assigned": Span("working"),
+    "wrapping": Span("wrapping", "dim"),
+}
+_BAR_CELLS = 5
+
+
+class AgentsPanel(Panel[Agent]):
+    TITLE = "Agents"
+    MARKS = True
+
+    def make_columns(self) -> Sequence[Column[Agent]]:
+        return [
+            Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold()),
+            Column("Presence", _presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence)),
+            Column("For", self._for, 5, drop=3, right=True, sort=lambda a: -a.presence_since_ms),
+            Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
+            Column("Capacity", self._capacity, 9, 11, sort=self._share),
+            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: len(a.load.items)),
+            Column("Idle", self._idle, 5, drop=4, right=True, sort=self._idle_ms),
+            Column("Declines", self._declines, 4, 8, 5, right=True, short="Decl", sort=self._declined),
+            Column("Queues", lambda a: Span(", ".join(a.turns), "dim"), 22, 40, 6),
+            Column("Skills", lambda a: Span(skills(a.skills), "dim"), 22, 40, 7),
+        ]
+
+    def rows(self) -> Rows[Agent]:
+        return Rows(self.source.scope.agents)
+
+    def key(self, record: Agent) -> Hashable:
+        return record.id
+
+    def current(self, record: Agent) -> Agent | None:
+        return self.source.view.agents.get(record.id)
+
+    def search_text(self, record: Agent) -> str:
+        return f"{record.id} {super().search_text(record)}"
+
+    def empty_text(self) -> str:
+        if self.source.locked or self.source.view.agents:
+            return "No agents."
+        return "Nobody is on the floor yet. First press A to add an agent, then i to add an item for them."
+
+    def _held(self, agent: Agent) -> list[Item]:
+        items = self.source.view.items
+        return sorted((items[name] for name in agent.load.items if name in items), key=lambda item: item.serial)
+
+    def _for(self, agent: Agent) -> Cell:
+        return self.since(agent.presence_since_ms, "dim")
+
+    def _doing(self, agent: Agent) -> Span:
+        states = {item.state for item in self._held(agent)}
+        return next((span for state, span in _DOINGS.items() if state in states), Span("-", "faint"))
+
+    def _holding(self, agent: Agent) -> Cell:
+        held = self._held(agent)
+        first = [Span(item.id, _DOINGS.get(item.state, Span("")).tone) for item in held[:1]]
+        rest = "".join(f" {item.id}" for item in held[1:])
+        return [*first, Span(rest, short=f" +{len(held) - 1}" if rest else "")]
+
+    def _fullest(self, agent: Agent) -> tuple[int, int]:
+        """Used and most, of its units or of a profile, whichever is nearest to full."""
+        in_use = self.source.staffing.slots_held(agent)
+        return max([(agent.load.units, agent.capacity), *in_use], key=lambda pair: pair[0] / (pair[1] or 1))
+
+    def _share(self, agent: Agent) -> float:
+        used, most = self._fullest(agent)
+        return used / (most or 1)
+
+    def _capacity(self, agent: Agent) -> Cell:
+        return capacity_bar(*self._fullest(agent))
+
+    def _idle_ms(self, agent: Agent) -> int:
+        idle = agent.presence in AT_WORK and not agent.load.items
+        return self.source.now_ms - agent.available_since_ms if idle else -1
+
+    def _idle(self, agent: Agent) -> Cell:
+        return self.since(agent.available_since_ms) if self._idle_ms(agent) >= 0 else Span("-", "faint")
+
+    def _declined(self, agent: Agent) -> int:
+        return agent.day_declined if agent.day == self.source.view.date(self.source.now_ms) else 0
+
+    def _declines(self, agent: Agent) -> Cell:
+        declined = self._declined(agent)
+        return str(declined) if declined else Span("-", "faint")
+
+
+def _presence(agent: Agent) -> Cell:
+    tone: Tone = "plain" if agent.presence in AT_WORK else "dim"
+    return [PRESENCE_MARKS[agent.presence], Span(agent.presence + (f": {agent.reason}" if agent.reason else ""), tone)]
+
+
+def capacity_bar(used: int, most: int) -> list[Span]:
+    """Empty only with nothing held, and full only with no room."""
+    if used >= most:
+        filled = _BAR_CELLS if used else 0
+    else:
+        filled = min(max(round(_BAR_CELLS * used / most), used > 0), _BAR_CELLS - 1)
+    over = used > most
+    return [
+        Span("■" * filled, "warn" if over else "dim"),
+        Span("·" * (_BAR_CELLS - filled), "faint"),
+        Span(f" {used}/{most}", "warn" if over else "dim", short=f"{used / (most or 1):4.0%}"),
+    ]

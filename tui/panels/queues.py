@@ -1,0 +1,68 @@
+"""The queues, in the order in which they are served."""
+
+from collections.abc import Hashable, Sequence
+
+from ...engine.view import QueueView
+from ..text import percent
+from ..widgets.columns import Column
+from ..widgets.rows import Rows
+from ..widgets.spans import Cell, Span
+from .base import Panel
+
+_SHORT_METHODS = {"highest_capacity": "capacity"}
+
+
+class QueuesPanel(Panel[QueueView]):
+    TITLE = "Queues"
+
+    def make_columns(self) -> Sequence[Column[QueueView]]:
+        return [
+            Column("Queue", _name, 11, 18, sort=lambda q: q.rules.name.casefold()),
+            Column("Pri", lambda q: str(q.rules.priority), 3, drop=2, right=True, sort=lambda q: q.rules.priority),
+            Column("Method", _method, 12, 16, 3, sort=lambda q: q.rules.method),
+            Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
+            Column("Longest", self._longest, 5, 7, right=True, short="Max", sort=self._longest_ms),
+            Column("Free/all", self._agents, 5, 9, 1, right=True, short="Free", sort=lambda q: len(q.members)),
+            Column("SL today", self._service_level, 8, drop=4, right=True),
+        ]
+
+    def rows(self) -> Rows[QueueView]:
+        return Rows(self.source.scope.queues)
+
+    def key(self, record: QueueView) -> Hashable:
+        return record.rules.name
+
+    def holds_cursor(self) -> bool:
+        return True
+
+    def points_when_idle(self) -> bool:
+        return True
+
+    def empty_text(self) -> str:
+        return "No queues. Add a [queues.NAME] table to the rulebook."
+
+    def _longest_ms(self, queue: QueueView) -> int:
+        return -1 if queue.longest_since_ms is None else self.source.now_ms - queue.longest_since_ms
+
+    def _longest(self, queue: QueueView) -> Cell:
+        return self.since(queue.longest_since_ms, "plain" if queue.line else "dim")
+
+    def _agents(self, queue: QueueView) -> Cell:
+        free = self.source.staffing.free_in[queue.rules.name]
+        return [Span(str(free), "good" if free else "plain"), Span(f"/{len(queue.members)}", "dim", short="")]
+
+    def _service_level(self, queue: QueueView) -> Cell:
+        return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).service_level)
+
+
+def _name(queue: QueueView) -> Cell:
+    return [Span("paused ", "warn", short="= "), Span(queue.rules.name)] if queue.paused else queue.rules.name
+
+
+def _method(queue: QueueView) -> Cell:
+    return Span(queue.rules.method.replace("_", " "), "dim", short=_SHORT_METHODS.get(queue.rules.method))
+
+
+def _waiting(queue: QueueView) -> Cell:
+    size = len(queue.line)
+    return Span(f"{size:,}", "plain" if size else "dim", short=str(size) if size < 10_000 else f"{size // 1000}k")

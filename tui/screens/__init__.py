@@ -1,0 +1,1 @@
+"""The main screens. Every module here is imported at start, and registers its own screen."""

@@ -1,0 +1,129 @@
+"""What a screen shows and sends to. Widgets know a `Source`, and never a floor or a player."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..data.errors import FloorError
+from ..data.live.floor import Entry, Floor
+from ..data.live.player import Player
+from ..engine.apply import NOTICES
+from ..engine.state import Agent, Event, Item
+from ..engine.times import SECOND_MS
+from ..engine.view import QueueView, View
+from .staffing import Staffing
+
+FEED_LENGTH = 300
+_UNTOLD = NOTICES - {"scorer_failed"}
+
+
+class Scope:
+    """The part of one view that is on show. Each list is worked out once, and only if it is asked for."""
+
+    def __init__(self, view: View, only: frozenset[str] | None) -> None:
+        self._view, self._only = view, only
+
+    def has_queue(self, name: str) -> bool:
+        return self._only is None or name in self._only
+
+    @cached_property
+    def queues(self) -> Sequence[QueueView]:
+        return [queue for name, queue in self._view.queues.items() if self.has_queue(name)]
+
+    @cached_property
+    def agents(self) -> Sequence[Agent]:
+        agents, only = self._view.agents.values(), self._only
+        return list(agents) if only is None else [agent for agent in agents if not only.isdisjoint(agent.turns)]
+
+    @cached_property
+    def offers(self) -> Sequence[Item]:
+        """Oldest first, so that a new offer moves no other."""
+        offered = [item for item in self._view.active.values() if item.state == "offered"]
+        return sorted((item for item in offered if self.has_queue(item.queue)), key=lambda item: item.offer or 0)
+
+    @cached_property
+    def exhausted(self) -> Collection[Item]:
+        items = self._view.exhausted.values()
+        return items if self._only is None else [item for item in items if item.queue in self._only]
+
+
+class Source:
+    """A floor at one moment. By itself it stands still and takes no commands, which suits a view of the past.
+
+    `view` and `now_ms` change only between frames, so all panels agree, and an action knows what its user saw.
+    """
+
+    def __init__(self, name: str, view: View, now_ms: int, *, badge: str = "", locked: str | None = None) -> None:
+        self.name = name
+        self.badge = badge
+        """A word for the strip, such as "read-only"."""
+        self.locked = locked
+        """Why nothing can be changed, if so."""
+        self.warning: str | None = None
+        self.player: Player | None = None
+        self.feed: deque[Entry] = deque(maxlen=FEED_LENGTH)
+        """Newest first."""
+        self.only: frozenset[str] | None = None
+        """The queues on show; None for all."""
+        self.view, self.now_ms = view, now_ms
+        self.scope = Scope(view, None)
+        self._staffing = Staffing()
+
+    def show(self, view: View, now_ms: int) -> None:
+        if view is not self.view:
+            self.view, self.scope = view, Scope(view, self.only)
+        self.now_ms = now_ms
+
+    def narrow(self, queues: Collection[str] | None) -> None:
+        self.only = None if queues is None else frozenset(queues)
+        self.scope = Scope(self.view, self.only)
+
+    @property
+    def staffing(self) -> Staffing:
+        self._staffing.update(self.view, self.now_ms, self.only)
+        return self._staffing
+
+    def catch_up(self) -> object:
+        """Move to the latest state. While the result stays equal, there is nothing new to draw."""
+        return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, self.feed[0].seq if self.feed else 0
+
+    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+        raise FloorError(self.locked or "This view of the floor cannot be changed.")
+
+
+class LiveSource(Source):
+    """The present of an open floor, or of a demo that plays on one."""
+
+    def __init__(self, floor: Floor, player: Player | None = None) -> None:
+        super().__init__(floor.name, floor.view, floor.now_ms())
+        self.floor, self.player = floor, player
+        if floor.read_only:
+            self.badge, self.locked = "read-only", "This floor is open read-only."
+        elif floor.kind == "simulated" and player is None:
+            self.badge = "simulated"
+        self.catch_up()
+
+    async def follow(self) -> Callable[[], None]:
+        """Fill the feed and keep it filled, until the result is called."""
+        stop = self.floor.subscribe(self._heard)
+        earlier = await self.floor.recent(FEED_LENGTH)
+        entries = {entry.seq: entry for entry in (*earlier, *self.feed)}
+        self.feed.clear()
+        self._heard([entries[seq] for seq in sorted(entries)])
+        return stop
+
+    def _heard(self, entries: Sequence[Entry]) -> None:
+        self.feed.extendleft(entry for entry in entries if entry.event["event"] not in _UNTOLD)
+
+    def catch_up(self) -> object:
+        player = self.player
+        self.show(self.floor.view, (player or self.floor).now_ms())
+        self.warning = self.floor.stale or self.floor.warning
+        if player is None:
+            return super().catch_up()
+        self.name = player.caption
+        return super().catch_up(), player.paused, player.speed, player.finished
+
+    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+        return await (self.player or self.floor).send(command)

@@ -1,0 +1,56 @@
+"""Users' text made safe for a terminal, and figures made short."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from textual.content import Content
+
+from ..engine.times import SECOND_MS
+
+_BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]+")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# Terminals disagree on the width of joined, restyled and tinted emoji, but agree on the width of their parts.
+_JOINERS = re.compile("[\xad\u200b\u200d-\u200f\u20e3\ufe0e\ufe0f\ufeff\U0001f3fb-\U0001f3ff]")
+
+
+def safe(text: str) -> str:
+    """One line that moves no cursor, sets no colour and is as wide as it measures."""
+    if text.isascii() and text.isprintable():
+        return text
+    return _CONTROLS.sub("\ufffd", _JOINERS.sub("", _BREAKS.sub(" ", text)))
+
+
+def plain(text: str) -> Content:
+    """Safe text for Textual's own widgets and border titles, which read a `str` as markup. Lines are kept."""
+    return Content("\n".join(safe(line) for line in text.split("\n")))
+
+
+def duration(span_ms: int) -> str:
+    """At most six characters: 0:07, 59:59, 3h05m, 12d04h."""
+    minutes, seconds = divmod(max(span_ms, 0) // SECOND_MS, 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    if days:
+        return f"{days}d{hours:02}h" if days < 100 else f"{days}d"
+    return f"{hours}h{minutes:02}m" if hours else f"{minutes}:{seconds:02}"
+
+
+def countdown(left_ms: int) -> str:
+    """Rounded up, so that it reads 0:00 only when the time has run out."""
+    return duration(left_ms + SECOND_MS - 1)
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.0%}"
+
+
+def skills(levels: Mapping[str, float]) -> str:
+    return ", ".join(name if level == 1 else f"{name} {level:g}" for name, level in levels.items())
+
+
+def attributes(attrs: Mapping[str, Any], prefix: str = "") -> str:
+    return ", ".join(
+        attributes(value, f"{prefix}{name}.") if isinstance(value, Mapping) else f"{prefix}{name}={value}"
+        for name, value in attrs.items()
+    )

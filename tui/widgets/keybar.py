@@ -1,0 +1,37 @@
+"""The line of keys at the foot of a screen. Each can be clicked."""
+
+from ..context import Context
+from ..registry import Action, actions_for
+from .painted import Line, Painted
+from .spans import Span, spread, width_of
+
+_PINNED = 90
+
+
+class KeyBar(Painted):
+    DEFAULT_CSS = "KeyBar { height: 1; background: $surface; }"
+
+    def paint(self) -> list[Line]:
+        context = Context(self.app, self.screen)
+        if context.rows and context.rows.typing:
+            hint = [Span(" Type to filter ", "dim"), *_key("enter", "Enter", "Keep"), *_key("escape", "Esc", "Clear")]
+            return [Line([span._replace(key=None) for span in hint])]
+        actions = sorted((a for a in actions_for(context) if a.bar is not None), key=lambda a: a.bar or 0)
+        usable = {action: action.why_not(context) is None for action in actions}
+        spans = {a: _key(a.keys[0], a.key_name, a.label, usable=usable[a]) for a in actions}
+        right = [span for action in actions if (action.bar or 0) >= _PINNED for span in spans[action]]
+        room = self.size.width - width_of(right)
+        kept: set[Action] = set()
+        for action in sorted(actions, key=lambda action: not usable[action]):
+            if (action.bar or 0) < _PINNED and width_of(spans[action]) <= room:
+                kept.add(action)
+                room -= width_of(spans[action])
+        left = [span for action in actions if action in kept for span in spans[action]]
+        return [Line(spread(left, right, self.size.width))]
+
+
+def _key(key: str, name: str, label: str, *, usable: bool = True) -> list[Span]:
+    return [
+        Span(f" {name} ", "accent" if usable else "faint", key),
+        Span(f"{label} ", "plain" if usable else "faint", key),
+    ]

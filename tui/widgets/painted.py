@@ -1,0 +1,94 @@
+"""The base of every widget that shows a floor: it describes its lines, and only those that changed are drawn."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import ClassVar, NamedTuple, get_args
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ..text import safe
+from .spans import Span, Tone, width_of
+
+
+class Line(NamedTuple):
+    spans: Sequence[Span]
+    lit: bool = False
+    """It has the cursor."""
+
+
+class Painted(Widget):
+    """All text passes through `safe` here, and none is read as markup."""
+
+    ALLOW_SELECT = False
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"tone--{tone}" for tone in (*get_args(Tone), "lit")}
+    DEFAULT_CSS = """
+    Painted {
+        color: $foreground;
+        & > .tone--plain { color: $foreground; }
+        & > .tone--strong { color: $foreground; text-style: bold; }
+        & > .tone--dim { color: $foreground 65%; }
+        & > .tone--faint { color: $foreground 28%; }
+        & > .tone--accent { color: $primary; text-style: bold; }
+        & > .tone--good { color: $success; }
+        & > .tone--warn { color: $warning; }
+        & > .tone--bad { color: $error; text-style: bold; }
+        & > .tone--lit { background: $primary 22%; }
+    }
+    """
+
+    class Pressed(Message):
+        """A click that stands for a key."""
+
+        def __init__(self, key: str) -> None:
+            super().__init__()
+            self.key = key
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.lines: list[Line] = []
+        self._tones: dict[tuple[Tone, bool], Style] = {}
+
+    def paint(self) -> list[Line]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        before, self.lines = self.lines, self.paint()
+        changed = [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]
+        if changed:
+            self.refresh(*(Region(0, y, self.size.width, 1) for y in changed))
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._tones.clear()
+
+    def render_line(self, y: int) -> Strip:
+        spans, lit = self.lines[y] if y < len(self.lines) else Line(())
+        segments = [Segment(safe(span.text), self._tone(span.tone, lit)) for span in spans if span.text]
+        return Strip(segments).adjust_cell_length(self.size.width, self._tone("plain", lit)).simplify()
+
+    def _tone(self, tone: Tone, lit: bool) -> Style:
+        if (style := self._tones.get((tone, lit))) is None:
+            ink = self.get_component_rich_style(f"tone--{tone}")
+            paper = self.get_component_rich_style("tone--lit") if lit else self.rich_style
+            style = self._tones[tone, lit] = Style(color=ink.color, bgcolor=paper.bgcolor, bold=ink.bold)
+        return style
+
+    def on_click(self, event: events.Click) -> None:
+        if (at := event.get_content_offset(self)) is None or at.y >= len(self.lines):
+            return
+        edge = 0
+        for span in self.lines[at.y].spans:
+            edge += width_of([span])
+            if at.x < edge:
+                if span.key:
+                    self.post_message(self.Pressed(span.key))
+                return

@@ -1,0 +1,236 @@
+"""The one list widget. It reads and draws only the rows on show, so a list's length costs nothing."""
+
+import textwrap
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import ClassVar, Generic, TypeVar
+
+from textual import events
+
+from .columns import Column, Layout, lay_out
+from .cursor import Cursor
+from .painted import Line, Painted
+from .rows import Group, Rows
+from .sieve import Sieve
+from .spans import Span, fit, spans_of, width_of
+
+T = TypeVar("T")
+
+_WHEEL_LINES = 3
+_MARGINS = 2
+"""The cursor's cell at the left, and the scroll bar's at the right."""
+
+
+class RowList(Painted, Generic[T], can_focus=True):
+    """A subclass gives `make_columns`, `rows` and `key`. Its keys are in `actions/lists.py`."""
+
+    ALLOW_MAXIMIZE = True
+    DEFAULT_CSS = "RowList { width: 1fr; height: 1fr; }"
+
+    TITLE: ClassVar[str] = ""
+    HEADINGS: ClassVar[bool] = True
+    MARKS: ClassVar[bool] = False
+    CLICKS_TO_ENTER: ClassVar[int] = 2
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.cursor = Cursor(self.key)
+        self.sieve = Sieve(self.search_text, self.redraw)
+        self.marks: dict[Hashable, T] = {}
+        self.typing = False
+        self.visited = False
+        self._fitted = (0, Layout((), 0))
+
+    def make_columns(self) -> Sequence[Column[T]]:
+        raise NotImplementedError
+
+    def rows(self) -> Rows[T]:
+        """Called at every frame: hand over a `Lazy` where there may be many."""
+        raise NotImplementedError
+
+    def key(self, record: T) -> Hashable:
+        raise NotImplementedError
+
+    def current(self, record: T) -> T | None:
+        """That record as it is now, or None if it has left. A long list must say, or its cursor searches it all."""
+        return record
+
+    def edition(self) -> object:
+        """Something that differs whenever the rows may."""
+        return None
+
+    def title(self) -> str:
+        return self.TITLE
+
+    def empty_text(self) -> str:
+        return "Nothing here."
+
+    def search_text(self, record: T) -> str:
+        return " ".join("".join(span.text for span in spans_of(column.cell(record))) for column in self.columns)
+
+    def holds_cursor(self) -> bool:
+        """Until someone comes to it, a list shows its top."""
+        return self.visited
+
+    @cached_property
+    def columns(self) -> Sequence[Column[T]]:
+        return self.make_columns()
+
+    @property
+    def fitted(self) -> Layout:
+        if self._fitted[0] != self.size.width:
+            self._fitted = (self.size.width, lay_out(self.columns, self.size.width - _MARGINS))
+        return self._fitted[1]
+
+    @property
+    def selected(self) -> T | None:
+        """The record under the cursor, as it was last drawn."""
+        record = self.cursor.record
+        return None if record is None else self.current(record) or record
+
+    @property
+    def chosen(self) -> list[T]:
+        return list(self.marks.values()) or ([] if self.selected is None else [self.selected])
+
+    def move_to(self, index: int) -> None:
+        self.visited = True
+        self.cursor.move_to(index)
+        self.redraw()
+
+    def toggle_mark(self) -> None:
+        if (record := self.selected) is not None and self.marks.pop(self.key(record), None) is None:
+            self.marks[self.key(record)] = record
+        self.move_to(self.cursor.index + 1)
+
+    def unmark(self) -> None:
+        self.marks.clear()
+
+    def sort_by(self, column: Column[T] | None, *, descending: bool = False) -> None:
+        self.sieve.column, self.sieve.descending = column, descending
+        self.redraw()
+
+    def type_filter(self, key: str, character: str | None) -> bool:
+        """Take a key for the filter, if one is being typed."""
+        if not self.typing:
+            return False
+        if key in ("enter", "escape"):
+            self.typing = False
+            self.sieve.text = self.sieve.text.strip() if key == "enter" else ""
+        elif key == "backspace":
+            self.sieve.text = self.sieve.text[:-1]
+        elif character:
+            self.sieve.text += character
+        else:
+            return False
+        self.redraw()
+        return True
+
+    def paint(self) -> list[Line]:
+        cursor, whole = self.cursor, self.rows()
+        cursor.height = max(self.size.height - 1 - self.HEADINGS, 1)
+        stays = cursor.record is not None and self.holds_cursor() and self.current(cursor.record) is not None
+        cursor.follow(self.sieve.apply(whole, self.edition()), find=stays)
+        self.marks = {key: now for key, old in self.marks.items() if (now := self.current(old)) is not None}
+        if self.size.width <= _MARGINS:
+            return []
+        lines = [self._title_line(len(whole))]
+        if not len(cursor.rows):
+            text = "Nothing matches. Esc clears the filter." if len(whole) else self.empty_text()
+            return lines + [Line([Span(f" {part}", "dim")]) for part in textwrap.wrap(text, self.size.width - _MARGINS)]
+        if self.HEADINGS:
+            lines.append(Line([Span(" "), *self.fitted.join([self._heading(c, w) for c, w in self.fitted.columns])]))
+        thumb = cursor.thumb()
+        for y in range(min(cursor.height, cursor.rows.height - cursor.top)):
+            spans, lit = self._row(cursor.rows.at_line(cursor.top + y))
+            lines.append(Line([*spans, Span("▐" if y in thumb else " ", "faint")], lit))
+        return lines
+
+    @property
+    def _active(self) -> bool:
+        return self.screen.focused is self
+
+    def _title_line(self, total: int) -> Line:
+        shown, sieve = len(self.cursor.rows), self.sieve
+        rule = Span("━", "accent") if self._active else Span("─", "faint")
+        title = Span(f" {self.title()}", "accent" if self._active else "strong")
+        if self.screen.is_modal:
+            rule, title = Span(""), Span(title.text)
+        notes = [Span(f" {shown:,} of {total:,}" if sieve.text else f" {total:,}" if self.HEADINGS else "", "dim")]
+        if self.marks:
+            notes.append(Span(f" {len(self.marks)} marked", "warn"))
+        if self.typing or sieve.text:
+            notes.append(Span(f" /{sieve.text}{'▏' if self.typing else ''}", "warn"))
+        if sieve.busy:
+            notes.append(Span(" …", "dim"))
+        room = self.size.width - _MARGINS - 1 - width_of(notes)
+        spans = [rule, *fit(title, max(min(width_of([title]), room), 0)), *notes, Span(" ")]
+        return Line([*spans, rule._replace(text=rule.text * (self.size.width - 1 - width_of(spans)))])
+
+    def _heading(self, column: Column[T], width: int) -> Span:
+        title = column.short or column.title if len(column.title) > width else column.title
+        if column is not self.sieve.column:
+            return Span(title, "dim")
+        return Span(title[: width - 1] + ("▼" if self.sieve.descending else "▲"), "strong")
+
+    def _row(self, at: Group | int) -> Line:
+        width = self.size.width - _MARGINS
+        if isinstance(at, Group):
+            size = Span(f" {at.size:,}", "dim")
+            name = fit(Span(at.name, "strong"), min(width_of([Span(at.name)]), width - len(size.text) - 2))
+            return Line([Span(" "), *fit([Span("▾ ", "dim"), *name, size], width)])
+        record = self.cursor.rows.records[at]
+        record = self.current(record) or record
+        here = at == self.cursor.index
+        if self.key(record) in self.marks:
+            margin = Span("»" if here and self._active else "✓", "warn")
+        else:
+            margin = Span("▸" if here and (self._active or self.points_when_idle()) else " ", "accent")
+        cells = self.fitted.join([column.cell(record) for column, _ in self.fitted.columns])
+        return Line([margin, *fit(cells, width)], here and self._active)
+
+    def points_when_idle(self) -> bool:
+        """Whether the cursor means something while another list has the focus."""
+        return False
+
+    def on_focus(self) -> None:
+        self.visited = True
+        self.redraw()
+
+    def on_blur(self) -> None:
+        self.typing = self.typing and self._active
+        self.redraw()
+
+    def on_unmount(self) -> None:
+        self.sieve.stop()
+
+    def on_paste(self, event: events.Paste) -> None:
+        self.type_filter("", event.text)
+
+    def on_click(self, event: events.Click) -> None:
+        if (at := event.get_content_offset(self)) is None or at.y == 0:
+            return
+        cursor, y = self.cursor, at.y - 1 - self.HEADINGS
+        if y < 0:
+            self._click_heading(self.fitted.column_at(at.x - 1))
+        elif at.x == self.size.width - 1 and cursor.thumb():
+            self.move_to(len(cursor.rows) * y // max(cursor.height - 1, 1))
+        elif cursor.top + y < cursor.rows.height and isinstance(index := cursor.rows.at_line(cursor.top + y), int):
+            self.move_to(index)
+            if event.ctrl and self.MARKS:
+                self.toggle_mark()
+            elif event.chain == self.CLICKS_TO_ENTER:
+                self.typing = False
+                self.post_message(self.Pressed("enter"))
+
+    def _click_heading(self, column: Column[T] | None) -> None:
+        if column is not None and column.sort is not None:
+            again = column is self.sieve.column
+            self.sort_by(None if again and self.sieve.descending else column, descending=again)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.cursor.scroll(_WHEEL_LINES)
+        self.move_to(self.cursor.index)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.cursor.scroll(-_WHEEL_LINES)
+        self.move_to(self.cursor.index)

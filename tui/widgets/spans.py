@@ -1,0 +1,59 @@
+"""Runs of text with a tone, and how they are fitted to a width."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from rich.cells import cell_len, set_cell_size
+
+from ..text import safe
+
+Tone = Literal["plain", "strong", "dim", "faint", "accent", "good", "warn", "bad"]
+
+
+class Span(NamedTuple):
+    text: str
+    tone: Tone = "plain"
+    key: str | None = None
+    """A click on it presses this key."""
+    short: str | None = None
+    """What to say where the text does not fit."""
+
+
+Cell = str | Span | list[Span]
+
+
+def spans_of(cell: Cell) -> list[Span]:
+    return [Span(cell)] if isinstance(cell, str) else [cell] if isinstance(cell, Span) else cell
+
+
+def width_of(spans: Iterable[Span]) -> int:
+    return sum(cell_len(safe(span.text)) for span in spans)
+
+
+def fit(cell: Cell, width: int, *, right: bool = False) -> list[Span]:
+    """Exactly `width` cells wide: padded, shortened, or cut with an ellipsis."""
+    spans = spans_of(cell)
+    used = width_of(spans)
+    if used > width:
+        spans = [span if span.short is None else span._replace(text=span.short) for span in spans]
+        used = width_of(spans)
+    if used > width:
+        return _cut(spans, width)
+    padding = Span(" " * (width - used))
+    return [padding, *spans] if right else [*spans, padding]
+
+
+def spread(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Span]:
+    """One at each end of a line. The left gives way."""
+    return [*fit(list(left), max(width - width_of(right), 0)), *right]
+
+
+def _cut(spans: list[Span], width: int) -> list[Span]:
+    kept: list[Span] = []
+    for span in spans if width > 0 else ():
+        text = safe(span.text)
+        if cell_len(text) >= width:
+            return [*kept, span._replace(text=set_cell_size(text, width - 1) + "…")]
+        kept.append(span)
+        width -= cell_len(text)
+    return kept
