@@ -16,6 +16,7 @@ SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 36_000)
 """Simulated seconds to a real one, as the keys step through them."""
 
 _FRAME_S = 0.1
+_LEAST_REST_S = 0.02
 _BATCH_S = 0.04
 """The longest that one transaction plays, so that keys are still answered at a speed that the machine cannot reach."""
 _LONGEST_FRAME_S = 1.0
@@ -108,9 +109,10 @@ class Player:
         self._present_at = monotonic()
         try:
             while True:
-                await asyncio.sleep(_FRAME_S)
+                began_at = monotonic()
                 async with self._busy:
                     await self._play_frame()
+                await asyncio.sleep(max(_LEAST_REST_S, began_at + _FRAME_S - monotonic()))
         finally:
             self._present_ms, self._present_at = self.now_ms(), None
 

@@ -35,14 +35,14 @@ class _Demand(NamedTuple):
 _DEMAND = {
     "support": _Demand(
         "call",
-        gap_s=32,
+        gap_s=33,
         handle_s=95,
         patience_s=240,
         topics=("router", "mobile", "password", "password", "outage"),
         rush=6,
         skills={"router": {"network": 3}, "outage": {"network": 1}, "mobile": {"devices": 3}},
     ),
-    "sales": _Demand("call", gap_s=115, handle_s=110, patience_s=200, topics=("upgrade", "new line"), rush=2),
+    "sales": _Demand("call", gap_s=120, handle_s=110, patience_s=200, topics=("upgrade", "new line"), rush=2),
     "billing": _Demand(
         "chat",
         gap_s=44,
@@ -72,7 +72,7 @@ _AGENTS: Sequence[dict[str, Any]] = (
     {"queues": ["support"], "skills": {"devices": "expert"}},
     {"queues": ["support", "sales"], "skills": {"network": "basic", "devices": "good"}},
     {"queues": ["support", "sales"], "skills": {"network": "good"}},
-    {"queues": ["support", "sales"], "skills": {"devices": "basic"}},
+    {"queues": ["sales"]},
     {"queues": ["billing", "orders"], "capacity": 3, "skills": {"refunds": "expert"}},
     {"queues": ["billing", "orders"], "capacity": 3, "skills": {"refunds": "good"}},
     {"queues": ["billing", "orders"], "capacity": 2, "skills": {"refunds": "good"}},
