@@ -15,6 +15,10 @@ PLAYED_MS = 60_000
 async def take(path: Path, size: tuple[int, int]) -> None:
     async with demo(paused=True) as player:
         await player.advance(PLAYED_MS)
+        for _ in range(600):  # On to a moment with something in every panel.
+            if sum(item.state == "offered" for item in player.floor.view.items.values()) >= 2:
+                break
+            await player.advance(1000)
         app = FloorwalkerApp(player.floor, player)
         async with app.run_test(size=size) as pilot:
             await pilot.pause(3 * FRAME_S)
