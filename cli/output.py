@@ -27,7 +27,8 @@ def print_json_lines(lines: Iterable[bytes]) -> None:
     if not output.isascii() or b"\x7f" in output:
         output = _CONTROLS_IN_JSON.sub(lambda found: b"\\u%04x" % ord(found[0].decode()), output)
     try:
-        sys.stdout.buffer.write(output)
+        while output:  # Under `python -u`, a write may take only a part.
+            output = output[sys.stdout.buffer.write(output) :]
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise

@@ -124,7 +124,7 @@ class Store:
         while after < until:
             async with self.reading():
                 page = await self._connection.run_sync(journal.bodies_between, after, until, _PAGE_EVENTS)
-            if not page or (after and page[-1][0] != after + len(page)):
+            if not page or page[-1][0] != after + len(page):
                 raise FloorError(f"cannot read {self.location}: events are missing after number {after}")
             after = page[-1][0]
             yield [body for _, body in page]

@@ -6,12 +6,13 @@ import sys
 import time
 from pathlib import Path
 from subprocess import PIPE
+from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 
 from floorwalker import __version__
 from floorwalker.cli import COMMANDS, main
-from floorwalker.tui.app import FloorwalkerApp
 
 RULES = '[workstreams.chat]\noffer_timeout = 30\n[queues.help]\nworkstream = "chat"\n'
 ANN = {"do": "add_agent", "agent": "ann", "queues": ["help"], "skills": {"refunds": 3}}
@@ -123,12 +124,13 @@ def test_send_warns_of_overdue_offers(floorwalker, monkeypatch):
 def test_open_hands_the_floor_to_the_dashboard(floorwalker, monkeypatch):
     shown = []
 
-    async def run_async(app):
-        shown.append((app.floor.name, app.floor.read_only, bool(app.floor.view.queues)))
+    def dashboard(floor):
+        shown.append((floor.name, floor.read_only, bool(floor.view.queues)))
+        return SimpleNamespace(run_async=AsyncMock(), return_code=3)
 
-    monkeypatch.setattr(FloorwalkerApp, "run_async", run_async)
+    monkeypatch.setattr("floorwalker.tui.app.FloorwalkerApp", dashboard)
     floorwalker("init", "floor.db")
-    assert floorwalker("open", "floor.db", "--read-only")[0] == 0
+    assert floorwalker("open", "floor.db", "--read-only")[0] == 3
     assert shown == [("floor.db", True, True)]
 
 
