@@ -1,5 +1,6 @@
 """Wires a floor to the screens, and the keys to the actions."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from textual import events
@@ -38,12 +39,17 @@ class FloorwalkerApp(App[None]):
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__()
         self.source = LiveSource(floor, player)
+        self._unfollow: Callable[[], None] = lambda: None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = DARK.name
 
     async def on_mount(self) -> None:
-        self._unfollow = await self.source.follow()
+        self._unfollow = self.source.follow()
+        try:
+            await self.source.recall()
+        except UserError as error:
+            self.notify(str(error), title="Earlier events could not be read", severity="error")
         for tab in MAIN_SCREENS.values():
             self.add_mode(tab.title, tab.maker(self.source))
         await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].title)

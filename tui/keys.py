@@ -23,7 +23,7 @@ def press(context: Context, key: str) -> bool:
 async def take_key(app: App[Any], event: events.Key) -> bool:
     """Act on a key, unless it is meant for a text box or means nothing here."""
     if not app.screen_stack:
-        return False
+        return True  # Typed while the app was closing.
     context = Context(app)
     character = event.character if event.is_printable else None
     if context.rows and context.rows.type_filter(event.key, character):

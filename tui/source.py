@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from ..data.errors import FloorError
@@ -40,7 +41,9 @@ class Scope:
     def offers(self) -> Sequence[Item]:
         """Oldest first, so that a new offer moves no other."""
         offered = [item for item in self._view.active.values() if item.state == "offered"]
-        return sorted((item for item in offered if self.has_queue(item.queue)), key=lambda item: item.offer or 0)
+        if self._only is not None:
+            offered = [item for item in offered if item.queue in self._only]
+        return sorted(offered, key=attrgetter("offer"))
 
     @cached_property
     def exhausted(self) -> Collection[Item]:
@@ -104,14 +107,16 @@ class LiveSource(Source):
             self.badge = "simulated"
         self.catch_up()
 
-    async def follow(self) -> Callable[[], None]:
-        """Fill the feed and keep it filled, until the result is called."""
-        stop = self.floor.subscribe(self._heard)
+    def follow(self) -> Callable[[], None]:
+        """Add what happens to the feed, until the result is called."""
+        return self.floor.subscribe(self._heard)
+
+    async def recall(self) -> None:
+        """Add what happened before."""
         earlier = await self.floor.recent(FEED_LENGTH)
         entries = {entry.seq: entry for entry in (*earlier, *self.feed)}
         self.feed.clear()
         self._heard([entries[seq] for seq in sorted(entries)])
-        return stop
 
     def _heard(self, entries: Sequence[Entry]) -> None:
         self.feed.extendleft(entry for entry in entries if entry.event["event"] not in _UNTOLD)

@@ -59,5 +59,5 @@ class Dialog(ModalScreen[T | None]):
         self.draw()
 
     def on_click(self, event: events.Click) -> None:
-        if self.CLOSES_ON_OUTSIDE_CLICK and event.screen_offset not in self.query_one("#frame").region:
+        if self.CLOSES_ON_OUTSIDE_CLICK and not self.query_one("#frame").region.contains_point(event.screen_offset):
             self.answer(None)

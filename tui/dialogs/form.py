@@ -1,5 +1,6 @@
 """A form that checks as you type, and keeps what you typed if the floor refuses it."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -50,6 +51,7 @@ class Form(Dialog[list[Event]]):
         super().__init__(title)
         self._fields, self._submit = {field.name: field for field in fields}, submit
         self._sending = False
+        self._touched: set[str] = set()
 
     def compose_body(self) -> ComposeResult:
         with VerticalScroll(can_focus=False):
@@ -62,10 +64,12 @@ class Form(Dialog[list[Event]]):
             yield Static(id="refusal", classes="wrong")
 
     def on_input_changed(self, event: Input.Changed) -> None:
+        field = self._fields[event.input.id or ""]
         if safe(event.value) != event.value:
             event.input.value = safe(event.value)
-        elif event.input.has_focus:
-            self._read(self._fields[event.input.id or ""], {})
+        elif field.name in self._touched or event.value != safe(field.value):
+            self._touched.add(field.name)
+            self._read(field, {})
 
     def _read(self, field: Field, values: dict[str, Any]) -> bool:
         note = self.query_one(f"#{field.name}-note", Static)
@@ -81,10 +85,12 @@ class Form(Dialog[list[Event]]):
             values[field.name] = value
         return True
 
-    def on_input_submitted(self) -> None:
-        self.app.run_worker(self.save())
-
     async def save(self) -> None:
+        for box in self.query(Input):
+            # A quick typist's Enter can arrive before the boxes have taken in the keys that came before it.
+            caught_up = asyncio.Event()
+            if box.call_later(caught_up.set):
+                await caught_up.wait()
         if self._sending or not self.is_active:
             return
         values: dict[str, Any] = {}
@@ -113,7 +119,20 @@ class Form(Dialog[list[Event]]):
 
 
 @action("enter", "Save", "Save the form", group="Forms", screen=Form, bar=1)
-def save(context: Context) -> None:
-    if isinstance(box := context.screen.focused, Input):
-        # By way of the screen and the box, so that it waits behind the keys that they have yet to take in.
-        context.screen.call_later(box.post_message, Input.Submitted(box, box.value))
+async def save(context: Context) -> None:
+    if isinstance(context.screen, Form):
+        await context.screen.save()
+
+
+def _in_box(context: Context) -> bool:
+    return isinstance(context.screen.focused, Input)
+
+
+@action("tab down", "Next", "Next field", group="Forms", screen=Form, present=_in_box, bar=2)
+def next_field(context: Context) -> None:
+    context.screen.focus_next()
+
+
+@action("shift+tab up", "Previous", "Previous field", group="Forms", screen=Form, present=_in_box)
+def previous_field(context: Context) -> None:
+    context.screen.focus_previous()

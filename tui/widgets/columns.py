@@ -31,6 +31,10 @@ class Layout(NamedTuple):
     columns: Sequence[tuple[Column[Any], int]]
     gap: int
 
+    @property
+    def width(self) -> int:
+        return sum(width + self.gap for _, width in self.columns) - self.gap
+
     def join(self, cells: Sequence[Cell]) -> list[Span]:
         spans: list[Span] = []
         for cell, (column, width) in zip(cells, self.columns, strict=True):

@@ -31,7 +31,8 @@ class Headline(Painted):
         lines = [Line(self._measures())]
         if width and width_of([*name, *tabs]) > room:
             lines.append(Line(fit(name, width)))
-            name, tabs = [Span(" ")], self._tab_spans(room - 1)
+            tabs = self._tab_spans(room - 1)
+            name = [Span(" " if tabs else " Floorwalker ", "strong")]
         if source.warning:
             lines.append(Line(fit(Span(f" ! {source.warning}", "bad"), width)))
         lines.insert(0, Line(spread([*name, *notes, *tabs], right, width)))

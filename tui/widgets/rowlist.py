@@ -139,9 +139,9 @@ class RowList(Painted, Generic[T], can_focus=True):
             return lines + [Line([Span(f" {part}", "dim")]) for part in textwrap.wrap(text, self.size.width - _MARGINS)]
         if self.HEADINGS:
             lines.append(Line([Span(" "), *self.fitted.join([self._heading(c, w) for c, w in self.fitted.columns])]))
-        thumb = cursor.thumb()
+        thumb, layout, width, active = cursor.thumb(), self.fitted, self.size.width - _MARGINS, self._active
         for y in range(min(cursor.height, cursor.rows.height - cursor.top)):
-            spans, lit = self._row(cursor.rows.at_line(cursor.top + y))
+            spans, lit = self._row(cursor.rows.at_line(cursor.top + y), layout, width, active)
             lines.append(Line([*spans, Span("▐" if y in thumb else " ", "faint")], lit))
         return lines
 
@@ -172,8 +172,7 @@ class RowList(Painted, Generic[T], can_focus=True):
             return Span(title, "dim")
         return Span(title[: width - 1] + ("▼" if self.sieve.descending else "▲"), "strong")
 
-    def _row(self, at: Group | int) -> Line:
-        width = self.size.width - _MARGINS
+    def _row(self, at: Group | int, layout: Layout, width: int, active: bool) -> Line:
         if isinstance(at, Group):
             size = Span(f" {at.size:,}", "dim")
             name = fit(Span(at.name, "strong"), min(width_of([Span(at.name)]), width - len(size.text) - 2))
@@ -182,11 +181,11 @@ class RowList(Painted, Generic[T], can_focus=True):
         record = self.current(record) or record
         here = at == self.cursor.index
         if self.key(record) in self.marks:
-            margin = Span("»" if here and self._active else "✓", "warn")
+            margin = Span("»" if here and active else "✓", "warn")
         else:
-            margin = Span("▸" if here and (self._active or self.points_when_idle()) else " ", "accent")
-        cells = self.fitted.join([column.cell(record) for column, _ in self.fitted.columns])
-        return Line([margin, *fit(cells, width)], here and self._active)
+            margin = Span("▸" if here and (active or self.points_when_idle()) else " ", "accent")
+        cells = layout.join([column.cell(record) for column, _ in layout.columns])
+        return Line([margin, *cells, Span(" " * (width - layout.width))], here and active)
 
     def points_when_idle(self) -> bool:
         """Whether the cursor means something while another list has the focus."""

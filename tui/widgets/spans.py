@@ -1,6 +1,7 @@
 """Runs of text with a tone, and how they are fitted to a width."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -27,7 +28,12 @@ def spans_of(cell: Cell) -> list[Span]:
 
 
 def width_of(spans: Iterable[Span]) -> int:
-    return sum(cell_len(safe(span.text)) for span in spans)
+    return sum([_width(span.text) for span in spans])
+
+
+@lru_cache(maxsize=4096)
+def _width(text: str) -> int:
+    return cell_len(safe(text))
 
 
 def fit(cell: Cell, width: int, *, right: bool = False) -> list[Span]:

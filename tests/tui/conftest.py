@@ -1,0 +1,143 @@
+"""A supervisor at a dashboard over a real floor, whose clock the test moves."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from time import monotonic
+
+import pytest
+from rich.cells import cell_len
+
+from floorwalker.data.live.clock import Clock
+from floorwalker.data.live.floor import Floor
+from floorwalker.data.samples import starter_rules
+from floorwalker.data.samples.demo import demo
+from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.times import parse_time
+from floorwalker.tui.app import FloorwalkerApp
+
+PATIENCE_S = 15
+
+
+class Time:
+    def __init__(self):
+        self.now_ms = parse_time("2031-03-03T10:40:00Z")
+
+    def clock(self):
+        return Clock(lambda: self.now_ms, lambda: self.now_ms)
+
+
+class Desk:
+    """Reads the screen and uses the keys and the mouse, as a person does."""
+
+    def __init__(self, pilot, floor, player=None):
+        self.pilot, self.app, self.floor, self.player = pilot, pilot.app, floor, player
+
+    def lines(self, panel=None):
+        """The text on show, of the whole screen or of the panel with that id."""
+        strips = self.app.screen._compositor.render_strips()
+        if panel is not None:
+            if not self.app.screen.query(f"#{panel}"):
+                return []
+            area = self.app.screen.query_one(f"#{panel}").region
+            strips = [strip.crop(area.x, area.right) for strip in strips[area.y : area.bottom]]
+        return [strip.text for strip in strips]
+
+    def text(self, panel=None):
+        """As `lines`, with each run of spaces made one."""
+        return "\n".join(" ".join(line.split()) for line in self.lines(panel))
+
+    async def until(self, condition):
+        deadline = monotonic() + PATIENCE_S
+        while not condition():
+            assert monotonic() < deadline, "\n".join(["It never came:", *self.lines()])
+            await asyncio.sleep(0.02)
+
+    async def sees(self, text, panel=None):
+        await self.until(lambda: text in self.text(panel))
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+
+    async def type(self, text):
+        await self.press(*text)
+
+    async def click(self, text, panel=None, **how):
+        await self.until(lambda: any(text in line for line in self.lines(panel)))
+        left, top = self.app.screen.query_one(f"#{panel}").region.offset if panel else (0, 0)
+        y, line = next((y, line) for y, line in enumerate(self.lines(panel)) if text in line)
+        await self.pilot.click(offset=(left + cell_len(line[: line.index(text)]), top + y), **how)
+
+    async def happens(self, *commands):
+        """Commands from elsewhere."""
+        for step in await self.floor.send_many(commands):
+            assert not [event for event in step.own if event["event"] == "refused"]
+        self.app.redraw()
+        await self.pilot.pause()
+
+
+@asynccontextmanager
+async def _desk(floor, player, size):
+    async with FloorwalkerApp(floor, player).run_test(size=size, notifications=True) as pilot:
+        desk = Desk(pilot, floor, player)
+        await desk.sees("Queues")
+        await pilot.pause()
+        yield desk
+
+
+@pytest.fixture(autouse=True)
+def colour(monkeypatch):
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture
+def time():
+    return Time()
+
+
+@pytest.fixture
+def open_desk(tmp_path, time):
+    """`async with open_desk(*commands) as desk`. Within one test, each opens the same live floor."""
+    location = str(tmp_path / "centre.floor")
+
+    @asynccontextmanager
+    async def opened(*commands, rules=None, size=(80, 24), read_only=False):
+        if not await Floor.exists(location):
+            await Floor.create(location, read_rules(rules or starter_rules()), "live")
+        if commands:
+            async with await Floor.open(location, clock=time.clock()) as floor:
+                steps = await floor.send_many(commands)
+            assert not [event for step in steps for event in step.own if event["event"] == "refused"]
+        async with await Floor.open(location, clock=time.clock(), read_only=read_only) as floor:
+            floor.name = "centre.floor"
+            async with _desk(floor, None, size) as desk:
+                yield desk
+
+    return opened
+
+
+@pytest.fixture
+def open_demo():
+    """`async with open_demo() as desk`: the made-up centre, paused."""
+
+    @asynccontextmanager
+    async def opened(size=(80, 24)):
+        async with demo(paused=True) as player, _desk(player.floor, player, size) as desk:
+            yield desk
+
+    return opened
+
+
+@pytest.fixture
+def agent():
+    def command(name, **more):
+        return {"do": "add_agent", "agent": name.lower(), "name": name, "queues": ["calls", "chats", "cases"], **more}
+
+    return command
+
+
+@pytest.fixture
+def item():
+    def command(name, queue="calls", **more):
+        return {"do": "add_item", "item": name, "queue": queue, **more}
+
+    return command

@@ -1,0 +1,57 @@
+"""Safe text, short figures, and what forms read."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from floorwalker.engine.apply import _APPLIERS
+from floorwalker.tui import words
+from floorwalker.tui.dialogs import fields
+from floorwalker.tui.text import countdown, duration, safe
+from floorwalker.tui.widgets.spans import Span, fit, width_of
+
+
+@settings(derandomize=True, max_examples=200, deadline=None, database=None)
+@given(st.lists(st.text("a 王é\u0301👩\u200d❤\ufe0f\x1b\n[\x9b"), max_size=3), st.integers(0, 12))
+def test_any_text_fits_exactly(texts, width):
+    spans = fit([Span(text) for text in texts], width)
+    assert width_of(spans) == width
+    assert all(safe(span.text).isprintable() for span in spans)
+
+
+@pytest.mark.parametrize(
+    ("span_ms", "text"),
+    [(-5, "0:00"), (7999, "0:07"), (3_599_000, "59:59"), (11_100_000, "3h05m"), (90_000_000, "1d01h")],
+)
+def test_durations(span_ms, text):
+    assert duration(span_ms) == text
+
+
+def test_a_countdown_reaches_zero_only_at_the_end():
+    assert (countdown(1), countdown(0)) == ("0:01", "0:00")
+
+
+def test_every_event_has_words():
+    assert set(_APPLIERS) <= set(words._SENTENCES)
+
+
+def test_skills_and_attributes_as_people_type_them():
+    read = fields.skills({"expert": 5})
+    assert read("tax law 2, spanish, legal=Expert,") == {"tax law": 2, "spanish": 1, "legal": 5}
+    typed = "vip=true, customer.age = 41, customer.zip=01234"
+    assert fields.attributes(typed) == {"vip": True, "customer": {"age": 41, "zip": "01234"}}
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "told"),
+    [
+        (fields.skills({}), "tax 0", "level above 0"),
+        (fields.skills({}), "tax=good", "level above 0"),
+        (fields.attributes, "gold", "name=value"),
+        (fields.attributes, "a=1, a.b=2", "given twice"),
+        (fields.whole_number, "²", "whole number"),
+    ],
+)
+def test_what_cannot_be_read_is_explained(read, text, told):
+    with pytest.raises(ValueError, match=told):
+        read(text)
