@@ -20,6 +20,9 @@ COMMANDS = {
     "send": "send commands to a live floor, and print their events",
     "events": "print a floor's events as JSON Lines",
     "run": "play a script on its own times, and print its events",
+    "explain": "say why an item is where it is, or why an agent is getting nothing",
+    "check": "report every error in a rulebook, and warn of its traps",
+    "schema": "print the JSON Schema of a rulebook or of a command",
 }
 
 _FAILED = 2

@@ -21,11 +21,21 @@ def tell(message: str) -> None:
     print(f"floorwalker: {printable(message)}", file=sys.stderr, flush=True)
 
 
+def print_text(lines: Iterable[str]) -> None:
+    """Print for a person. What the terminal's encoding lacks is spelled out."""
+    text = printable("".join(f"{line}\n" for line in lines))
+    _write(text.encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+
+
 def print_json_lines(lines: Iterable[bytes]) -> None:
     """Print and flush, in UTF-8 whatever the locale."""
     output = b"\n".join([*lines, b""])
     if not output.isascii() or b"\x7f" in output:
         output = _CONTROLS_IN_JSON.sub(lambda found: b"\\u%04x" % ord(found[0].decode()), output)
+    _write(output)
+
+
+def _write(output: bytes) -> None:
     try:
         while output:  # Under `python -u`, a write may take only a part.
             output = output[sys.stdout.buffer.write(output) :]

@@ -5,12 +5,12 @@ from functools import cache
 from typing import Annotated, Any, get_args
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 from pydantic_core import ErrorDetails
 
 from . import limits
 from .rules.values import fold
-from .state import Presence
+from .state import PRESENCES, Presence
 from .wording import quote, suggest
 
 Path = tuple[str | int, ...]
@@ -43,6 +43,12 @@ def folded(value: Any) -> Any:
     return fold(value) if isinstance(value, str) else value
 
 
+def any_case(words: tuple[str, ...]) -> WithJsonSchema:
+    """The schema of one of some words, in any letter case. The `enum` is there for editors to complete from."""
+    spelled = "|".join("".join(f"[{letter}{letter.upper()}]" for letter in word) for word in words)
+    return WithJsonSchema({"type": "string", "anyOf": [{"enum": list(words)}, {"pattern": f"^ *({spelled}) *$"}]})
+
+
 @cache
 def _zones() -> frozenset[str]:
     # "localtime" would make decisions depend on the machine.
@@ -64,7 +70,8 @@ Count = Annotated[int, Field(ge=0, le=limits.COUNT), WHOLE]
 Size = Annotated[int, Field(ge=1, le=limits.COUNT), WHOLE]
 Level = Annotated[float, Field(gt=0, le=limits.COUNT), AfterValidator(_whole)]
 Seconds = Annotated[float, Field(ge=0, le=limits.DURATION_MS // 1000), AfterValidator(_whole)]
-PresenceName = Annotated[Presence, BeforeValidator(folded)]
+Timeout = Annotated[float, Field(gt=0, le=limits.DURATION_MS // 1000)]
+PresenceName = Annotated[Presence, BeforeValidator(folded), any_case(PRESENCES)]
 Zone = Annotated[str, AfterValidator(_zone)]
 
 _WANTED = {

@@ -36,7 +36,7 @@ def main(arguments):
         return hand_over("floorwalker", "demo", *options)
     if action == "test":
         os.chdir(ROOT)
-        return hand_over("pytest", *options)
+        return hand_over("pytest", "--numprocesses=auto", "--maxprocesses=4", *options)
     return 0
 
 

@@ -131,6 +131,15 @@ def recent_entries(connection: Connection, until: int, limit: int) -> list[Entry
     return _entries(connection, changes.order_by(EVENTS.c.seq.desc()).limit(limit))[::-1]
 
 
+def life_of(connection: Connection, item: str, serial: int | None) -> list[Entry]:
+    """What happened to one item, oldest first. Without a serial, to the last item that used the id."""
+    named = EVENTS.c.item == item
+    if serial is None:
+        serial = connection.scalar(select(EVENTS.c.serial).where(named).order_by(EVENTS.c.seq.desc()).limit(1))
+    changes = _ENTRIES.where(named, EVENTS.c.serial == serial, EVENTS.c.event.not_in(sorted(NOTICES)))
+    return _entries(connection, changes.order_by(EVENTS.c.seq))
+
+
 def bodies_between(connection: Connection, after: int, until: int, limit: int) -> list[tuple[int, str]]:
     """Events with their numbers, as the JSON that was first printed."""
     query = select(EVENTS.c.seq, EVENTS.c.body).where(EVENTS.c.seq > after, EVENTS.c.seq <= until)

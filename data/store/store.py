@@ -152,6 +152,9 @@ class Store:
     async def recent(self, until: int, limit: int) -> list[Entry]:
         return await self._connection.run_sync(journal.recent_entries, until, limit)
 
+    async def life_of(self, item: str, serial: int | None = None) -> list[Entry]:
+        return await self._connection.run_sync(journal.life_of, item, serial)
+
     async def recall(self, keys: Collection[str]) -> dict[str, list[Event]]:
         return await self._connection.run_sync(journal.first_answers, keys)
 

@@ -9,8 +9,9 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from .. import limits
-from ..fields import WHOLE, Id, Seconds, Strict, Zone, folded
+from ..fields import WHOLE, Id, Seconds, Strict, Zone, any_case, folded
 from ..rules.values import fold, is_finite
+from ..shifts import DAYS
 from ..state import ItemState
 from ..times import parse_time, to_ms
 from ..wording import quote, suggest
@@ -106,7 +107,7 @@ Time = Annotated[int, PlainValidator(_time, json_schema_input_type=str | float)]
 Skills = Annotated[dict[str, float], PlainValidator(_skills, json_schema_input_type=list[str] | dict[str, float | str])]
 Attributes = Annotated[dict[Any, Any], AfterValidator(_data)]
 Clock = Annotated[str, AfterValidator(_clock)]
-Day = Annotated[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(folded)]
+Day = Annotated[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(folded), any_case(DAYS)]
 Number = Annotated[int, Field(ge=0, lt=2**63), WHOLE]
 
 

@@ -5,12 +5,14 @@ from typing import Any
 
 from ..core import Core
 from ..rules.facts import presence
-from ..state import Agent
+from ..state import Agent, Item
 from ..wording import count
 from .item import details
-from .verdict import Judge
+from .verdict import Judge, Verdict
 
 _EXAMPLES = 5
+_OUTSIDER = Verdict("rule", "not a member of its queue", [], never=True)
+_CANDIDATE = Verdict("rule", "a candidate", [], never=False)
 
 
 def explain_agent(core: Core, agent: Agent) -> dict[str, Any]:
@@ -26,6 +28,14 @@ def explain_agent(core: Core, agent: Agent) -> dict[str, Any]:
         "holds": [{"item": item.id, "state": item.state} for item in core.state.held_by(agent)],
         "queues": [_queue(core, agent, name) for name in core.rules.queues if name in agent.turns],
     }
+
+
+def explain_pair(core: Core, agent: Agent, item: Item) -> dict[str, Any]:
+    """The same, about one item."""
+    scene = core.scene(item, agent)
+    verdict = Judge(scene).verdict(scene) if item.queue in agent.turns else _OUTSIDER
+    about = details(verdict or _CANDIDATE) | {"item": item.id, "state": item.state}
+    return explain_agent(core, agent) | {"queues": [], "about": about}
 
 
 def _queue(core: Core, agent: Agent, name: str) -> dict[str, Any]:

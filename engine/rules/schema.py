@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from .. import limits
-from ..fields import WHOLE, Count, Id, Level, PresenceName, Seconds, Size, Strict, Zone
+from ..fields import WHOLE, Count, Id, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
 from ..state import Channel
 from .rulebook import Method
 
@@ -43,7 +43,7 @@ class WorkstreamTable(Strict):
     presences: list[PresenceName] = Field(default=["available", "busy"])
     """The presences in which an agent may be given this work."""
     skill_match: Literal["exact", "closest", "none"] = "exact"
-    offer_timeout: Annotated[Seconds, Field(gt=0)] = 120
+    offer_timeout: Timeout = 120
     """Seconds after which an unanswered offer is a decline."""
     wrap_up: Seconds = 0
     """Seconds for which capacity stays held after `complete`."""

@@ -28,14 +28,6 @@ def folder(tmp_path, monkeypatch):
     Path("rules.toml").write_text(RULES)
 
 
-@pytest.fixture
-def floorwalker(capsys):
-    def call(*arguments):
-        return main(arguments), *capsys.readouterr()
-
-    return call
-
-
 def script(commands):
     Path("script.jsonl").write_text("".join(f"{json.dumps(command)}\n" for command in commands))
     return "script.jsonl"
@@ -46,7 +38,12 @@ def names(output):
 
 
 def start(*arguments):
-    return subprocess.Popen([sys.executable, "-m", "floorwalker", *arguments], stdin=PIPE, stdout=PIPE, stderr=PIPE)
+    # A shell starts background jobs with SIGINT ignored, and children inherit that unless it has a handler here.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([sys.executable, "-m", "floorwalker", *arguments], stdin=PIPE, stdout=PIPE, stderr=PIPE)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def ask(process, command):

@@ -1,0 +1,104 @@
+"""Warnings about a rulebook's traps."""
+
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from floorwalker.data.samples import sample_text
+from floorwalker.engine.machine import Machine
+from floorwalker.engine.rules.implies import implies
+from floorwalker.engine.rules.lint import warnings
+from floorwalker.engine.rules.parse import parse
+from floorwalker.engine.rules.read import read_rules
+
+SAFE = 'presence in ["available", "busy"] and has_capacity'
+
+
+def messages(toml, floor=None):
+    return [problem.message for problem in warnings(read_rules(toml), floor)]
+
+
+def custom(*whens):
+    return "".join(f"[[queues.q.assign]]\nname = 'r{n}'\nwhen = '{when}'\n" for n, when in enumerate(whens))
+
+
+@pytest.mark.parametrize("toml", [sample_text("starter.toml"), custom(SAFE), custom('presence == "available"')])
+def test_a_sound_rulebook_has_no_warning(toml):
+    assert messages(toml) == []
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        (custom("has_skills"), "asks nothing about presence or capacity"),
+        (custom("free_units > 0"), "asks nothing about presence, so"),
+        (custom('presence != "away"'), "asks nothing about capacity, so"),
+        (custom(SAFE, f"has_skills and {SAFE}"), '"r1" is never reached: whenever it holds, so does "r0"'),
+        (custom('presence == "availble" and has_capacity'), 'no presence "availble" (did you mean "available"?)'),
+        (custom("presence in [1, agent.x] and has_capacity"), "(there are available, busy, dnd, away, offline)"),
+        ("queues.q.prioritize = [{ name = 'All' }, { name = 'b', when = 'item.b' }]", '"b" is never reached'),
+        ("queues.a.prioritize = [{ name = 'x' }]\n[queues.b]", "queues without buckets go first"),
+        ("queues.a.prioritize = [{ name = 'x' }]\nqueues.B.prioritize = [{ name = 'x' }]", 'with "a", so all'),
+        ("queues.q.score = 'agent.rating'", "has no effect"),
+    ],
+)
+def test_trap(toml, message):
+    (found,) = messages(toml)
+    assert message in found
+
+
+def test_a_rule_that_applies_sooner_is_not_shadowed():
+    assert messages("queues.q.prioritize = [{ name = 'Old', after = 60 }, { name = 'New' }]") == []
+
+
+@pytest.mark.parametrize(
+    ("given", "wanted", "follows"),
+    [
+        ("item.a and item.b", "item.B and item.a", True),
+        ("item.a", "item.a and item.b", False),
+        ("item.a", "item.b or item.a", True),
+        ("item.a or item.b", "item.a", False),
+        ("item.v > 500", "item.v >= 100", True),
+        ("item.v > 100", "item.v > 100.0", True),
+        ("item.v > 100", "item.v >= 100", True),
+        ("item.v >= 100", "item.v > 100", False),
+        ("item.v > 100", "item.v > 500", False),
+        ("item.v < 5", "item.v > 1", False),
+        ("item.v == 'Gold'", "item.v in ['gold', 'silver']", True),
+        ("item.v in [1, 2]", "item.v < 3", True),
+        ("item.v in [1, 4]", "item.v < 3", False),
+        ("item.v > item.w", "item.v > 3", False),
+        ("item.v == 1", "item.w == 1", False),
+        ("item.a", "false", False),
+    ],
+)
+def test_implication(given, wanted, follows):
+    assert implies(parse(given)[0], parse(wanted)[0], ZoneInfo("UTC")) is follows
+
+
+def test_a_floor_shows_what_nobody_has():
+    toml = f"""
+        [queues.empty]
+        method = "best_worker"
+        score = "agent.home.citty + item.anything"
+        [[queues.q.assign]]
+        name = "r"
+        when = '{SAFE} and has_skill("franch") and has_skill("French") and agent.home.city == item.town'
+        order_by = ["  skill(item.product) + agent.rating desc"]
+    """
+    machine = Machine(read_rules(toml))
+    machine.handle(
+        {"do": "add_agent", "agent": "a", "queues": ["q"], "skills": ["french"], "attrs": {"home": {"city": 1}}}
+    )
+    machine.handle({"do": "add_item", "item": "i", "queue": "q", "skills": ["welsh"], "attrs": {"product": "x"}})
+    found = warnings(machine.rules, machine.state)
+    assert [problem.message for problem in found] == [
+        "this queue has no members, so its items can only be assigned by hand",
+        'no agent has "home.citty" (did you mean "home.city"?)',
+        'no member has the skill "welsh", asked for by 1 waiting item',
+        'no agent has the skill "franch" (did you mean "french"?)',
+        'no open item in this queue has "town"',
+        'no agent has "rating"',
+    ]
+    text, carets = found[-1].excerpt.splitlines()
+    assert text[carets.index("^") : len(carets)] == "agent.rating"
