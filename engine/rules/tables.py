@@ -25,8 +25,7 @@ def read_tables(toml: str, findings: Findings) -> tuple[RulebookFile, set[Path]]
         except ValidationError as failure:
             # From the end, so that dropping a member of a list moves none that is still to be dropped.
             for error in reversed(failure.errors()):
-                if error["loc"] not in wrong:
-                    findings.add(error["loc"], describe(error, RulebookFile, "key"))
+                findings.add(error["loc"], describe(error, RulebookFile, "key"))
                 wrong.add(error["loc"])
                 _set_aside(data, error["loc"], error["type"])
             for error in failure.errors():

@@ -2,8 +2,10 @@
 
 import pytest
 
+from floorwalker.engine.apply import named
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.tally import Tally
 from floorwalker.engine.times import DAY_MS, parse_time
 
 START = parse_time("2026-03-02T09:00:00Z")
@@ -69,3 +71,20 @@ def test_todays_measures_start_again_at_midnight(machine):
     assert (today.items, today.by_bots, today.mean_wait_s, today.max_wait_s) == (3, 1, 30, 40)
     assert (today.service_level, today.service_level_offered, today.abandon_rate) == (1 / 2, 1 / 3, 1 / 3)
     assert machine.view().today(START + DAY_MS).service_level is None
+
+
+def test_a_report_may_judge_waits_against_another_target():
+    answered = {"event": "assigned", "waited": 30, "target": 20}
+    assert (Tally.of_event(answered).service_level, Tally.of_event(answered, 30_000).service_level) == (0, 1)
+
+
+def test_a_pause_does_not_outlive_its_queue(machine):
+    machine.handle({"do": "pause", "queue": "chats"})
+    machine.handle({"do": "set_rules", "toml": ""})
+    machine.handle({"do": "set_rules", "toml": RULES})
+    assert not machine.view().queues["chats"].paused
+
+
+@pytest.mark.parametrize("event", [{"event": "explained", "item": "i"}, {"event": "ticked"}])
+def test_a_notice_names_no_record(event):
+    assert named(event) == (None, (), ())

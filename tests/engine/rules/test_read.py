@@ -98,6 +98,7 @@ def test_a_caret_points_into_the_expression():
         ("[queues.q]\ntarget = nan", "must be a finite number"),
         ("[queues.q]\ntarget = 2026-01-01", "must be a number"),
         ("[queues.' ']", "must not be blank"),
+        ("queues.q.assign = [{name = 7}]", "name: must be text, not 7"),
         ('[queues."a\\u0000"]', "NUL"),
         ("[workstreams.w]\noffer_timeout = 0", "must be above 0"),
         ("[workstreams.w]\noffer_timeout = 0.0001", "at least a millisecond"),

@@ -57,3 +57,13 @@ def test_without_patience_or_outcomes_nobody_leaves():
 def test_the_seed_settles_the_draws():
     contacts = [answered(n, handle_ms=n) for n in range(30)] + [abandoned(n) for n in range(30)]
     assert filled(contacts) == filled(contacts) != filled(contacts, seed=2)
+
+
+def test_skills_and_attributes_reach_the_item():
+    (customer,) = filled([answered(0, skills={"welsh": 2}, attrs={"tier": "gold"})])
+    assert customer.item == {"item": "a", "queue": "calls", "skills": {"welsh": 2}, "attrs": {"tier": "gold"}}
+
+
+def test_the_report_says_when_nobody_leaves_and_is_silent_when_nothing_is_drawn():
+    assert what_is_drawn([answered(5)]) == ["patience of 1 row: unknown, so taken as endless"]
+    assert what_is_drawn([answered(5, patience_ms=9)]) == []
