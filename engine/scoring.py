@@ -9,7 +9,7 @@ from msgspec import to_builtins
 from .rules.values import is_finite
 from .state import Agent, Item
 from .times import format_time
-from .wording import quote
+from .wording import clip, quote, spell_out
 
 Scorer = Callable[[Mapping[str, Any], Mapping[str, Any]], float]
 """Takes an item and an agent, and gives a number: the higher, the better the match."""
@@ -28,7 +28,7 @@ def score_all(scorer: Scorer | None, item: Item, agents: Iterable[Agent]) -> dic
         try:
             score: object = scorer(_item(item), _agent(agent))
         except (Exception, SystemExit) as error:
-            raise ScorerFailed(f"it raised {type(error).__name__}: {quote(str(error), 200)}") from error
+            raise ScorerFailed(f"it raised {type(error).__name__}: {spell_out(clip(str(error), 200))}") from error
         if not isinstance(score, Real) or not is_finite(score):  # type: ignore[arg-type]
             raise ScorerFailed(f"it returned {quote(score)}, which is not a finite number")
         scores[agent.id] = float(score)

@@ -16,7 +16,11 @@ def quote(value: Any, most: int = 60) -> str:
         text = json.dumps(value, ensure_ascii=False, default=str)
     except (ValueError, TypeError, RecursionError):
         text = "…"
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in clip(text, most))
+    return spell_out(clip(text, most))
+
+
+def spell_out(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

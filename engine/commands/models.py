@@ -172,7 +172,7 @@ class Nudge(Command):
 
 
 class Explain(Command):
-    """Ask why an item is where it is, or why an agent is getting nothing. Give one of the two."""
+    """Ask why an item is where it is, why an agent is getting nothing, or why it is not getting that item."""
 
     do: Literal["explain"]
     item: Id | None = None

@@ -5,17 +5,19 @@ from heapq import merge
 from ..commands import Refusal
 from ..commands.models import Explain, Order
 from ..core import Core
-from ..explain.agent import explain_agent
+from ..explain.agent import explain_agent, explain_pair
 from ..explain.item import explain_item
 
 
 def explain(core: Core, command: Explain) -> None:
-    if command.item is not None and command.agent is None:
+    if command.item is not None and command.agent is not None:
+        core.emit("explained", **explain_pair(core, core.agent(command.agent), core.item(command.item)))
+    elif command.item is not None:
         core.emit("explained", **explain_item(core, core.item(command.item)))
-    elif command.agent is not None and command.item is None:
+    elif command.agent is not None:
         core.emit("explained", **explain_agent(core, core.agent(command.agent)))
     else:
-        raise Refusal("invalid", "explain needs either an item or an agent")
+        raise Refusal("invalid", "explain needs an item, an agent or both")
 
 
 def order(core: Core, command: Order) -> None:

@@ -56,13 +56,13 @@ def _queue(core: Core, agent: Agent, name: str) -> dict[str, Any]:
         if verdict.label not in examples and len(examples) < _EXAMPLES:
             examples[verdict.label] = {"item": item.id, "reason": verdict.reason, **details(verdict)}
     waiting = len(queue.filed)
-    reasons = ", ".join(f"{label} for {size:,}" for label, size in labels.most_common())
+    reasons = "".join(f". For {size:,}: {label}" for label, size in labels.most_common())
     return {
         "queue": name,
         "paused": core.state.is_paused(name),
         "waiting": waiting,
         "candidate_for": takeable,
-        "tally": f"a candidate for {takeable:,} of {count(waiting, 'item')}" + (f": {reasons}" if reasons else ""),
+        "tally": f"a candidate for {takeable:,} of {count(waiting, 'item')}{reasons}",
         "examples": list(examples.values()),
         "turn": scene.turn_of(agent),
         "members": queue.groups.members.bit_count(),

@@ -14,14 +14,15 @@ from ..state import Agent, Item
 from ..times import format_time, to_seconds
 from ..wording import count
 from .clauses import with_values
-from .verdict import Judge, Verdict
+from .verdict import TOO_EARLY, Judge, Verdict
 
 _NEAREST = 5
 
 
 def explain_item(core: Core, item: Item) -> dict[str, Any]:
     """The fields of an `explained` event."""
-    fields: dict[str, Any] = {"item": item.id, "serial": item.serial, "queue": item.queue, "state": item.state}
+    fields: dict[str, Any] = {"item": item.id, "serial": item.serial, "queue": item.queue}
+    fields |= {"state": item.state, "version": item.version}
     if item.state != "waiting":
         return fields | {"agent": item.agent, "since": format_time(item.since_ms), "why": item.why}
     members = core.index.queues[item.queue].members()
@@ -75,7 +76,8 @@ def _outlook(item: Item, members: list[Agent], verdicts: dict[str, Verdict]) -> 
         return "exhausted"
     if not hopeful:
         return "never"
-    return "busy" if any(verdict.label in ("full", "working") for verdict in hopeful) else "later"
+    labels = {verdict.label for verdict in hopeful}
+    return "busy" if labels & {"full", "working"} and TOO_EARLY not in labels else "later"
 
 
 def _scores(core: Core, scene: Scene, candidates: list[Candidate]) -> tuple[Scores | None, dict[str, Any]]:

@@ -18,6 +18,8 @@ from .clauses import failure, lacking_capacity
 
 Reason = Literal["declined", "skills", "selectors", "presence", "capacity", "rule"]
 
+TOO_EARLY = "waiting for a later rule"
+
 
 class Verdict(NamedTuple):
     reason: Reason
@@ -114,7 +116,7 @@ def _is_busied(clause: _Clause, scene: Scene) -> bool:
 
 def _name(clause: _Clause | None, scene: Scene) -> tuple[Reason, str]:
     if clause is None:
-        return "rule", "waiting for a later rule"
+        return "rule", TOO_EARLY
     names = clause.tree.names()
     if names == {"has_skills"}:
         return "skills", "without the skills"

@@ -53,7 +53,7 @@ def machine():
         ({"do": "tick", "at": "2027-04-06T09:00:00.001Z"}, "over 400 days ahead"),
         ({"do": "tick", "note": object()}, "cannot be written as JSON"),
         ({"do": "tick", "actor": 7}, "actor: must be text"),
-        ({"do": "explain"}, "either an item or an agent"),
+        ({"do": "explain"}, "an item, an agent or both"),
         ({"do": "set_rules", "toml": "x = 1"}, "toml: line 1: x: unknown key"),
         ({"do": "update_agent", "agent": "a", "presence": "away"}, "presence: unknown field"),
         (AGENT | {"capacty": 2}, 'capacty: unknown field (did you mean "capacity"?)'),

@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from floorwalker.engine.explain.agent import explain_pair
 from floorwalker.engine.explain.text import sections, why_lines
 from floorwalker.engine.explain.words import reason
 from floorwalker.engine.machine import Machine
@@ -201,12 +200,16 @@ def test_nobody_ever_is_told_from_nobody_now(agent, item, outlook):
 
 
 def test_a_rule_that_is_yet_to_apply_says_when_it_will():
-    floor = custom("agent.expert", more=f"[[queues.q.assign]]\nname = 'Anyone'\nafter = 45\nwhen = '{SAFE}'")
+    floor = custom(
+        "agent.expert and has_capacity", more=f"[[queues.q.assign]]\nname = 'Anyone'\nafter = 45\nwhen = '{SAFE}'"
+    )
     floor.agent("a")
     floor.agent("b", presence="away")
     floor.item()
     floor.do("tick", at="2026-03-02T09:00:15Z")
     assert floor.explained()["tally"] == "0 of 2 agents: 1 waiting for a later rule, 1 away, and too early"
+    floor.agent("c", attrs={"expert": True}, capacity=0)
+    assert floor.explained()["outlook"] == "later"
     assert '    "Mine": agent.expert (no data)\n    "Anyone": after = 45: applies in 30 s' in floor.text()
 
 
@@ -272,17 +275,15 @@ def test_an_agent_is_told_why_it_gets_nothing():
         "Why is this agent getting nothing?",
         "Agent A chose available.",
         "Holds nothing, with 1 of 1 unit free.",
-        'In "q" (turn 1 of 1): a candidate for 0 of 3 items: without the skills for 3.',
+        'In "q" (turn 1 of 1): a candidate for 0 of 3 items. For 3: without the skills.',
         '  w1: without the skills - has_skills: needs "welsh" at 1, has none',
         'In "paused" (paused, turn 1 of 1): a candidate for 1 of 1 item.',
         'In "quiet" (turn 1 of 1): nothing is waiting.',
     ]
     assert "Is a member of no queue." in floor.text(agent="loner")
-    state = floor.machine.state
     for item, label in (
         ("w1", "without the skills"),
         ("held up", "a candidate"),
         ("elsewhere", "not a member of its queue"),
     ):
-        (section,) = sections(explain_pair(floor.machine.core, state.agents["a"], state.items[item]))
-        assert section.lines[-1].startswith(f"  {item}: {label}")
+        assert f"  {item}: {label}" in floor.text(agent="a", item=item)
