@@ -1,0 +1,124 @@
+"""The rule language. None stands for "no data"."""
+
+import ast
+import operator
+import re
+from datetime import datetime
+from functools import cache
+
+ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+SIGNS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
+ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def fold(text):
+    return text.strip().casefold()
+
+
+def folded(mapping):
+    return {fold(name): value for name, value in mapping.items()}
+
+
+def is_number(value):
+    return isinstance(value, int | float)
+
+
+def seconds(text, zone):
+    moment = datetime.fromisoformat(text)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp()
+
+
+def read(value, zone):
+    """A user's value as rules see it."""
+    if isinstance(value, dict):
+        return {fold(name): read(each, zone) for name, each in value.items()}
+    if isinstance(value, list):
+        return [read(each, zone) for each in value]
+    return read_text(value, zone) if isinstance(value, str) else value
+
+
+@cache
+def read_text(value, zone):
+    if re.match(r"\s*\d{4}-\d\d-\d\d", value):
+        try:
+            return seconds(value.strip().upper(), zone)
+        except ValueError:
+            pass
+    return fold(value) or None
+
+
+def compare(left, sign, right):
+    if sign in ("==", "!="):
+        return (left is not None and left == right) == (sign == "==")
+    alike = (is_number(left) and is_number(right)) or (isinstance(left, str) and isinstance(right, str))
+    return alike and ORDERINGS[sign](left, right)
+
+
+@cache
+def parse(text):
+    return ast.parse(text.strip(), mode="eval").body
+
+
+def evaluate(text, name_value, zone):
+    """`name_value` gives the value of each built-in name, and of `agent`, `item` and `skills`."""
+
+    def value(node):
+        match node:
+            case ast.Constant(constant):
+                return read(constant, zone)
+            case ast.Name("true" | "false"):
+                return node.id == "true"
+            case ast.Name(name):
+                return name_value(name)
+            case ast.List(elements):
+                return [value(each) for each in elements]
+            case ast.Attribute(owner, name) | ast.Subscript(owner, ast.Constant(name)):
+                owner = value(owner)
+                return owner.get(fold(name)) if isinstance(owner, dict) else None
+            case ast.BoolOp(op, terms):
+                return (all if isinstance(op, ast.And) else any)(value(each) for each in terms)
+            case ast.UnaryOp(ast.Not(), term):
+                return not value(term)
+            case ast.UnaryOp(ast.USub(), term):
+                return on_numbers(operator.neg, value(term))
+            case ast.BinOp(left, op, right):
+                return on_numbers(ARITHMETIC[type(op)], value(left), value(right))
+            case ast.IfExp(test, yes, no):
+                return value(yes if value(test) else no)
+            case ast.Compare(left, [ast.In() | ast.NotIn() as op], [right]):
+                left, right = value(left), value(right)
+                found = isinstance(right, list) and any(compare(left, "==", each) for each in right)
+                return found == isinstance(op, ast.In)
+            case ast.Compare(left, [op], [right]):
+                return compare(value(left), SIGNS[type(op)], value(right))
+            case ast.Call(ast.Name(name), arguments):
+                return call(name, *map(value, arguments))
+        raise SyntaxError(text)
+
+    def call(name, first, *rest):
+        if name == "has":
+            return first is not None
+        if name in ("min", "max", "abs"):
+            return on_numbers({"min": min, "max": max, "abs": abs}[name], first, *rest)
+        level = name_value("skills").get(first, 0) if isinstance(first, str) else 0
+        return level if name == "skill" else level > 0 and all(compare(level, ">=", each) for each in rest)
+
+    return value(parse(text))
+
+
+def on_numbers(function, *values):
+    try:
+        return function(*values) if all(map(is_number, values)) else None
+    except ZeroDivisionError:
+        return None
+
+
+def sort_key(entry, value_of):
+    """The key for one `order_by` entry."""
+    descending = entry.endswith(" desc")
+    value = value_of(entry.removesuffix(" desc").removesuffix(" asc"))
+    if is_number(value):
+        return (1, -round(value, 9)) if descending else (0, round(value, 9))
+    if isinstance(value, str):
+        return (0, [*(-ord(letter) for letter in value), 1]) if descending else (1, value)
+    return (2, 0)

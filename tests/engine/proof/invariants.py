@@ -1,0 +1,67 @@
+"""What must hold of the engine after any command, whatever the model says."""
+
+from msgspec.structs import replace
+
+HELD = ("offered", "assigned", "wrapping")
+
+
+def one_holder_each(state):
+    held = sorted((item, agent.id) for agent in state.agents.values() for item in agent.load.items)
+    assert held == sorted((item.id, item.agent) for item in state.items.values() if item.state in HELD)
+
+
+def nothing_changed(before, after):
+    """But for the clock."""
+    before.header = replace(before.header, clock_ms=after.header.clock_ms)
+    assert before == after
+
+
+def none_waits_needlessly(state, model):
+    for item in state.items.values():
+        if item.state == "waiting" and not state.is_paused(item.queue):
+            assert not model.candidates(model.items[item.id]), f"{item.id} waits, but has a candidate"
+
+
+def within_capacity(state, event, command, rules):
+    """Just after each event: an agent has room for what it takes, unless by force or a rule that doesn't ask."""
+    if event["event"] not in ("offered", "assigned") or event.get("by") == "offer":
+        return
+    item = state.items[event["item"]]
+    if event.get("by") == "supervisor" and command.get("force"):
+        return
+    if "rule" in event:
+        [rule] = [rule for rule in rules.queues[item.queue].assign if rule.name == event["rule"]]
+        if "has_capacity" not in rule.when.split(" and "):
+            return
+    agent = state.agents[item.agent]
+    holds = [each.hold for each in state.items.values() if each.agent == agent.id and each.state in HELD]
+    assert item.hold.units == 0 or sum(hold.units for hold in holds) <= agent.capacity
+    for name in item.hold.profiles:
+        if not rules.profiles[name].daily:
+            assert sum(name in hold.profiles for hold in holds) <= agent.profiles.get(name, rules.profiles[name].max)
+
+
+class Ledger:
+    """Follows the events alone: every item added is open until it closes, and is held by one agent at a time."""
+
+    def __init__(self):
+        self.open, self.offers = set(), {}
+
+    def follow(self, event):
+        kind, item = event["event"], event.get("item")
+        if kind == "item_added":
+            assert item not in self.open
+            self.open.add(item)
+        elif kind == "closed":
+            assert item not in self.offers
+            self.open.remove(item)
+        elif kind == "offered":
+            assert item not in self.offers
+            self.offers[item] = event["agent"]
+        elif kind in ("declined", "withdrawn") or (kind == "assigned" and event["by"] == "offer"):
+            assert self.offers.pop(item) == event["agent"]
+        elif kind == "assigned":
+            assert item not in self.offers
+
+    def none_lost(self, state):
+        assert state.items.keys() == self.open

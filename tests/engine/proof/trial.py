@@ -1,0 +1,98 @@
+"""One rulebook, played on the engine and on the model side by side."""
+
+import json
+from datetime import datetime
+
+from model import Model
+
+from floorwalker.engine.machine import Machine
+from floorwalker.engine.rules.read import read_rules
+
+from . import invariants
+
+MATCHES = ("offered", "assigned")
+FIELDS = {
+    "offered": ("item", "agent", "rule", "offer"),
+    "assigned": ("item", "agent", "by"),
+    "declined": ("item", "agent", "reason", "count"),
+    "withdrawn": ("item", "agent"),
+    "exhausted": ("item",),
+    "closed": ("item", "outcome"),
+    "refused": ("code",),
+    "explained": ("item", "candidates", "scores", "excluded"),
+    "ordered": ("items",),
+}
+TINY = {
+    "FEW_AGENTS": [0, 1, 2], "FEW_GROUPS": [0, 1], "ANDS_PER_AGENT": [0, 1], "RUNGS_PER_AGENT": [0, 1],
+    "IDLE_GROUPS": [1, 2], "IDLE_GATES": [0, 1], "FACETS": [1, 2], "TIERS": [1, 2], "CACHED_TIERS": [1, 4],
+}  # fmt: skip
+
+
+def thresholds(dice):
+    """Tiny values for some of the indexes' thresholds, so that a small floor takes the paths of a large one."""
+    return {name: dice.choice(values) for name, values in TINY.items() if dice.random() < 0.5}
+
+
+def fixed(events):
+    """What the contract fixes of these events, sorted so that only the order which it promises is compared."""
+    kept = []
+    for event in events:
+        if event["event"] in FIELDS:
+            kept.append({name: event[name] for name in ("event", *FIELDS[event["event"]]) if name in event})
+            kept[-1]["at"] = datetime.fromisoformat(event["at"]).isoformat()
+            if "scores" in event:
+                kept[-1]["scores"] = {who: score and round(score, 6) for who, score in event["scores"].items()}
+
+    def key(event):
+        return event["at"], *(() if event["event"] in MATCHES else (event["event"], event.get("item", "")))
+
+    return sorted(kept, key=key)
+
+
+class Trial:
+    """`engine` only ever takes commands. `follower` only takes its events, until `hand_over` makes it the `twin`."""
+
+    def __init__(self, toml):
+        self.toml, self.commands = toml, []
+        self.model = Model(toml)
+        self.engine, self.follower, self.twin = (Machine(read_rules(toml)) for _ in range(3))
+        self.ledger = invariants.Ledger()
+
+    def restore(self):
+        self.twin = Machine.restore(self.engine.state.copy())
+
+    def hand_over(self):
+        self.twin, self.follower = self.follower, Machine.restore(self.follower.state.copy())
+
+    def send(self, command):
+        self.commands.append(command)
+        line, rules_before = json.dumps(command), self.model.rules
+        due, own, _ = self.engine.step(line)
+        got, wanted = fixed(due + own), fixed(self.model.handle(line))
+        assert got == wanted, f"the engine gave {got}, and the model {wanted}"
+        assert self.twin.handle(line) == due + own, "a restored or following machine went another way"
+
+        self.follow(due, command, rules_before)
+        if any(event["event"] == "refused" for event in own):
+            assert {event["event"] for event in own} <= {"refused", "ticked"}
+            invariants.nothing_changed(self.follower.state.copy(), self.engine.state)
+        self.follow(own, command, self.model.rules)
+
+        state = self.engine.state
+        assert self.follower.state == state == self.twin.state, "the events alone do not rebuild the state"
+        invariants.one_holder_each(state)
+        self.ledger.none_lost(state)
+        if self.model.rules.cycles == "eager":
+            invariants.none_waits_needlessly(state, self.model)
+        return got
+
+    def follow(self, events, command, rules):
+        for event in json.loads(json.dumps(events)):
+            self.follower.apply(event)
+            self.ledger.follow(event)
+            invariants.within_capacity(self.follower.state, event, command, rules)
+
+    def transcript(self):
+        """The run so far, in the form of a case."""
+        lines = "".join(f"> {json.dumps(command)}\n" for command in self.commands)
+        return f"rules = '''\n{self.toml}'''\n\ntranscript = '''\n{lines}'''"
