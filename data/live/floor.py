@@ -1,12 +1,13 @@
 """An open floor, as the dashboard and the commands use it."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from contextlib import aclosing, asynccontextmanager
 from typing import Any, Self, TypeVar
 
 from ...engine.machine import Machine, Step
 from ...engine.rules.rulebook import Rulebook
-from ...engine.state import Event
+from ...engine.state import Event, State
 from ...engine.view import View
 from ..errors import FloorError
 from ..scorers import SCORERS
@@ -145,6 +146,16 @@ class Floor:
             return await asyncio.to_thread(question, self._replica.machine)
 
         return await self._keeper.call(ask)
+
+    async def snapshot(self) -> State:
+        """A copy of the committed state, for a preview or other long work."""
+        return await self.read(lambda machine: machine.state.copy())
+
+    @asynccontextmanager
+    async def past(self) -> AsyncIterator[Store]:
+        """The stored tables at one moment, on a connection of their own, so that a long search holds up no command."""
+        async with aclosing(await Store.open(self._replica.location, read_only=True)) as store, store.reading():
+            yield store
 
     def _check_writable(self) -> None:
         if self.read_only:

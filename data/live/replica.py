@@ -34,7 +34,7 @@ class Replica:
     _minutes: Minutes
 
     def __init__(self, location: str, clock: Clock, *, read_only: bool, actor: str | None) -> None:
-        self._location, self._clock, self._read_only, self._actor = location, clock, read_only, actor
+        self.location, self._clock, self._read_only, self._actor = location, clock, read_only, actor
         self._store: Store | None = None
         self._loaded = False
         self._last_event: int | None = None
@@ -99,7 +99,7 @@ class Replica:
 
     async def _connected(self) -> Store:
         if self._store is None:
-            self._store = await Store.open(self._location, read_only=self._read_only)
+            self._store = await Store.open(self.location, read_only=self._read_only)
             self.name = self._store.name
         return self._store
 

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
-from typing import Self
+from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from msgspec import MsgspecError
 from sqlalchemy import Connection
@@ -22,6 +22,9 @@ from .journal import Batch, Entry
 from .minutes import add_to_minutes
 from .sqlite import SqliteBackend
 from .tables import FLOOR, FORMAT, METADATA, RULEBOOKS, Kind
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 Recall = Callable[[Collection[str]], dict[str, list[Event]]]
 """Gives the first events of each of the keys that has been sent before."""
@@ -130,6 +133,10 @@ class Store:
             yield [body for _, body in page]
 
     # The rest are for use inside `reading` or `writing`.
+
+    async def run(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Call one of this package's functions of a connection."""
+        return await self._connection.run_sync(query, *args, **kwargs)
 
     async def state(self, head: Head) -> State:
         try:

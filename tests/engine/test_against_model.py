@@ -1,23 +1,18 @@
 """Holds the engine against a naive model of the contract. FLOORWALKER_LONG=1 plays twenty times as many floors."""
 
-import json
 import os
-import tomllib
-from pathlib import Path
 from random import Random
 
 import pytest
 from hypothesis import HealthCheck, Phase, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
-from model import Model
 from proof import script
 from proof.rulebooks import rulebook
-from proof.trial import Trial, fixed, thresholds
+from proof.trial import Trial, thresholds
 
 from floorwalker.engine.index import tuning
 
-CASES = sorted((Path(__file__).parent / "cases").rglob("*.toml"))
 FLOORS = 300 if os.environ.get("FLOORWALKER_LONG") == "1" else 15
 
 # Hypothesis draws one seed for each step, not each field: that is many times faster, and keeps the odds as written.
@@ -68,20 +63,3 @@ def test_the_engine_does_what_the_model_does(number):
             suppress_health_check=list(HealthCheck),
         ),
     )
-
-
-@pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_the_model_passes_the_case(path):
-    case = tomllib.loads(path.read_text(encoding="utf-8"))
-    lines = case["transcript"].splitlines()
-    model = Model(case["rules"])
-
-    got = fixed(event for line in lines if line.startswith("> ") for event in model.handle(line[2:]))
-
-    wanted = fixed(json.loads(line[2:]) for line in lines if line.startswith("< "))
-    got, wanted = ([event for event in events if event["event"] != "closed"] for events in (got, wanted))
-    for event in wanted:
-        if "scores" in event:
-            event["scores"] = pytest.approx(event["scores"], abs=0.001)
-    named = [{field: event.get(field) for field in want} for event, want in zip(got, wanted, strict=False)]
-    assert named + got[len(wanted) :] == wanted

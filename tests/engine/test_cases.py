@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from model import Model
 
 from floorwalker.engine import Engine
 
@@ -27,10 +28,11 @@ def comparable(events):
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_case(path):
+@pytest.mark.parametrize("player", [Engine, Model])
+def test_case(path, player):
     case = tomllib.loads(path.read_text(encoding="utf-8"))
     lines = case["transcript"].splitlines()
-    engine = Engine(case["rules"])
+    engine = player(case["rules"])
 
     got = comparable(event for line in lines if line.startswith("> ") for event in engine.handle(line[2:]))
 

@@ -287,3 +287,11 @@ def test_an_agent_is_told_why_it_gets_nothing():
         ("elsewhere", "not a member of its queue"),
     ):
         assert f"  {item}: {label}" in floor.text(agent="a", item=item)
+
+
+def test_an_item_past_the_most_decliners_is_in_no_classic_block():
+    floor = Floor("settings = { cycles = 'classic', max_decliners = 1 }\n[queues.q]")
+    floor.agent("a")
+    floor.item()
+    floor.do("reject", item="i", agent="a")
+    assert floor.explained()["in_block"] is False

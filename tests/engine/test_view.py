@@ -5,6 +5,7 @@ import pytest
 from floorwalker.engine.apply import named
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.state import State
 from floorwalker.engine.tally import Tally
 from floorwalker.engine.times import DAY_MS, parse_time
 
@@ -88,3 +89,12 @@ def test_a_pause_does_not_outlive_its_queue(machine):
 @pytest.mark.parametrize("event", [{"event": "explained", "item": "i"}, {"event": "ticked"}])
 def test_a_notice_names_no_record(event):
     assert named(event) == (None, (), ())
+
+
+def test_a_state_is_rebuilt_from_its_records_in_any_order(machine):
+    machine.handle({"do": "add_agent", "agent": "b", "queues": ["chats"]})
+    add(machine, "held", "chats")
+    add(machine, "waiting", "chats")
+    state = machine.state
+    records = (reversed(table.values()) for table in (state.agents, state.items, state.queues))
+    assert Machine.restore(State.restore(state.header, *records)).view().agents == machine.view().agents

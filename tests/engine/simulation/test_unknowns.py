@@ -67,3 +67,7 @@ def test_skills_and_attributes_reach_the_item():
 def test_the_report_says_when_nobody_leaves_and_is_silent_when_nothing_is_drawn():
     assert what_is_drawn([answered(5)]) == ["patience of 1 row: unknown, so taken as endless"]
     assert what_is_drawn([answered(5, patience_ms=9)]) == []
+
+
+def test_the_report_says_when_patience_is_estimated():
+    assert "Kaplan-Meier" in what_is_drawn([answered(5), abandoned(9)])[-1]
