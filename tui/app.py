@@ -47,6 +47,7 @@ class FloorwalkerApp(App[None]):
     async def on_mount(self) -> None:
         self._unfollow = self.source.follow()
         try:
+            await self._restore_preferences()
             await self.source.recall()
         except UserError as error:
             self.notify(str(error), title="Earlier events could not be read", severity="error")
@@ -56,6 +57,16 @@ class FloorwalkerApp(App[None]):
         self.set_interval(FRAME_S, lambda: self.redraw(only_news=True))
         if self.source.player:
             self.run_worker(self._play(self.source.player))
+
+    async def _restore_preferences(self) -> None:
+        preferences = self.source.preferences
+        await preferences.load(
+            self.source.floor, lambda why: self.notify(why, title="Not remembered", severity="error")
+        )
+        if preferences.get("theme") == "light":
+            self.theme = LIGHT.name
+        if isinstance(queues := preferences.get("queues"), list):
+            self.source.narrow([name for name in self.source.view.queues if name in queues] or None)
 
     def on_unmount(self) -> None:
         self._unfollow()

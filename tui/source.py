@@ -13,6 +13,7 @@ from ..engine.apply import NOTICES
 from ..engine.state import Agent, Event, Item
 from ..engine.times import SECOND_MS
 from ..engine.view import QueueView, View
+from .preferences import Preferences
 from .staffing import Staffing
 
 FEED_LENGTH = 300
@@ -71,6 +72,7 @@ class Source:
         """The queues on show; None for all."""
         self.view, self.now_ms = view, now_ms
         self.scope = Scope(view, None)
+        self.preferences = Preferences()
         self._staffing = Staffing()
 
     def show(self, view: View, now_ms: int) -> None:

@@ -11,6 +11,7 @@ from ...engine.state import Event, State
 from ...engine.view import View
 from ..errors import FloorError
 from ..scorers import SCORERS
+from ..store.columns import to_json
 from ..store.journal import Entry
 from ..store.store import Store, backend_for
 from ..store.tables import Kind
@@ -137,6 +138,16 @@ class Floor:
     async def recent(self, limit: int) -> list[Entry]:
         """The last entries that changed something, oldest first."""
         return await self._keeper.call(lambda: self._replica.recent(limit))
+
+    async def preferences(self) -> dict[str, Any]:
+        """The settings of whoever opened the floor."""
+        return await self._keeper.call(self._replica.preferences)
+
+    def remember(self, key: str, value: Any) -> asyncio.Future[None]:
+        """Store one of those settings. There is no need to wait: it is stored before the floor closes."""
+        self._check_writable()
+        value_json = to_json(value)
+        return self._keeper.ask(lambda: self._replica.remember(key, value_json))
 
     async def read(self, question: Callable[[Machine], T]) -> T:
         """Ask of the committed state, off the event loop. Commands wait meanwhile, and `question` must step none."""

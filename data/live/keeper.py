@@ -49,11 +49,11 @@ class Keeper:
         self._task = asyncio.create_task(self._keep(), name=f"floor {replica.name}")
 
     async def send(self, commands: Sequence[Sent]) -> list[Step]:
-        steps: list[Step] = await self._ask(commands)
+        steps: list[Step] = await self.ask(commands)
         return steps
 
     async def call(self, work: Callable[[], Awaitable[T]]) -> T:
-        result: T = await self._ask(work)
+        result: T = await self.ask(work)
         return result
 
     async def close(self) -> None:
@@ -83,13 +83,14 @@ class Keeper:
             raise
         self._publish()
 
-    async def _ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> Any:
+    def ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> asyncio.Future[Any]:
+        """The work is done before the floor closes, whether or not anyone waits for the answer."""
         if self._closing:
             raise FloorError(f"{self._replica.name} is closed")
         request = _Request(work, asyncio.get_running_loop().create_future())
         self._requests.append(request)
         self._wake.set()
-        return await request.answer
+        return request.answer
 
     async def _keep(self) -> None:
         look_at_s = time.monotonic() + POLL_S

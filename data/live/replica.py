@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
 
 from ...engine.machine import Machine, Step
 from ...engine.rules.problems import RulebookError
@@ -11,6 +12,7 @@ from ..scorers import SCORERS
 from ..store.head import Head
 from ..store.journal import Batch, Entry
 from ..store.minutes import Minutes
+from ..store.preferences import load_preferences, save_preference
 from ..store.store import Store
 from ..store.tables import Kind
 from .clock import Clock
@@ -69,6 +71,16 @@ class Replica:
         store = await self._connected()
         async with store.reading():
             return await store.recent(self._last_event or 0, limit)
+
+    async def preferences(self) -> dict[str, Any]:
+        store = await self._connected()
+        async with store.reading():
+            return await store.run(load_preferences, self._actor or "")
+
+    async def remember(self, key: str, value_json: str) -> None:
+        store = await self._connected()
+        async with store.writing():
+            await store.run(save_preference, self._actor or "", key, value_json)
 
     async def prove_writable(self) -> None:
         store = await self._connected()

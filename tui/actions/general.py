@@ -24,7 +24,9 @@ def show_palette(context: Context) -> None:
 
 @action("t", "Theme", "Switch between the dark and light themes", group="General", screen=MainScreen)
 def switch_theme(context: Context) -> None:
-    context.app.theme = (LIGHT if context.app.current_theme.dark else DARK).name
+    light = context.app.current_theme.dark
+    context.app.theme = (LIGHT if light else DARK).name
+    context.app.source.preferences.set("theme", "light" if light else "dark")
 
 
 @action("q", "Quit", "Quit", group="General", screen=MainScreen, bar=99)

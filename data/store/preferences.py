@@ -1,0 +1,25 @@
+"""Each user's settings. They are no part of the floor's state or history."""
+
+from contextlib import suppress
+from typing import Any
+
+from msgspec import DecodeError
+from msgspec.json import decode
+from sqlalchemy import Connection, select
+
+from .tables import PREFERENCES
+
+
+def load_preferences(connection: Connection, owner: str) -> dict[str, Any]:
+    found = {}
+    columns = PREFERENCES.c
+    for key, value in connection.execute(select(columns.key, columns.value).where(columns.owner == owner)):
+        with suppress(DecodeError):  # One spoilt setting is only forgotten.
+            found[key] = decode(value)
+    return found
+
+
+def save_preference(connection: Connection, owner: str, key: str, value_json: str) -> None:
+    """For use under the write lock."""
+    connection.execute(PREFERENCES.delete().where(PREFERENCES.c.owner == owner, PREFERENCES.c.key == key))
+    connection.execute(PREFERENCES.insert(), {"owner": owner, "key": key, "value": value_json})
