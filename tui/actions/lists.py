@@ -47,7 +47,11 @@ def previous_panel(context: Context) -> None:
     context.screen.focus_previous()
 
 
-@action("/", "Filter", "Filter this list", group="Lists", screen=_WITH_LISTS, present=_in_list, bar=70)
+def _filters(context: Context) -> bool:
+    return context.rows is not None and context.rows.FILTERS
+
+
+@action("/", "Filter", "Filter this list", group="Lists", screen=_WITH_LISTS, present=_filters, bar=70)
 def start_filter(context: Context) -> None:
     if context.rows:
         context.rows.typing = True

@@ -30,6 +30,8 @@ class RowList(Painted, Generic[T], can_focus=True):
     TITLE: ClassVar[str] = ""
     HEADINGS: ClassVar[bool] = True
     MARKS: ClassVar[bool] = False
+    FILTERS: ClassVar[bool] = True
+    """False where only some of the rows have been read, so that a filter would mislead."""
     CLICKS_TO_ENTER: ClassVar[int] = 2
 
     def __init__(self, *, id: str | None = None) -> None:
