@@ -118,7 +118,16 @@ class Form(Dialog[list[Event]]):
             self.app.notify(message, title="Not done", severity="warning")
 
 
-@action("enter", "Save", "Save the form", group="Forms", screen=Form, bar=1)
+class Question(Form):
+    """A form that changes nothing."""
+
+
+def _saves(context: Context) -> bool:
+    return not isinstance(context.screen, Question)
+
+
+@action("enter", "Go", "Use what is typed", group="Forms", screen=Question, bar=1)
+@action("enter", "Save", "Save the form", group="Forms", screen=Form, present=_saves, bar=1)
 async def save(context: Context) -> None:
     if isinstance(context.screen, Form):
         await context.screen.save()
