@@ -13,6 +13,7 @@ from ..data.live.player import Player
 from . import actions, screens
 from .context import Context
 from .dialogs.base import Dialog
+from .dialogs.confirm import Confirm
 from .keys import press, take_key
 from .palette import ActionProvider
 from .registry import discover
@@ -84,12 +85,24 @@ class FloorwalkerApp(App[None]):
                 news = screen.redraw(only_news=only_news)
             elif isinstance(screen, Dialog) and news:
                 screen.draw()
+        if not any(isinstance(s, MainScreen) and s.is_current and s.source is self.source for s in self.screen_stack):
+            self.source.catch_up()  # The bell rings for the present even while the past is on show.
+        if self.source.attention.should_ring():
+            self.bell()
 
     async def on_event(self, event: events.Event) -> None:
         # Taken here, keys act in the order typed. Bubbling up from widgets, a later one could overtake.
         if isinstance(event, events.Key) and not event.is_forwarded and await take_key(self, event):
             return
         await super().on_event(event)
+
+    async def action_quit(self) -> None:
+        losses = [loss for objection in self.source.objections if (loss := objection())]
+        if not losses:
+            self.exit()
+        elif not self.screen.has_class("quitting"):
+            question = Confirm("Quit", " ".join([*losses, "Quit all the same?"])).add_class("quitting")
+            self.push_screen(question, lambda agreed: self.exit() if agreed else None)
 
     def on_painted_pressed(self, message: Painted.Pressed) -> None:
         press(Context(self), message.key)

@@ -4,17 +4,21 @@ from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from ..data.errors import FloorError
 from ..data.live.floor import Entry, Floor
 from ..data.live.player import Player
 from ..engine.apply import NOTICES
+from ..engine.machine import Machine
 from ..engine.state import Agent, Event, Item
 from ..engine.times import SECOND_MS
 from ..engine.view import QueueView, View
+from .attention.watch import Attention
 from .preferences import Preferences
 from .staffing import Staffing
+
+T = TypeVar("T")
 
 FEED_LENGTH = 300
 _UNTOLD = NOTICES - {"scorer_failed"}
@@ -47,6 +51,18 @@ class Scope:
         return sorted(offered, key=attrgetter("offer"))
 
     @cached_property
+    def in_progress(self) -> Sequence[Item]:
+        return self._longest_first("assigned", "wrapping")
+
+    @cached_property
+    def parked(self) -> Sequence[Item]:
+        return self._longest_first("parked")
+
+    def _longest_first(self, *states: str) -> list[Item]:
+        items = [item for item in self._view.active.values() if item.state in states and self.has_queue(item.queue)]
+        return sorted(items, key=attrgetter("since_ms", "serial"))
+
+    @cached_property
     def exhausted(self) -> Collection[Item]:
         items = self._view.exhausted.values()
         return items if self._only is None else [item for item in items if item.queue in self._only]
@@ -58,6 +74,10 @@ class Source:
     `view` and `now_ms` change only between frames, so all panels agree, and an action knows what its user saw.
     """
 
+    is_present = False
+    until_event: int | None = None
+    """In a view of the past, the last event that it has seen."""
+
     def __init__(self, name: str, view: View, now_ms: int, *, badge: str = "", locked: str | None = None) -> None:
         self.name = name
         self.badge = badge
@@ -65,6 +85,8 @@ class Source:
         self.locked = locked
         """Why nothing can be changed, if so."""
         self.warning: str | None = None
+        self.objections: list[Callable[[], str | None]] = []
+        """Each says what quitting would lose, if anything."""
         self.player: Player | None = None
         self.feed: deque[Entry] = deque(maxlen=FEED_LENGTH)
         """Newest first."""
@@ -73,6 +95,7 @@ class Source:
         self.view, self.now_ms = view, now_ms
         self.scope = Scope(view, None)
         self.preferences = Preferences()
+        self.attention = Attention(self)
         self._staffing = Staffing()
 
     def show(self, view: View, now_ms: int) -> None:
@@ -91,7 +114,13 @@ class Source:
 
     def catch_up(self) -> object:
         """Move to the latest state. While the result stays equal, there is nothing new to draw."""
-        return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, self.feed[0].seq if self.feed else 0
+        self.attention.update()
+        last_heard = self.feed[0].seq if self.feed else 0
+        return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, last_heard, self.attention.alerts
+
+    async def read(self, question: Callable[[Machine], T]) -> T | None:
+        """Ask the engine as it stands at this moment; None if there is none to ask."""
+        return None
 
     async def send(self, command: Mapping[str, Any]) -> list[Event]:
         raise FloorError(self.locked or "This view of the floor cannot be changed.")
@@ -99,6 +128,8 @@ class Source:
 
 class LiveSource(Source):
     """The present of an open floor, or of a demo that plays on one."""
+
+    is_present = True
 
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__(floor.name, floor.view, floor.now_ms())
@@ -122,6 +153,12 @@ class LiveSource(Source):
 
     def _heard(self, entries: Sequence[Entry]) -> None:
         self.feed.extendleft(entry for entry in entries if entry.event["event"] not in _UNTOLD)
+        for entry in entries:
+            if entry.event["event"] == "scorer_failed":
+                self.attention.hear_failure(entry.event)
+
+    async def read(self, question: Callable[[Machine], T]) -> T | None:
+        return await self.floor.read(question)
 
     def catch_up(self) -> object:
         player = self.player

@@ -30,8 +30,8 @@ def switch_theme(context: Context) -> None:
 
 
 @action("q", "Quit", "Quit", group="General", screen=MainScreen, bar=99)
-def quit_app(context: Context) -> None:
-    context.app.exit()
+async def quit_app(context: Context) -> None:
+    await context.app.action_quit()
 
 
 @action("escape", "Back", "Go back", group=MOVING, screen=Dialog, bar=99)

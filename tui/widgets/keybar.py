@@ -17,6 +17,8 @@ class KeyBar(Painted):
             hint = [Span(" Type to filter ", "dim"), *_key("enter", "Enter", "Keep"), *_key("escape", "Esc", "Clear")]
             return [Line([span._replace(key=None) for span in hint])]
         actions = sorted((a for a in actions_for(context) if a.bar is not None), key=lambda a: a.bar or 0)
+        if box := context.screen.focused:  # A key that a text box would take does nothing else.
+            actions = [a for a in actions if not box.check_consume_key(a.keys[0], None)]
         usable = {action: action.why_not(context) is None for action in actions}
         spans = {a: _key(a.keys[0], a.key_name, a.label, usable=usable[a]) for a in actions}
         right = [span for action in actions if (action.bar or 0) >= _PINNED for span in spans[action]]
