@@ -1,0 +1,118 @@
+"""`floorwalker rules`: show, preview, apply and look back over a floor's rules."""
+
+import asyncio
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import aclosing
+
+from ..data.errors import UserError
+from ..data.live.floor import Floor
+from ..data.rules.diff import unified
+from ..data.rules.history import tell_versions
+from ..data.rules.review import review
+from ..data.store.store import Store
+from ..data.store.tables import Kind
+from ..data.store.versions import Version, versions
+from ..engine.explain.preview import effects
+from ..engine.preview import Preview
+from ..engine.rules.lint import warnings
+from ..engine.rules.read import read_rules
+from ..engine.wording import spell_out
+from .inputs import load_rules, user_name
+from .output import print_text, tell
+
+_REFUSED = 1
+
+
+def configure(parser: ArgumentParser) -> None:
+    jobs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    show, apply, history = (
+        jobs.add_parser(name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+        for name, summary in (
+            ("show", "print the rulebook in force"),
+            ("apply", "put a rulebook in force on a live floor"),
+            ("history", "list every version, with who applied it and when"),
+        )
+    )
+    for job, work in ((show, _show), (apply, _apply), (history, _history)):
+        job.add_argument("floor", metavar="FLOOR", help="a floor")
+        job.set_defaults(work=work)
+    show.add_argument("--version", type=int, metavar="N", help="print that version instead")
+    apply.add_argument("rules", metavar="RULES", help="a rulebook")
+    apply.add_argument("--dry-run", action="store_true", help="change nothing, and print what would happen")
+    apply.add_argument("--replaces", type=int, metavar="N", help="refuse unless version N is in force")
+    apply.epilog = "The exit status is 1 if the change is refused, or would be."
+    history.add_argument("--version", type=int, metavar="N", help="list only that version")
+    history.add_argument("--diff", action="store_true", help="show what each version changed")
+
+
+def run(args: Namespace) -> int:
+    status: int = asyncio.run(args.work(args))
+    return status
+
+
+async def _versions(args: Namespace) -> Sequence[Version]:
+    async with aclosing(await Store.open(args.floor, read_only=True)) as store, store.reading():
+        found = await store.run(versions)
+    if args.version is not None and not 1 <= args.version <= len(found):
+        raise UserError(f"{args.floor} has no version {args.version} of its rules: the latest is {len(found)}")
+    return found
+
+
+async def _show(args: Namespace) -> int:
+    toml = (await _versions(args))[(args.version or 0) - 1].toml
+    print_text([toml.removeprefix("\ufeff").replace("\r\n", "\n").removesuffix("\n")])
+    return 0
+
+
+async def _history(args: Namespace) -> int:
+    found = await _versions(args)
+    told = tell_versions(found, read_rules(found[-1].toml).zone)
+    width = max(len(spell_out(each.who)) for each in told)
+    for version, when, who, what in told:
+        number = version.number
+        if args.version in (None, number):
+            print_text([f"{number:>{len(str(len(found)))}}  {when}  {spell_out(who):{width}}  {what}"])
+            if args.diff and number > 1:
+                names = f"version {number - 1}", f"version {number}"
+                print_text([*unified(found[number - 2].toml, version.toml, *names), ""])
+    return 0
+
+
+async def _apply(args: Namespace) -> int:
+    rules = load_rules(args.rules)
+    kind: Kind | None = None if args.dry_run else "live"
+    opening = Floor.open(args.floor, kind=kind, read_only=args.dry_run, actor=user_name(), shown=False)
+    async with await opening as floor:
+        state = await floor.snapshot()
+        version = state.header.rules_version
+        if args.replaces not in (None, version):
+            tell(f"refused: the rules in force are version {version}, not version {args.replaces}")
+            return _REFUSED
+        if rules.toml == state.header.rules_toml:
+            print_text([f"These rules are already in force, as version {version}."])
+            return 0
+        if args.dry_run:
+            found = review(rules.toml, state, floor.now_ms())
+            assert found.preview is not None
+            print_text([*(f"warning: {problem}" for problem in found.warnings), *_lines(found.preview)])
+            print_text([f"Nothing was changed: version {version} is still in force."])
+            return 0 if found.preview.refusal is None else _REFUSED
+        for problem in warnings(rules, state):
+            tell(f"warning: {problem}")
+        events = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
+    outcome = next(event for event in events if event["event"] in ("refused", "rules_set"))
+    if outcome["event"] == "refused":
+        tell(f"refused: {outcome['message']}")
+        return _REFUSED
+    print_text([f"Version {outcome['version']} is in force."])
+    return 0
+
+
+def _lines(preview: Preview) -> Iterator[str]:
+    for effect in effects(preview):
+        yield effect.heading
+        width = max((len(spell_out(name)) for name, _ in effect.rows), default=0)
+        yield from (f"  {spell_out(name):{width}}  {spell_out(how)}" for name, how in effect.rows)
+        if effect.more:
+            yield f"  and {effect.more:,} more"

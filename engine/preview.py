@@ -1,0 +1,170 @@
+"""What a rulebook would do to a floor, found by applying it to a copy. Counts are whole, and lists are bounded."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import groupby
+from typing import Generic, NamedTuple, TypeVar
+
+from . import clock
+from .commands import Refusal
+from .commands.read import check
+from .core import Core
+from .cycle import cycle
+from .decide import DECIDERS
+from .explain.item import assess, tally
+from .index.groups import Group
+from .order import bucket_name
+from .scoring import Scorer
+from .state import State
+
+T = TypeVar("T")
+
+MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Some(Generic[T]):
+    total: int = 0
+    first: Sequence[T] = ()
+
+
+class Standing(NamedTuple):
+    bucket: str
+    in_queue: int
+    on_floor: int
+    """Among the waiting items of all queues. Both count from 1."""
+
+
+class Move(NamedTuple):
+    item: str
+    queue: str
+    before: Standing
+    after: Standing
+
+
+class Offer(NamedTuple):
+    item: str
+    queue: str
+    agent_name: str
+    rule: str
+    at_once: bool
+    """Its workstream assigns with no offer."""
+
+
+class Stranded(NamedTuple):
+    """A waiting item that no member, as present now, could take even with nothing else to do."""
+
+    item: str
+    queue: str
+    why: str
+
+
+class Leaver(NamedTuple):
+    agent_name: str
+    queue: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    refusal: str | None = None
+    waiting: int = 0
+    queue_order: Sequence[Sequence[str]] = ()
+    """The new order of service, if it differs. Queues whose items are merged stand together."""
+    rebucketed: Some[Move] = field(default_factory=Some)
+    moved: Some[Move] = field(default_factory=Some)
+    """Those that keep their bucket. Places are taken before any offer, which would shift them all."""
+    offers: Some[Offer] = field(default_factory=Some)
+    offers_wait: bool = False
+    """Under classic cycles, new rules start no cycle: the offers are those of the next."""
+    stranded: Some[Stranded] = field(default_factory=Some)
+    delayed: Some[Stranded] = field(default_factory=Some)
+    """Stranded, but with an assign rule yet to apply."""
+    rescued: int = 0
+    leavers: Some[Leaver] = field(default_factory=Some)
+
+
+def preview(
+    state: State, toml: str, now_ms: int, scorers: Mapping[str, Scorer], queues: Collection[str] | None = None
+) -> Preview:
+    """`state` is left as it is. With `queues`, the whole floor is worked out, and only their items are told of."""
+    core = Core(state.copy(), scorers)
+    clock.catch_up(core, max(now_ms, core.now_ms))
+    core.take_events()
+    old, stood, had_nobody, agents = core.index, _standings(core), _with_nobody(core), core.state.agents.copy()
+    old_order = _queue_order(core)
+    try:
+        DECIDERS["set_rules"](core, check({"do": "set_rules", "toml": toml}, core.rules))
+    except Refusal as refusal:
+        return Preview(refusal=refusal.fields["message"])
+    stands, items = _standings(core), core.state.items
+    cycle(core)
+    has_nobody = _with_nobody(core)
+    shown = [name for name in stands if queues is None or items[name].queue in queues]
+    moves = [Move(name, items[name].queue, stood[name], stands[name]) for name in shown if stood[name] != stands[name]]
+    moves.sort(key=lambda move: move.after.on_floor - move.before.on_floor)
+    offers = [
+        Offer(each["item"], each["queue"], agents[each["agent"]].name, each["why"]["rule"], each["event"] == "assigned")
+        for each in core.take_events()
+        if "why" in each and (queues is None or each["queue"] in queues)
+    ]
+    left = [name for name in shown if name in has_nobody and has_nobody[name] != had_nobody.get(name)]
+    dropped = [name for name in old.queues if name not in core.rules.queues]
+    stranded = _explainer(core)
+    return Preview(
+        waiting=len(shown),
+        queue_order=() if _queue_order(core) == old_order else _queue_order(core),
+        rebucketed=_some([move for move in moves if move.before.bucket != move.after.bucket]),
+        moved=_some([move for move in moves if move.before.bucket == move.after.bucket]),
+        offers=_some(offers),
+        offers_wait=core.rules.classic,
+        stranded=stranded([name for name in left if not has_nobody[name]]),
+        delayed=stranded([name for name in left if has_nobody[name]]),
+        rescued=sum(name in had_nobody and name not in has_nobody for name in shown),
+        leavers=_some([Leaver(each.name, name) for name in dropped for each in agents.values() if name in each.turns]),
+    )
+
+
+def _some(found: Sequence[T]) -> Some[T]:
+    return Some(len(found), found[:MOST_LISTED])
+
+
+def _queue_order(core: Core) -> list[list[str]]:
+    ranks = groupby(core.rules.queues.values(), lambda queue: queue.rank)
+    return [sorted(queue.name for queue in merged) for _, merged in ranks]
+
+
+def _standings(core: Core) -> dict[str, Standing]:
+    """Of the waiting items, in the order of service."""
+    places = sorted(
+        (place, bucket_name(queue.rules, place[1]), in_queue)
+        for queue in core.index.queues.values()
+        for in_queue, place in enumerate(queue.line.places, 1)
+    )
+    return {place[-1]: Standing(bucket, n, on_floor) for on_floor, (place, bucket, n) in enumerate(places, 1)}
+
+
+def _with_nobody(core: Core) -> dict[str, bool]:
+    """The stranded items, each with whether a later rule has yet to apply to it."""
+    found = {}
+    for queue in core.index.queues.values():
+        for group in {group for _, group in queue.filed.values()}:
+            if queue._is_exhausted(group):
+                later = group.barred is not None and len(group.routes) < len(queue.rules.assign)
+                found.update({place[-1]: later for place in group.places})
+    return found
+
+
+def _explainer(core: Core) -> Callable[[Sequence[str]], Some[Stranded]]:
+    @cache
+    def why(queue: str, group: Group) -> str:
+        item = core.state.items[group.places[0][-1]]
+        candidates, verdicts, _ = assess(core, item, core.index.queues[queue].members())
+        return tally(len(candidates), list(verdicts.values()))
+
+    def explain(names: Sequence[str]) -> Some[Stranded]:
+        first = [(name, core.state.items[name].queue) for name in names[:MOST_LISTED]]
+        told = [Stranded(name, queue, why(queue, core.index.queues[queue].filed[name][1])) for name, queue in first]
+        return Some(len(names), told)
+
+    return explain

@@ -1,0 +1,48 @@
+from pathlib import Path
+
+import pytest
+
+FIRST = "# Café\n[queues.a]\n[queues.b]\n"
+GOLD = FIRST + '[[queues.a.prioritize]]\nname = "Gold"\n'
+
+
+@pytest.fixture(autouse=True)
+def centre(floorwalker, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOGNAME", "sam")
+    for name, text in {"1.toml": FIRST, "2.toml": GOLD, "drop.toml": "[queues.b]", "bad.toml": "[queues"}.items():
+        Path(name).write_text(text, encoding="utf-8")
+    Path("script").write_text('{"do": "add_item", "item": "i1", "queue": "a"}')
+    assert floorwalker("init", "f", "--rules", "1.toml")[0] == floorwalker("send", "f", "script")[0] == 0
+
+
+def test_dry_run_apply_history_and_back(floorwalker):
+    status, out, _ = floorwalker("rules", "apply", "f", "2.toml", "--dry-run")
+    assert status == 0 and "1 item would change bucket\n  i1  Everything else → Gold\n" in out
+    assert floorwalker("rules", "show", "f") == (0, FIRST, "")
+    assert floorwalker("rules", "apply", "f", "2.toml", "--replaces", "1")[:2] == (0, "Version 2 is in force.\n")
+    assert "already in force" in floorwalker("rules", "apply", "f", "2.toml")[1]
+    assert floorwalker("rules", "show", "f")[1] == GOLD
+    assert floorwalker("rules", "show", "f", "--version", "1")[1] == FIRST
+    floorwalker("rules", "apply", "f", "1.toml")
+    lines = floorwalker("rules", "history", "f")[1].splitlines()
+    assert [line[0] for line in lines] == ["3", "2", "1"] and lines[0].endswith("sam  same as version 1")
+    out = floorwalker("rules", "history", "f", "--diff", "--version", "2")[1]
+    assert '+name = "Gold"' in out and "version 3" not in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ("apply f drop.toml", 1, "which has 1 open item"),
+        ("apply f drop.toml --dry-run", 1, "It would be refused"),
+        ("apply f 2.toml --replaces 7", 1, "version 1, not version 7"),
+        ("apply f bad.toml", 2, "line 1"),
+        ("show f --version 0", 2, "no version 0"),
+        ("history missing", 2, "missing"),
+    ],
+)
+def test_refusals_change_nothing(floorwalker, arguments, status, words):
+    got, out, err = floorwalker("rules", *arguments.split())
+    assert got == status and words in out + err
+    assert floorwalker("rules", "show", "f")[1] == FIRST

@@ -1,0 +1,76 @@
+"""Problems, previews and diffs, as paragraphs."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from ...data.rules.diff import changes
+from ...engine.explain.preview import Weight, effects
+from ...engine.preview import Preview
+from ...engine.rules.problems import Problem
+from ...engine.rules.rulebook import Rulebook
+from ...engine.wording import count
+from ..widgets.spans import Span, Tone, fit, width_of
+from .page import BLANK, Paragraph
+
+_MOST_PROBLEMS = 30
+_WIDEST_NAME = 18
+_SIGNS: dict[Weight, str] = {"bad": "✗ ", "warn": "! ", "good": "✓ ", "plain": "● "}
+_DIFF_TONES: dict[str, Tone] = {"+": "good", "-": "warn", " ": "dim", "@": "strong"}
+
+
+def of_problems(problems: Sequence[Problem], noun: str, weight: Weight) -> Iterator[Paragraph]:
+    if not problems:
+        return
+    yield Paragraph(Span(count(len(problems), noun), weight), Span(_SIGNS[weight], weight))
+    for problem in problems[:_MOST_PROBLEMS]:
+        lead = Span(f"  {problem.line or '':>3} ", "dim")
+        key = problem.key.rpartition(".")[2]
+        yield Paragraph(Span(f"{key}: {problem.message}" if key else problem.message), lead)
+    yield from _more(len(problems[_MOST_PROBLEMS:]))
+    yield BLANK
+
+
+def of_preview(preview: Preview) -> Iterator[Paragraph]:
+    found = effects(preview)
+    listed = [effect for effect in found if effect.rows]
+    # With several long lists, the last would be out of sight: every count comes first.
+    if sum(len(effect.rows) for effect in listed[:-1]) > 6:
+        yield from (_heading(effect.heading, effect.weight) for effect in found)
+        yield BLANK
+        headings = [Paragraph(Span(effect.heading, "strong")) for effect in listed]
+    else:
+        listed, headings = found, [_heading(effect.heading, effect.weight) for effect in found]
+    for heading, effect in zip(headings, listed, strict=True):
+        yield heading
+        yield from _table(effect.rows)
+        yield from _more(effect.more)
+        yield BLANK
+
+
+def of_rules(rules: Rulebook) -> Iterator[Paragraph]:
+    yield Paragraph(Span("Queues, as served, with priority", "strong"))
+    yield from _table([(name, f"{q.priority:>3} {q.method.replace('_', ' ')}") for name, q in rules.queues.items()])
+    yield Paragraph(Span(f"Decline limit {rules.decline_limit}", "strong"))
+    yield BLANK
+
+
+@lru_cache(maxsize=4)
+def of_diff(old: str, new: str) -> Sequence[Paragraph]:
+    return [
+        Paragraph(Span(text, _DIFF_TONES[sign]), Span("" if sign == "@" else f"{sign} ", _DIFF_TONES[sign]))
+        for sign, text in changes(old, new)
+    ]
+
+
+def _heading(text: str, weight: Weight) -> Paragraph:
+    return Paragraph(Span(text, "strong" if weight == "plain" else weight), Span(_SIGNS[weight], weight))
+
+
+def _table(rows: Sequence[tuple[str, str]]) -> Iterator[Paragraph]:
+    width = min(max((width_of([Span(name)]) for name, _ in rows), default=0), _WIDEST_NAME)
+    for name, how in rows:
+        yield Paragraph(Span(how), Span(f"  {''.join(span.text for span in fit(name, width))}  ", "dim"))
+
+
+def _more(number: int) -> list[Paragraph]:
+    return [Paragraph(Span(f"and {number:,} more", "dim"), Span("  "))] * bool(number)

@@ -1,0 +1,177 @@
+"""The rulebook in an editor, beside a preview of what the draft would do."""
+
+from collections.abc import Callable, Iterator
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+
+from ...engine.rules.problems import Problem
+from ...engine.times import to_datetime
+from ..context import Context
+from ..registry import action
+from ..rules import report
+from ..rules.editor import Editor
+from ..rules.page import BLANK, Page, Paragraph, title_line
+from ..rules.reviewer import Reviewer
+from ..source import LiveSource, Source
+from ..widgets.painted import Line, Painted
+from ..widgets.spans import Span, fit
+from .base import MainScreen
+
+_ROOMY_LINES = 32
+_INVITATION = "Press e to edit, or M, O or L for a picker. What would change shows here, before anything is applied."
+
+
+class _Strip(Painted):
+    DEFAULT_CSS = "_Strip { height: 1; }"
+
+    def __init__(self, line: Callable[[int], Line], *, id: str) -> None:
+        super().__init__(id=id)
+        self._line = line
+
+    def paint(self) -> list[Line]:
+        return [self._line(self.size.width)]
+
+
+class RulesScreen(MainScreen, digit="6", title="Rules"):
+    AUTO_FOCUS = "#editor"
+    DEFAULT_CSS = """
+    RulesScreen {
+        & #book { width: 11fr; }
+        & #beside { width: 9fr; margin-left: 1; }
+        & #changes { height: 30%; }
+        & #status { background: $surface; }
+    }
+    """
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        assert isinstance(source, LiveSource)
+        self.floor = source.floor
+        self.editor = Editor(source.view.rules.toml)
+        self.reviewer = Reviewer(source, self.redraw)
+        self.base_version = source.view.rules_version
+        """The version from which the draft was made."""
+        self._base_text = self.editor.text
+        self._preview, self._changes = Page(id="preview"), Page(id="changes")
+
+    def compose_body(self) -> ComposeResult:
+        with Horizontal():
+            yield Vertical(_Strip(self._heading, id="title"), self.editor, _Strip(self._status, id="status"), id="book")
+            yield Vertical(self._preview, self._changes, id="beside")
+
+    @property
+    def has_draft(self) -> bool:
+        return self.editor.text not in (self._base_text, self.source.view.rules.toml)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*self.reviewer.review.errors, *self.reviewer.review.warnings]
+
+    def start_from(self, version: int, toml: str, *, draft: str | None = None) -> None:
+        """Take that version as the base, and show it or a draft."""
+        self.base_version, self._base_text = version, toml
+        if (wanted := toml if draft is None else draft) != self.editor.text:
+            self.editor.rewrite(wanted)
+        if draft is None:
+            self._base_text = self.editor.text  # The editor evens out line endings.
+
+    def edit(self) -> None:
+        self.set_focus(self.editor)
+        self.editor.set_typing(True)
+
+    def on_mount(self) -> None:
+        self.source.objections.append(self._objection)
+
+    def _objection(self) -> str | None:
+        return "Your draft of the rules has not been applied, and will be lost." if self.has_draft else None
+
+    def draw(self) -> None:
+        view = self.source.view
+        if view.rules_version > self.base_version and not self.has_draft:
+            self.start_from(view.rules_version, view.rules.toml)
+        drafted, review = self.has_draft, self.reviewer.review
+        if self.is_current:
+            self.reviewer.follow(self.editor.text if drafted else view.rules.toml)
+        kinds = (("warning", review.warnings), ("error", review.errors))
+        self.editor.mark({problem.line: kind for kind, problems in kinds for problem in problems if problem.line})
+        diff = report.of_diff(view.rules.toml, self.editor.text) if drafted else []
+        self._changes.display = drafted and self.size.height >= _ROOMY_LINES
+        self._changes.show(f"Changes from version {view.rules_version}", diff)
+        page = list(self._report() if drafted else self._overview())
+        if drafted and not self._changes.display:
+            page += [Paragraph(Span(f"Changes from version {view.rules_version}", "strong")), *diff]
+        self._preview.show("Preview", page, self._freshness() if drafted else ())
+        super().draw()
+
+    def _overview(self) -> Iterator[Paragraph]:
+        yield from (Paragraph(Span(self.source.locked or _INVITATION, "dim")), BLANK)
+        yield from report.of_rules(self.source.view.rules)
+        yield from report.of_problems(self.reviewer.review.warnings, "warning", "warn")
+
+    def _report(self) -> Iterator[Paragraph]:
+        review, in_force = self.reviewer.review, self.source.view.rules_version
+        if in_force > self.base_version:
+            news = f"Version {in_force} came after you began this draft. Applying would replace it."
+            yield from (Paragraph(Span(news, "warn"), Span("! ", "warn")), BLANK)
+        yield from report.of_problems(review.errors, "error", "bad")
+        if self.reviewer.failure:
+            yield from (Paragraph(Span(f"No preview: {self.reviewer.failure}", "bad")), BLANK)
+        elif review.preview:
+            yield from report.of_preview(review.preview)
+        elif not review.errors:
+            yield from (Paragraph(Span("Trying it on a copy of the floor…", "dim")), BLANK)
+        yield from report.of_problems(review.warnings, "warning", "warn")
+
+    def _freshness(self) -> list[Span]:
+        if (at_ms := self.reviewer.as_of_ms) is None:
+            return []
+        whose = " for my queues" * (self.source.only is not None)
+        return [Span(f"{whose} as of {to_datetime(at_ms, self.source.view.rules.zone):%H:%M:%S}", "dim")]
+
+    def _heading(self, width: int) -> Line:
+        note = Span(f" version {self.base_version}, in force", "dim")
+        if self.has_draft:
+            note = Span(" draft, not applied", "warn")
+        return title_line(
+            "Editing" if self.editor.typing else "Rulebook", [note], width, active=self.focused is self.editor
+        )
+
+    def _status(self, width: int) -> Line:
+        """The way in or out, and then the problem on the cursor's line, or else how many there are."""
+        review, row = self.reviewer.review, self.editor.cursor_location[0] + 1
+        key, name, does = ("escape", "Esc", "stops editing") if self.editor.typing else ("e", "e", "starts editing")
+        spans = [] if self.source.locked else [Span(f" {name} ", "accent", key), Span(f"{does} ", "plain", key)]
+        if problems := self.problems:
+            sign = "✗" if review.errors else "!"
+            first = next((problem for problem in problems if problem.line == row), problems[0])
+            more = f"(1 of {len(problems):,}) " * (len(problems) > 1 and first.line != row)
+            place = f"line {first.line}: " * (first.line not in (row, None))
+            spans.append(Span(f" {sign} {more}{place}{first.message}", "bad" if review.errors else "warn", "f8"))
+        return Line(fit(spans, width))
+
+    def on_text_area_changed(self) -> None:
+        self.redraw()
+
+    on_text_area_selection_changed = on_resize = on_text_area_changed
+
+    def on_click(self, event: events.Click | None = None) -> None:
+        if event is not None and event.widget is self.editor and not self.source.locked:
+            self.edit()
+
+    def on_screen_suspend(self) -> None:
+        self.reviewer.stop()
+
+    on_unmount = on_screen_suspend
+
+
+def is_typing(context: Context) -> bool:
+    return isinstance(context.screen, RulesScreen) and context.screen.editor.typing
+
+
+# Registered with the screen, and so ahead of the general meaning of Esc.
+@action("escape", "Stop editing", "Stop editing", group="Rules", screen=RulesScreen, present=is_typing, bar=0)
+def stop_editing(context: Context) -> None:
+    if isinstance(context.screen, RulesScreen):
+        context.screen.editor.set_typing(False)
