@@ -14,13 +14,15 @@ from .. import __version__
 from ..data.errors import UserError
 
 COMMANDS = {
-    "demo": "open the dashboard on a made-up centre, or on a traffic file",
+    "demo": "open the dashboard on a made-up centre, a guided scene or a traffic file",
     "init": "make a new live floor",
     "open": "open the dashboard on a floor",
     "send": "send commands to a live floor, and print their events",
+    "agents": "import or export a roster, as CSV or xlsx",
     "events": "print a floor's events as JSON Lines",
     "run": "play a script on its own times, and print its events",
     "explain": "say why an item is where it is, or why an agent is getting nothing",
+    "rules": "show, preview, apply and look back over a floor's rules",
     "check": "report every error in a rulebook, and warn of its traps",
     "schema": "print the JSON Schema of a rulebook or of a command",
 }

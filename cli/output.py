@@ -35,6 +35,11 @@ def print_json_lines(lines: Iterable[bytes]) -> None:
     _write(output)
 
 
+def print_bytes(output: bytes) -> None:
+    """Print a file's content, which its writer has made safe."""
+    _write(output)
+
+
 def _write(output: bytes) -> None:
     try:
         while output:  # Under `python -u`, a write may take only a part.

@@ -25,7 +25,7 @@ class Attribute(NamedTuple):
 def find_attributes(table: Table, taken: Collection[int], mark: DecimalMark | None) -> list[Attribute]:
     attributes: list[Attribute] = []
     for index, header in enumerate(table.header.cells):
-        path = tuple(name for part in header.split(".") if (name := "_".join(words(part))))
+        path = attribute_path(header)
         cells = set(table.column(index)) - {""}
         if index in taken or not path or not cells:
             continue
@@ -39,6 +39,10 @@ def find_attributes(table: Table, taken: Collection[int], mark: DecimalMark | No
                 own_mark = None
         attributes.append(Attribute(index, path, own_mark))
     return attributes
+
+
+def attribute_path(header: str) -> tuple[str, ...]:
+    return tuple(name for part in header.split(".") if (name := "_".join(words(part))))
 
 
 def _overlap(one: Sequence[str], other: Sequence[str]) -> bool:

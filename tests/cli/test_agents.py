@@ -1,0 +1,142 @@
+"""Rosters, in and out."""
+
+import asyncio
+import csv
+import json
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from floorwalker.cli import agents as cli_agents
+from floorwalker.data.agents import settings_of
+from floorwalker.data.importers.roster import roster_commands
+from floorwalker.data.live.floor import Floor
+from floorwalker.data.samples import starter_rules
+from floorwalker.engine.rules.read import read_rules
+
+PAGE = (Path(__file__).parents[2] / "docs" / "rosters.md").read_text(encoding="utf-8")
+EXAMPLE = re.search(r"```csv\n(.*?)```", PAGE, re.DOTALL)[1]
+RULES = starter_rules() + '\n[queues."VIP, gold; 金"]\n'
+NIGHTS = {
+    "shifts": [{"days": ["sat", "sun", "mon"], "from": "22:00", "to": "06:00"}],
+    "timezone": "Asia/Tokyo",
+    "off": ["2031-12-25"],
+}
+ODD = [
+    {"agent": "007", "name": "=HYPERLINK(1)", "queues": ["VIP, gold; 金", "calls"], "schedule": NIGHTS},
+    {"agent": " Total ", "name": "a;=1\n\x1b[31m  _x0041_", "profiles": {"cases": 0}, "schedule": {"shifts": []}},
+    {"agent": "total", "name": '"Al"', "skills": {"c:d": 2, "none": 1, "x": 1.234}, "bot": True, "presence": "away"},
+    {"agent": "-", "attrs": {"name": "x", "tel": "+3412345678", "tags": [1, None], "desk": {"row": 0, "hot": False}}},
+    {"agent": "@b", "attrs": {"code": "12", "vip": "true", "a.b": {}, "rate": 1.234, "debt": -5, "desk": {"row": 2}}},
+]
+
+
+def stored(path):
+    async def read():
+        async with await Floor.open(path, read_only=True) as floor:
+            return {name: {**settings_of(a), "presence": a.presence} for name, a in floor.view.agents.items()}
+
+    return asyncio.run(read())
+
+
+@pytest.fixture
+def make_floor(floorwalker, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def make(name, *agents):
+        Path("rules.toml").write_text(RULES, encoding="utf-8")
+        Path("script").write_text("".join(json.dumps({"do": "add_agent", **agent}) + "\n" for agent in agents))
+        assert floorwalker("init", name, "--rules", "rules.toml")[0] == floorwalker("send", name, "script")[0] == 0
+
+    return make
+
+
+@pytest.fixture
+def load(floorwalker):
+    def call(text, *flags):
+        Path("roster.csv").write_text(text, encoding="utf-8")
+        return floorwalker("agents", "import", "floor", "roster.csv", *flags)
+
+    return call
+
+
+def test_the_documented_roster_adds_its_agents(make_floor, load):
+    make_floor("floor")
+    assert load(EXAMPLE) == (0, "2 agents added, 0 updated, 0 unchanged.\nRead as attributes: team, desk.floor.\n", "")
+    ana, ben = stored("floor").values()
+    assert (ana["name"], ana["queues"], ana["skills"]) == (
+        "Ana Núñez",
+        ["calls", "chats"],
+        {"spanish": 1, "refunds": 3},
+    )
+    assert (ben["profiles"], ben["attrs"]) == ({"cases": 8}, {"team": "red", "desk": {"floor": 1}})
+    assert ben["schedule"] == {"shifts": [{"days": ["sat", "sun"], "from": "22:00", "to": "06:00"}]}
+    commands = roster_commands("roster.csv", read_rules(RULES))
+    assert commands == [{"do": "add_agent", "agent": "ana", **ana}, {"do": "add_agent", "agent": "ben", **ben}]
+
+
+@pytest.mark.parametrize("file", ["out.csv", "out.xlsx"])
+def test_an_export_imports_back_unchanged_and_holds_no_formula(make_floor, floorwalker, file):
+    make_floor("floor", *ODD)
+    make_floor("other")
+    assert floorwalker("agents", "export", "floor", file)[:2] == (0, f"Wrote 5 agents to {file}.\n")
+    assert floorwalker("agents", "import", "floor", file)[1].startswith("0 agents added, 0 updated, 5 unchanged.")
+    assert floorwalker("agents", "import", "other", file)[0] == 0
+    assert json.dumps(stored("other"), sort_keys=True) == json.dumps(stored("floor"), sort_keys=True)
+    if file.endswith("csv"):
+        cells = [cell for row in csv.reader(Path(file).read_text("utf-8-sig").splitlines()) for cell in row]
+        assert [cell for cell in cells if re.search(r"(^|;) *[-=+@]", cell)] == ["-5"]
+        assert "desk.row" in cells
+    else:
+        assert {cell.data_type for row in openpyxl.load_workbook(file).active for cell in row} == {"s", "n"}
+
+
+def test_an_update_touches_only_the_columns_given(make_floor, load):
+    attrs = {"team": "blue", "tags": ["a"], "desk": {"row": 1, "seat": 2}}
+    make_floor("floor", {"agent": "a1", "name": "Ana", "attrs": attrs, "schedule": NIGHTS, "presence": "away"})
+    before = stored("floor")["a1"]
+    done = load("Full name;Queues;Team;Desk.Row;Time zone;Presence\nAna;CALLS;;7;UTC;available\n")
+    assert done[1].startswith("0 agents added, 1 updated")
+    assert stored("floor")["a1"] == before | {
+        "queues": ["calls"],
+        "attrs": {"tags": ["a"], "desk": {"row": 7, "seat": 2}},
+        "schedule": NIGHTS | {"timezone": "UTC"},
+    }
+
+
+def test_every_error_is_listed_by_row_and_nothing_is_imported(make_floor, load):
+    make_floor("floor")
+    rows = ["agent,queues,capacity,shifts,timezone", "ana,calls,1,,", "ben,cals,two,,", "ana,calls,1,,", ",calls,1,,"]
+    rows += ["cy,calls,1,mon 9-5,", "di,calls,1,mon 9-17,Mars", "ed,calls,1,,,extra", "Total,,9,,", "Made on Monday"]
+    status, _, errors = load("\n".join(rows))
+    assert (status, stored("floor")) == (2, {})
+    assert re.findall(r"row (\d+):", errors) == ["3", "3", "4", "5", "6", "7", "8", "9", "10"]
+    assert 'row 3: queues: there is no queue "cals" (did you mean "calls"?)' in errors
+
+
+def test_a_clash_with_another_writer_undoes_the_rows_before_it(make_floor, load, monkeypatch):
+    make_floor("floor", {"agent": "ben"})
+    read = cli_agents.read_roster
+    monkeypatch.setattr(cli_agents, "read_roster", lambda path, rules, agents, *rest: read(path, rules, {}, *rest))
+    status, _, errors = load("agent\nana\nben\n")
+    assert (status, list(stored("floor"))) == (2, ["ben"])
+    assert 'row 3: there is already an agent "ben"' in errors
+
+
+def test_own_headers_can_be_named_and_joined(make_floor, load):
+    make_floor("floor")
+    roster = "Badge,First,Last\n7,Ana,Ruiz\n"
+    assert "--column agent=HEADER" in load(roster)[2]
+    assert load(roster, "--column", "agent=Badge", "--column", "name=First+Last")[0] == 0
+    assert stored("floor")["7"]["name"] == "Ana Ruiz"
+
+
+def test_an_export_prints_csv_and_never_replaces_the_floor(make_floor, floorwalker):
+    make_floor("floor.csv", {"agent": "ana"})
+    assert floorwalker("agents", "export", "floor.csv")[1].splitlines()[1] == "ana,ana,,1,,,available,no,,,"
+    for file, why in (("floor.csv", "the floor itself"), ("out.txt", ".csv or .xlsx"), ("no/out.csv", "cannot write")):
+        status, _, errors = floorwalker("agents", "export", "floor.csv", file)
+        assert status == 2 and why in errors
+    assert list(stored("floor.csv")) == ["ana"]
