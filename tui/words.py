@@ -1,11 +1,12 @@
 """Events in plain words."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..engine.explain.words import reason
-from ..engine.state import Agent, Event
+from ..engine.state import Agent, Declines, Event, Item
+from ..engine.wording import count
 from .text import duration
 from .widgets.spans import Tone
 
@@ -63,6 +64,19 @@ _WITHDRAWALS = {
 def agent_name(agents: Mapping[str, Agent], agent_id: str | None) -> str:
     agent = agents.get(agent_id or "")
     return agent.name if agent and agent.name else agent_id or ""
+
+
+def items_named(items: Sequence[Item]) -> str:
+    return items[0].id if len(items) == 1 else count(len(items), "item")
+
+
+def how_declined(declines: Declines) -> str:
+    ways = ((declines.rejected, "rejected"), (declines.timeout, "timed out"))
+    return ", ".join(f"{times} {how}" for times, how in ways if times)
+
+
+def declined_by(item: Item, agents: Mapping[str, Agent]) -> str:
+    return "; ".join(f"{agent_name(agents, name)}: {how_declined(each)}" for name, each in item.declines.items())
 
 
 def tell(event: Event, agents: Mapping[str, Agent]) -> Told:

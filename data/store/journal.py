@@ -140,6 +140,16 @@ def life_of(connection: Connection, item: str, serial: int | None) -> list[Entry
     return _entries(connection, changes.order_by(EVENTS.c.seq))
 
 
+def agent_entries(connection: Connection, agent: str, until: int | None, limit: int) -> list[Entry]:
+    """The last things that happened to one agent, oldest first."""
+    changes = _ENTRIES.where(EVENTS.c.event.not_in(sorted(NOTICES))).order_by(EVENTS.c.seq.desc()).limit(limit)
+    if until is not None:
+        changes = changes.where(EVENTS.c.seq <= until)
+    # One query for each column, so that each reads no more than the end of its index.
+    found = (_entries(connection, changes.where(column == agent)) for column in (EVENTS.c.agent, EVENTS.c.from_agent))
+    return sorted((entry for entries in found for entry in entries), key=lambda entry: entry.seq)[-limit:]
+
+
 def bodies_between(connection: Connection, after: int, until: int, limit: int) -> list[tuple[int, str]]:
     """Events with their numbers, as the JSON that was first printed."""
     query = select(EVENTS.c.seq, EVENTS.c.body).where(EVENTS.c.seq > after, EVENTS.c.seq <= until)

@@ -1,22 +1,36 @@
 """Adding items, giving them out by hand, and forcing a cycle."""
 
+from collections.abc import Callable
 from itertools import count as numbers
 
+from ...engine.decide.items import ALLOWED_IN
 from ...engine.state import Agent, Item
 from ...engine.wording import count
 from ..context import Context, about, refusal
 from ..dialogs import fields
-from ..dialogs.assignees import Assignees
+from ..dialogs.assignees import AssigneePicker
 from ..dialogs.confirm import Confirm
 from ..dialogs.form import Field, Form
-from ..dialogs.picker import Picker
 from ..panels.queues import QueuesPanel
-from ..registry import action
+from ..registry import Run, action
 from ..screens.base import MainScreen
+from ..words import items_named
+from .details import enter_assigns
 
 
 def needs_item(context: Context) -> str | None:
     return None if context.chosen(Item) else "Choose an item first."
+
+
+def chosen_for(context: Context, *commands: str) -> list[Item]:
+    """The chosen items whose state allows one of those commands."""
+    return [item for item in context.chosen(Item) if any(item.state in ALLOWED_IN[do] for do in commands)]
+
+
+def needs_item_for(*commands: str) -> Callable[[Context], str | None]:
+    *others, last = (state for do in commands for state in ALLOWED_IN[do])
+    wanted = f"Choose an item that is {', '.join(others)}{' or ' * bool(others)}{last}."
+    return lambda context: needs_item(context) or (None if chosen_for(context, *commands) else wanted)
 
 
 def _needs_queue(context: Context) -> str | None:
@@ -39,13 +53,18 @@ async def add_item(context: Context) -> None:
     await context.ask(Form("Add an item", form, lambda values: source.send({"do": "add_item", **values})))
 
 
-@action(
-    "a", "Assign", "Assign an item by hand", group="Items", screen=MainScreen, needs=needs_item, changes=True, bar=12
-)
+def _assigning(keys: str, present: Callable[[Context], bool], bar: int) -> Callable[[Run], Run]:
+    help, needs = "Assign an item by hand", needs_item_for("assign")
+    return action(
+        keys, "Assign", help, group="Items", screen=MainScreen, present=present, needs=needs, changes=True, bar=bar
+    )
+
+
+@_assigning("enter a", enter_assigns, 5)
+@_assigning("a", lambda context: not enter_assigns(context), 12)
 async def assign(context: Context) -> None:
-    items = context.chosen(Item)
-    what = items[0].id if len(items) == 1 else count(len(items), "item")
-    if agent := await context.ask(Picker(f"Assign {what} to", Assignees(context.source, items[0]), width=78)):
+    items = chosen_for(context, "assign")
+    if agent := await context.ask(AssigneePicker(f"Assign {items_named(items)} to", context.source, items[0])):
         for item in items:
             if not await give(context, item, agent):
                 return
@@ -61,9 +80,11 @@ async def give(context: Context, item: Item, agent: Agent) -> bool:
             Confirm("Assign anyway?", f"{refused['message']}\n\nGive {item.id} to {agent.name} anyway?")
         ):
             return False
-        await context.send({**command, "force": True})
-    elif refused:
+        refused = refusal(await context.source.send({**command, "force": True}))
+    if refused:
         context.tell_refusal(refused)
+    else:
+        context.app.notify(f"{item.id}: assigned to {agent.name}.", timeout=3)
     return True
 
 

@@ -33,7 +33,10 @@ class Picker(Dialog[T]):
     def on_mount(self) -> None:
         frame = self.query_one("#frame")
         frame.styles.width = self._width
-        frame.styles.height = max(self.rows.rows().height, 2) + 1 + self.rows.HEADINGS + _CHROME_LINES
+        frame.styles.height = max(self.lines_wanted(), 2) + 1 + self.rows.HEADINGS + _CHROME_LINES
+
+    def lines_wanted(self) -> int:
+        return self.rows.rows().height
 
 
 @action("enter", "Choose", "Choose this row", group="Lists", screen=Picker, bar=1)

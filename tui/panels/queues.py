@@ -3,13 +3,15 @@
 from collections.abc import Hashable, Sequence
 
 from ...engine.view import QueueView
-from ..text import percent
+from ..text import duration, percent
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
-from ..widgets.spans import Cell, Span
+from ..widgets.spans import AMBER, RED, Cell, Span, fit
 from .base import Panel
 
 _SHORT_METHODS = {"highest_capacity": "capacity"}
+AMBER_SHARE = 0.75
+"""A queue is amber once its longest wait has used this much of its target, and red past the target."""
 
 
 class QueuesPanel(Panel[QueueView]):
@@ -17,11 +19,12 @@ class QueuesPanel(Panel[QueueView]):
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
         return [
-            Column("Queue", _name, 11, 18, sort=lambda q: q.rules.name.casefold()),
+            Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold()),
             Column("Pri", lambda q: str(q.rules.priority), 3, drop=2, right=True, sort=lambda q: q.rules.priority),
             Column("Method", _method, 12, 16, 3, sort=lambda q: q.rules.method),
             Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
             Column("Longest", self._longest, 5, 7, right=True, short="Max", sort=self._longest_ms),
+            Column("Target", _target, 6, drop=5, right=True, sort=lambda q: q.rules.target_ms),
             Column("Free/all", self._agents, 5, 9, 1, right=True, short="Free", sort=lambda q: len(q.members)),
             Column("SL today", self._service_level, 8, drop=4, right=True),
         ]
@@ -45,7 +48,21 @@ class QueuesPanel(Panel[QueueView]):
         return -1 if queue.longest_since_ms is None else self.source.now_ms - queue.longest_since_ms
 
     def _longest(self, queue: QueueView) -> Cell:
-        return self.since(queue.longest_since_ms, "plain" if queue.line else "dim")
+        sign = self._sign(queue)
+        return self.since(queue.longest_since_ms, sign.tone if sign else "plain" if queue.line else "dim")
+
+    def _sign(self, queue: QueueView) -> Span | None:
+        waited_ms, target_ms = self._longest_ms(queue), queue.rules.target_ms
+        return RED if waited_ms > target_ms else AMBER if waited_ms >= target_ms * AMBER_SHARE else None
+
+    def _signed_name(self, queue: QueueView) -> Cell:
+        paused = [Span("paused ", "warn", short="= ")] * queue.paused
+        if sign := self._sign(queue):
+            # A long name gives way to the sign.
+            name = [*paused, Span(queue.rules.name, sign.tone)]
+            cut = "".join(span.text for span in fit(name, max(self.fitted.columns[0][1] - 2, 0))).rstrip()
+            return [Span("".join(span.text for span in name), sign.tone, short=cut), Span(" "), sign]
+        return [*paused, Span(queue.rules.name)]
 
     def _agents(self, queue: QueueView) -> Cell:
         free = self.source.staffing.free_in[queue.rules.name]
@@ -55,8 +72,8 @@ class QueuesPanel(Panel[QueueView]):
         return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).service_level)
 
 
-def _name(queue: QueueView) -> Cell:
-    return [Span("paused ", "warn", short="= "), Span(queue.rules.name)] if queue.paused else queue.rules.name
+def _target(queue: QueueView) -> Cell:
+    return Span(duration(queue.rules.target_ms), "dim")
 
 
 def _method(queue: QueueView) -> Cell:

@@ -20,6 +20,9 @@ class Span(NamedTuple):
     """What to say where the text does not fit."""
 
 
+AMBER, RED = Span("△", "warn"), Span("▲", "bad")
+"""The two degrees of trouble, told apart by shape as well as by colour."""
+
 Cell = str | Span | list[Span]
 
 

@@ -1,0 +1,127 @@
+"""Seeing trouble first: queues against their targets, and the attention list."""
+
+import pytest
+
+from floorwalker.data.samples import starter_rules
+from floorwalker.engine.times import HOUR_MS, MINUTE_MS, SECOND_MS
+from floorwalker.tui.attention import alerts, watch
+
+
+def act(do, item, agent="ana"):
+    return {"do": do, "item": item, "agent": agent}
+
+
+def presence(agent, presence):
+    return {"do": "set_presence", "agent": agent, "presence": presence}
+
+
+async def test_each_queue_turns_amber_then_red_against_its_own_target(open_desk, time, item):
+    async with open_desk(item("call-1"), item("chat-1", "chats")) as desk:
+        for seconds, calls, chats in ((14, "", ""), (1, "△", ""), (5, "△", ""), (1, "▲", ""), (24, "▲", "△")):
+            time.now_ms += seconds * SECOND_MS
+            await desk.happens()
+            rows = desk.lines("queues")[2:4]
+            assert [row[6:12].strip() for row in rows] == [calls, chats]
+
+
+async def test_exhausted_and_hopeless_work_is_counted_on_every_screen(open_desk, agent, item):
+    welsh = [item(f"chat-{n}", "chats", skills=["welsh"]) for n in (1, 2, 3)]
+    async with open_desk(agent("Ana"), item("call-1"), *[act("reject", "call-1")] * 3, *welsh) as desk:
+        for digit in "1342":
+            await desk.press(digit)
+            await desk.sees("Attention ▲2")
+        await desk.sees("Exhausted call-1 0:00 In calls. Ana: 3 rejected", "attention")
+        await desk.sees("Nobody can take chat-1 0:00 In chats, needs welsh; 2 more", "attention")
+        await desk.press("down", "enter")
+        await desk.sees("Nobody here could ever take it")
+
+
+async def test_work_held_by_an_offline_agent_is_handed_on_from_the_list(open_desk, agent, item):
+    held = agent("Ana"), item("call-1"), act("accept", "call-1"), agent("Ben"), presence("ana", "offline")
+    async with open_desk(*held) as desk:
+        await desk.press("2")
+        await desk.sees("Holder offline call-1 0:00 In calls, held by Ana")
+        await desk.press("a", "enter")
+        await desk.sees("Nothing needs you now.")
+        assert desk.floor.view.items["call-1"].agent == "ben"
+
+
+async def test_a_queue_with_nobody_on_is_urgent_once_work_waits(open_desk, agent, item):
+    async with open_desk(agent("Ana", queues=["chats", "cases"]), agent("Ben", presence="away")) as desk:
+        await desk.press("2")
+        await desk.sees("△ Nobody on calls - Nothing waiting, 0 of 1 member on")
+        await desk.happens(item("call-1"))
+        await desk.sees("▲ Nobody on calls 0:00 1 waiting")
+        await desk.happens(presence("ben", "available"))
+        await desk.sees("Nothing needs you now.")
+
+
+async def test_an_item_parked_for_an_hour_is_listed_with_no_event_to_say_so(open_desk, time, agent, item):
+    async with open_desk(agent("Ana"), item("chat-1", "chats"), act("accept", "chat-1"), act("park", "chat-1")) as desk:
+        await desk.press("2")
+        await desk.sees("Nothing needs you now.")
+        time.now_ms += HOUR_MS
+        await desk.sees("Long parked chat-1 1h00m In chats, parked by Ana")
+        await desk.press("u")
+        await desk.sees("Nothing needs you now.")
+
+
+async def test_an_agent_who_keeps_missing_offers_and_is_then_set_away(open_desk, time, agent, item):
+    rules = starter_rules().replace("away_after_missed = 2", "away_after_missed = 3")
+    async with open_desk(agent("Ana"), item("call-1"), rules=rules) as desk:
+        await desk.press("2")
+        for expected in ("Nothing needs you now.", "Missing offers Ana - 2 in a row", "Set away Ana"):
+            time.now_ms += 20 * SECOND_MS
+            await desk.happens({"do": "cycle"})
+            await desk.sees(expected)
+
+
+async def test_a_failing_scorer_is_listed_until_it_has_been_quiet(open_desk, time, agent, item):
+    rules = '[queues.calls]\nmethod = "best_worker"\nscorer = "absent"'
+    async with open_desk(agent("Ana", queues=["calls"]), rules=rules) as desk:
+        await desk.press("2")
+        await desk.happens(item("call-1"), act("accept", "call-1"))
+        await desk.sees("Scorer failing absent 0:00 1 time in calls")
+        time.now_ms += 15 * MINUTE_MS
+        await desk.sees("Nothing needs you now.")
+
+
+async def test_acknowledging_survives_a_restart_and_ends_with_the_trouble(open_desk, agent):
+    async with open_desk(agent("Ana", presence="away")) as desk:
+        await desk.press("2")
+        await desk.sees("Attention △3")
+        await desk.press("o", "o")
+        await desk.sees("Attention △1")
+    async with open_desk() as desk:
+        await desk.press("2")
+        await desk.sees("Acknowledged 2")
+        await desk.press("end", "o")
+        await desk.sees("Attention △2")
+        await desk.happens(presence("ana", "available"))
+        await desk.sees("Nothing needs you now.")
+        await desk.happens(presence("ana", "away"))
+        await desk.sees("Attention △3")
+
+
+@pytest.mark.parametrize("on", [False, True])
+async def test_the_bell_rings_once_for_a_new_entry_if_it_is_on(open_desk, monkeypatch, agent, item, on):
+    monkeypatch.setattr(watch, "_BELL_GAP_S", 0)
+    async with open_desk(agent("Ana")) as desk:
+        await desk.press("2", *["b"] * on, "1")
+        rings = []
+        monkeypatch.setattr(desk.app, "bell", lambda: rings.append("ring"))
+        await desk.happens(item("call-1", skills=["welsh"]))
+        await desk.sees("Attention ▲1")
+        await desk.happens(item("call-2"))
+        await desk.sees("call-2 offered")
+        assert len(rings) == on
+
+
+async def test_only_my_queues_are_listed_and_a_flood_is_summed_up(open_desk, monkeypatch, agent, item):
+    monkeypatch.setattr(alerts, "MOST_OF_A_KIND", 2)
+    odd = [item(f"call-{n}", skills=[f"skill{n}"]) for n in range(5)]
+    async with open_desk(agent("Ana"), *odd) as desk:
+        await desk.press("2")
+        await desk.sees("Nobody can take 3 more")
+        desk.app.source.narrow(["chats"])
+        await desk.sees("Nothing needs you now.")
