@@ -1,9 +1,14 @@
-"""Adding agents, and changing their presence."""
+"""Adding, editing and removing agents, and changing their presence."""
 
-from ...engine.state import PRESENCES, Agent
+from typing import Any, NamedTuple
+
+from ...data.errors import UserError
+from ...engine.state import PRESENCES, Agent, Event, Presence
 from ...engine.wording import count
 from ..context import Context
 from ..dialogs import fields
+from ..dialogs.agent_form import AgentForm, add_command, new_agent_fields
+from ..dialogs.confirm import Confirm
 from ..dialogs.form import Field, Form
 from ..dialogs.picker import Choice, Menu
 from ..panels.agents import PRESENCE_MARKS
@@ -12,8 +17,26 @@ from ..screens.base import MainScreen
 from ..widgets.spans import Span
 
 
+class _Status(NamedTuple):
+    presence: Presence
+    reason: str | None = None
+
+
+_STATUSES = {
+    **{"w" if presence == "away" else presence[0]: _Status(presence) for presence in PRESENCES},
+    "l": _Status("away", "lunch"),
+    "r": _Status("away", "break"),
+    "m": _Status("away", "meeting"),
+    "t": _Status("away", "training"),
+}
+
+
 def needs_agent(context: Context) -> str | None:
     return None if context.chosen(Agent) else "Choose an agent first."
+
+
+def _who(agents: list[Agent]) -> str:
+    return agents[0].name if len(agents) == 1 else count(len(agents), "agent")
 
 
 @action(
@@ -28,30 +51,82 @@ def needs_agent(context: Context) -> str | None:
 )
 async def set_presence(context: Context) -> None:
     agents = context.chosen(Agent)
-    who = agents[0].name if len(agents) == 1 else count(len(agents), "agent")
-    choices = [
-        Choice(name, [PRESENCE_MARKS[name], Span(name)], name[0] if name != "away" else "w") for name in PRESENCES
-    ]
-    if choice := await context.ask(Menu("Presence", who, choices)):
+
+    async def send(values: dict[str, Any]) -> list[Event]:
         for agent in agents:
-            await context.send({"do": "set_presence", "agent": agent.id, "presence": choice.value})
+            await context.send({"do": "set_presence", "agent": agent.id, **values})
         context.unmark()
+        return []
+
+    choices: list[Choice[_Status | None]] = [
+        Choice(status, [PRESENCE_MARKS[status.presence], Span(": ".join(filter(None, status)))], key)
+        for key, status in _STATUSES.items()
+    ]
+    choices.append(Choice(None, "  another reason…", "x"))
+    if (choice := await context.ask(Menu("Presence", _who(agents), choices))) is None:
+        return
+    if choice.value:
+        await send(choice.value._asdict())
+        return
+    form = [
+        Field("reason", "Reason", fields.optional, "Shown beside their presence, such as: coaching"),
+        Field("presence", "Presence", fields.one_of(PRESENCES, "presence"), ", ".join(PRESENCES), "away", PRESENCES),
+    ]
+    await context.ask(Form(f"Presence of {_who(agents)}", form, send))
 
 
 @action("A", "Add agent", "Add an agent", group="Agents", screen=MainScreen, changes=True, bar=31)
 async def add_agent(context: Context) -> None:
     source = context.source
-    rules, queues = source.view.rules, [queue.rules for queue in source.scope.queues]
-    listed = ", ".join(queue.name for queue in queues if "," not in queue.name)
-    enough = max([1, *(queue.workstream.units for queue in queues)])
-    form = [
-        Field("agent", "Id", fields.new_id(lambda: source.view.agents), "How commands and other systems name them"),
-        Field("name", "Name", fields.optional, "What the screen shows; the id if left empty"),
-        Field(
-            "queues", "Queues", fields.some_of(rules.queues, "queue"), "Separated by commas", listed, list(rules.queues)
-        ),
-        Field("capacity", "Capacity", fields.whole_number, "Units of work that they can hold at once", str(enough)),
-        Field("skills", "Skills", fields.skills(rules.levels), "Such as: refunds 3, spanish"),
-        Field("attrs", "Attributes", fields.attributes, "Such as: country=ES, team=blue"),
-    ]
-    await context.ask(Form("Add an agent", form, lambda values: source.send({"do": "add_agent", **values})))
+    await context.ask(Form("Add an agent", new_agent_fields(source), lambda values: source.send(add_command(values))))
+
+
+def _needs_one_agent(context: Context) -> str | None:
+    return "Edit one agent at a time. Esc clears the marks." if len(context.chosen(Agent)) > 1 else None
+
+
+@action(
+    "e",
+    "Edit",
+    "Edit an agent",
+    group="Agents",
+    screen=MainScreen,
+    present=lambda context: bool(context.chosen(Agent)),
+    needs=_needs_one_agent,
+    changes=True,
+    bar=21,
+)
+async def edit_agent(context: Context) -> None:
+    source, (agent,) = context.source, context.chosen(Agent)
+    form = AgentForm.of(agent, source.view.rules)
+
+    async def send(edited: dict[str, Any]) -> list[Event]:
+        if (now := _as_now(context, agent)) is None:
+            raise UserError(f"{agent.name} has been removed from the floor.")
+        changes = form.changes(edited, now)
+        return await source.send({"do": "update_agent", "agent": agent.id, **changes}) if changes else []
+
+    await context.ask(Form(f"Edit {agent.id}", form.fields(), send, only_edits=True))
+
+
+@action("D", "Remove", "Remove an agent", group="Agents", screen=MainScreen, needs=needs_agent, changes=True, bar=45)
+async def remove_agent(context: Context) -> None:
+    agents = context.chosen(Agent)
+    held = [context.view.items.get(name) for agent in agents for name in agent.load.items]
+    returned = sum(item is not None and item.state != "wrapping" for item in held)
+    work = f"{count(returned, 'item')} that they hold will wait again. " * bool(returned)
+    question = f"Remove {_who(agents)} from the floor?\n\n{work}Their queues, skills and shifts are forgotten. "
+    if await context.ask(Confirm("Remove", question + "To keep those, set them offline instead.")):
+        for agent in agents:
+            if _as_now(context, agent):
+                await context.send({"do": "remove_agent", "agent": agent.id})
+            else:
+                context.app.notify(f"{agent.name} has been removed already.", severity="warning")
+        context.unmark()
+
+
+def _as_now(context: Context, agent: Agent) -> Agent | None:
+    """None if it has gone, even if its id has since been given to someone else."""
+    context.source.catch_up()
+    now = context.source.view.agents.get(agent.id)
+    return now if now and now.joined == agent.joined else None

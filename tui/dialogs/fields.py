@@ -1,13 +1,27 @@
 """Readers for what people type into forms. Each raises ValueError with a sentence for the person."""
 
-import math
+import json
 import re
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
+from ...engine import limits
+from ...engine.rules.values import fold
+from ...engine.wording import suggest
 from ..text import safe
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
+
+
+class Mistake(ValueError):
+    """Raised on saving, for a field that is wrong only in the light of the others."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
 
 
 def optional(text: str) -> str | None:
@@ -20,15 +34,44 @@ def new_id(taken: Callable[[], Collection[str]]) -> Callable[[str], str]:
             raise ValueError("Give it an id.")
         if text in taken():
             raise ValueError(f"{text} is already on the floor.")
+        label(text)
         return text
 
     return read
 
 
+def label(text: str) -> str | None:
+    if len(text) > limits.ID_CHARS:
+        raise ValueError(f"Keep it to {limits.ID_CHARS} characters.")
+    return text or None
+
+
 def whole_number(text: str) -> int | None:
-    if text and not re.fullmatch(r"\d{1,9}", text, re.ASCII):
+    return units(text) if text else None
+
+
+def units(text: str) -> int:
+    if not re.fullmatch(r"\d{1,10}", text, re.ASCII) or int(text) > limits.COUNT:
         raise ValueError("Give a whole number, such as 3.")
-    return int(text) if text else None
+    return int(text)
+
+
+def yes_or_no(text: str) -> bool:
+    if text.casefold() not in ("yes", "y", "no", "n", ""):
+        raise ValueError("Say yes or no.")
+    return text.casefold().startswith("y")
+
+
+@cache
+def zone_names() -> list[str]:
+    return sorted(available_timezones() - {"localtime"})
+
+
+def zone(text: str) -> str | None:
+    name = next((name for name in zone_names() if name.casefold() == text.casefold()), None)
+    if text and name is None:
+        raise ValueError(f"Give a time zone, such as Europe/London{suggest(text, zone_names())}.")
+    return name
 
 
 def one_of(names: Collection[str], noun: str) -> Callable[[str], str]:
@@ -52,7 +95,7 @@ def skills(levels: Mapping[str, float]) -> Callable[[str], dict[str, float] | No
     named = {name.casefold(): level for name, level in levels.items()}
 
     def level_of(word: str) -> float | None:
-        return float(word) if _NUMBER.fullmatch(word) else named.get(word.casefold())
+        return _value(word) if _NUMBER.fullmatch(word) else named.get(word.casefold())
 
     def read(text: str) -> dict[str, float] | None:
         found: dict[str, float] = {}
@@ -62,22 +105,37 @@ def skills(levels: Mapping[str, float]) -> Callable[[str], dict[str, float] | No
             else:
                 name, _, last = part.rpartition(" ")
                 name, level = (name, level_of(last)) if name and level_of(last) is not None else (part, 1)
-            if not name or level is None or not 0 < level < math.inf:
+            if not name or level is None or not 0 < level <= limits.COUNT:
                 raise ValueError(f"{part}: give a skill, then a level above 0, such as refunds 3.")
-            found[name.strip()] = level
+            found[fold(name)] = level
+        return found or None
+
+    return read
+
+
+def slots(profiles: Collection[str]) -> Callable[[str], dict[str, int] | None]:
+    """Reads "cases 8, chats=2"."""
+    profile = one_of(profiles, "profile")
+
+    def read(text: str) -> dict[str, int] | None:
+        found = {}
+        for part in _parts(text):
+            if not profiles:
+                raise ValueError("The rulebook has no profiles.")
+            if not (marked := re.fullmatch(r"(.*?)\s*[=: ]\s*(\d+)", part)):
+                raise ValueError(f"{part}: give a profile, then its slots, such as {next(iter(profiles))} 5.")
+            found[profile(marked[1])] = units(marked[2])
         return found or None
 
     return read
 
 
 def attributes(text: str) -> dict[str, Any] | None:
-    """Reads "tier=gold, customer.age=41". Dots nest, and numbers, true and false are not text."""
+    """Reads `tier=gold, customer.age=41, tags=["a", "b"]`. Dots nest, and numbers, true and false are not text."""
     found: dict[str, Any] = {}
-    for part in _parts(text):
-        name, equals, value = (piece.strip() for piece in part.partition("="))
-        *parents, last = path = name.split(".")
-        if not equals or not all(path):
-            raise ValueError(f"{part}: write name=value, such as tier=gold.")
+    while text := text.lstrip(", "):
+        name, value, text = _first_attribute(text)
+        *parents, last = [fold(part) for part in name.split(".")]
         table = found
         for parent in parents:
             table = table.setdefault(parent, {})
@@ -85,8 +143,24 @@ def attributes(text: str) -> dict[str, Any] | None:
                 raise ValueError(f"{parent} is given twice.")
         if last in table:
             raise ValueError(f"{name} is given twice.")
-        table[last] = _value(value)
+        table[last] = value
     return found or None
+
+
+def _first_attribute(text: str) -> tuple[str, Any, str]:
+    """Its name, its value, and the rest of the text."""
+    part, _, rest = text.partition(",")
+    name, equals, value = (piece.strip() for piece in part.partition("="))
+    if not equals or not all(map(str.strip, name.split("."))):
+        raise ValueError(f"{part}: write name=value, such as tier=gold.")
+    if value.startswith(('"', "[", "{")):
+        whole = text.partition("=")[2].lstrip()
+        with suppress(ValueError, RecursionError):
+            exact, end = json.JSONDecoder().raw_decode(whole)
+            if whole[end:].lstrip()[:1] in ("", ","):
+                return name, exact, whole[end:]
+        raise ValueError(f'{name}: write text in quotes as "a, b", and a list as ["a", "b"].')
+    return name, _value(value), rest
 
 
 def _value(text: str) -> Any:

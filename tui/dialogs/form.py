@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, VerticalScroll
 from textual.suggester import SuggestFromList
@@ -16,6 +17,10 @@ from ..context import Context, refusal
 from ..registry import action
 from ..text import plain, safe
 from .base import Dialog
+from .fields import Mistake
+
+_CHROME_LINES = 8
+"""The frame, the key bar, padding, and some room for notes that run over."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,16 @@ class Field:
     hint: str = ""
     value: str = ""
     suggestions: Sequence[str] = ()
+    apart: bool = False
+    """It begins a new group of fields."""
 
 
 class Form(Dialog[list[Event]]):
-    """Hands its values, by name, to `submit`, and answers with the events once that is not refused."""
+    """Hands its values, by name, to `submit`, and answers with the events once that is not refused.
+
+    With `only_edits`, it hands over just the fields whose text was changed, and an emptied one as None.
+    Where there is no room for a note under each field, one note at the foot serves the field in hand.
+    """
 
     AUTO_FOCUS = "Input"
     CLOSES_ON_OUTSIDE_CLICK = False
@@ -41,27 +52,54 @@ class Form(Dialog[list[Event]]):
         & Label { width: 12; }
         & Input { width: 1fr; background: $panel; }
         & .note { margin-left: 12; color: $foreground 65%; }
+        & Input:focus { background: $primary 25%; }
+        & .in-hand { color: $primary; text-style: bold; }
+        & #footnote { display: none; height: 2; margin: 1 0 0 12; color: $foreground 65%; }
         & .wrong { color: $error; }
+        & #footnote.wrong { color: $error; }
+        & #refusal { display: none; }
+        & #refusal.said { display: block; }
+        &.dense VerticalScroll { max-height: 88vh; }
+        &.dense .note { display: none; }
+        &.dense .apart { margin-top: 1; }
+        &.dense #footnote { display: block; }
     }
     """
 
     def __init__(
-        self, title: str, fields: Sequence[Field], submit: Callable[[dict[str, Any]], Awaitable[list[Event]]]
+        self,
+        title: str,
+        fields: Sequence[Field],
+        submit: Callable[[dict[str, Any]], Awaitable[list[Event]]],
+        *,
+        only_edits: bool = False,
     ) -> None:
         super().__init__(title)
-        self._fields, self._submit = {field.name: field for field in fields}, submit
+        self._fields, self._submit, self._only_edits = {field.name: field for field in fields}, submit, only_edits
         self._sending = False
         self._touched: set[str] = set()
+        self._mistakes: dict[str, str] = {}
 
     def compose_body(self) -> ComposeResult:
         with VerticalScroll(can_focus=False):
             for name, field in self._fields.items():
                 suggester = SuggestFromList([safe(text) for text in field.suggestions], case_sensitive=False)
-                with Horizontal():
-                    yield Label(plain(field.label))
-                    yield Input(safe(field.value), id=name, compact=True, suggester=suggester)
+                # Text that is being edited is added to. A default that is only offered is typed over.
+                box = Input(
+                    safe(field.value), id=name, compact=True, suggester=suggester, select_on_focus=not self._only_edits
+                )
+                with Horizontal(classes="apart" * field.apart):
+                    yield Label(plain(field.label), id=f"{name}-label")
+                    yield box
                 yield Static(plain(field.hint), id=f"{name}-note", classes="note")
+            yield Static(id="footnote")
             yield Static(id="refusal", classes="wrong")
+
+    def on_resize(self, event: events.Resize) -> None:
+        self.set_class(2 * len(self._fields) + _CHROME_LINES > event.size.height, "dense")
+
+    def on_descendant_focus(self) -> None:
+        self._show_notes()
 
     def on_input_changed(self, event: Input.Changed) -> None:
         field = self._fields[event.input.id or ""]
@@ -70,20 +108,41 @@ class Form(Dialog[list[Event]]):
         elif field.name in self._touched or event.value != safe(field.value):
             self._touched.add(field.name)
             self._read(field, {})
+            self._show_notes()
 
-    def _read(self, field: Field, values: dict[str, Any]) -> bool:
-        note = self.query_one(f"#{field.name}-note", Static)
+    def _read(self, field: Field, values: dict[str, Any]) -> None:
+        text = self.query_one(f"#{field.name}", Input).value
+        self._mistakes.pop(field.name, None)
+        if self._only_edits and text == safe(field.value):
+            return
         try:
-            value = field.read(self.query_one(f"#{field.name}", Input).value.strip())
+            value = field.read(text.strip())
         except ValueError as error:
-            note.update(plain(f"✗ {error}"))
-            note.add_class("wrong")
-            return False
-        note.update(plain(field.hint))
-        note.remove_class("wrong")
-        if value is not None:
+            self._mistakes[field.name] = str(error)
+            return
+        if value is not None or self._only_edits:
             values[field.name] = value
-        return True
+
+    def _show_notes(self) -> None:
+        for name, field in self._fields.items():
+            mistake = self._mistakes.get(name)
+            note = f"✗ {mistake}" if mistake else field.hint
+            self._write(f"{name}-label", f"{field.label} ✗" if mistake else field.label, wrong=bool(mistake))
+            self._write(f"{name}-note", note, wrong=bool(mistake))
+            in_hand = self.focused is not None and self.focused.id == name
+            self.query_one(f"#{name}-label").set_class(in_hand, "in-hand")
+            if in_hand:
+                self._write("footnote", note, wrong=bool(mistake))
+
+    def _write(self, place: str, text: str, *, wrong: bool) -> None:
+        widget = self.query_one(f"#{place}", Static)
+        if str(widget.content) != text:
+            widget.update(plain(text))
+        widget.set_class(wrong, "wrong")
+
+    def _point_at_mistake(self) -> None:
+        self._show_notes()
+        self.query_one(f"#{next(name for name in self._fields if name in self._mistakes)}").focus()
 
     async def save(self) -> None:
         for box in self.query(Input):
@@ -94,12 +153,17 @@ class Form(Dialog[list[Event]]):
         if self._sending or not self.is_active:
             return
         values: dict[str, Any] = {}
-        if wrong := [field for field in self._fields.values() if not self._read(field, values)]:
-            self.query_one(f"#{wrong[0].name}").focus()
+        for field in self._fields.values():
+            self._read(field, values)
+        if self._mistakes:
+            self._point_at_mistake()
             return
         self._sending = True
         try:
             events = await self._submit(values)
+        except Mistake as mistake:
+            self._mistakes[mistake.field] = str(mistake)
+            self._point_at_mistake()
         except UserError as error:
             self._complain(str(error))
         else:
@@ -113,7 +177,7 @@ class Form(Dialog[list[Event]]):
     def _complain(self, message: str) -> None:
         if self.is_active:
             self.query_one("#refusal", Static).update(plain(f"✗ {message}"))
-            self.query_one("#refusal").scroll_visible(animate=False)
+            self.call_after_refresh(self.query_one("#refusal").add_class("said").scroll_visible, animate=False)
         else:
             self.app.notify(message, title="Not done", severity="warning")
 

@@ -1,0 +1,56 @@
+"""Pausing a queue, and narrowing the dashboard to some."""
+
+from ...engine.view import QueueView
+from ..context import Context
+from ..dialogs.my_queues import MyQueues
+from ..dialogs.picker import Choice, Menu
+from ..registry import action
+from ..screens.base import MainScreen
+from ..widgets.spans import Span
+
+
+@action(
+    "m",
+    "My queues",
+    "Show only my team's queues",
+    group="Queues",
+    screen=MainScreen,
+    needs=lambda context: None if context.view.queues else "The rulebook has no queue.",
+    bar=47,
+)
+async def narrow(context: Context) -> None:
+    dialog = MyQueues(context.source)
+    if under_cursor := await context.ask(dialog):
+        wanted = dialog.wanted(under_cursor)
+        for source in (context.source, context.app.source):  # These differ while the past is on show.
+            source.narrow(wanted)
+        context.app.source.preferences.set("queues", wanted)
+
+
+@action(
+    "H",
+    "Hold",
+    "Pause or resume a queue",
+    group="Queues",
+    screen=MainScreen,
+    needs=lambda context: None if context.source.scope.queues else "No queue is on show.",
+    changes=True,
+    bar=46,
+)
+async def hold(context: Context) -> None:
+    queue = next(iter(context.chosen(QueueView)), None) or await _ask_for_queue(context)
+    if queue is None:
+        return
+    name = queue.rules.name
+    if await context.send({"do": "resume" if queue.paused else "pause", "queue": name}) is not None:
+        paused = f"{name} is paused: its items wait, and no new offers are made. H resumes it."
+        context.app.notify(f"{name} is running again." if queue.paused else paused)
+
+
+async def _ask_for_queue(context: Context) -> QueueView | None:
+    choices = [
+        Choice(queue, [Span("Resume ", "warn") if queue.paused else Span("Pause  ", "dim"), Span(queue.rules.name)])
+        for queue in context.source.scope.queues
+    ]
+    choice = await context.ask(Menu("Hold", "Which queue?", choices))
+    return choice.value if choice else None

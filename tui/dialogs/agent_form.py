@@ -1,0 +1,115 @@
+"""The fields of an agent, and the command that an edit of them comes to."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...data.agents import attribute_changes, same, settings_of
+from ...data.importers.shifts import read_days_off, read_shifts, spell_shifts
+from ...engine.rules.rulebook import Rulebook
+from ...engine.state import Agent
+from ..source import Source
+from . import fields
+from .entries import Entries, attribute_entries, skill_entries
+from .form import Field
+
+_SCHEDULE = ("shifts", "timezone", "off")
+
+
+def new_agent_fields(source: Source) -> list[Field]:
+    queues = [queue.rules for queue in source.scope.queues]
+    enough = max([1, *(queue.workstream.units for queue in queues)])
+    blank = {"name": "", "capacity": enough, "bot": False, "profiles": {}, "skills": {}, "attrs": {}}
+    form = AgentForm(source.view.rules, {**blank, "queues": [queue.name for queue in queues]})
+    identity = Field(
+        "agent", "Id", fields.new_id(lambda: source.view.agents), "How commands and other systems name them"
+    )
+    return [identity, *form.fields()]
+
+
+def add_command(values: Mapping[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in values.items() if name not in _SCHEDULE}
+    return {"do": "add_agent", **given, "schedule": _schedule(values)}
+
+
+def _schedule(values: Mapping[str, Any]) -> dict[str, Any] | None:
+    if values.get("shifts") is not None:
+        return {part: values[part] for part in _SCHEDULE if values.get(part) is not None}
+    if values.get("timezone") or values.get("off"):
+        raise fields.Mistake("shifts", "A time zone and days off need shifts. Give some, or clear those too.")
+    return None
+
+
+class AgentForm:
+    """Remembers what it showed, so that it can tell what the person changed."""
+
+    def __init__(self, rules: Rulebook, settings: Mapping[str, Any], shifts: str = "") -> None:
+        self._rules, self._settings, self._shifts = rules, settings, shifts
+        read_queues = fields.some_of(rules.queues, "queue")
+        self._queues = Entries(
+            dict.fromkeys(settings["queues"], True),
+            lambda name, _: name if "," not in name else "",
+            lambda text: dict.fromkeys(read_queues(text), True),
+        )
+        self._read_queues = read_queues
+        self._skills = skill_entries(settings["skills"], rules.levels)
+        self._attrs = attribute_entries(settings["attrs"])
+        self._profiles = Entries(settings["profiles"], "{} {}".format, fields.slots(rules.profiles))
+
+    @classmethod
+    def of(cls, agent: Agent, rules: Rulebook) -> "AgentForm":
+        return cls(rules, settings_of(agent), spell_shifts(agent.schedule.shifts) if agent.schedule else "")
+
+    def fields(self) -> list[Field]:
+        rules, settings = self._rules, self._settings
+        schedule = settings.get("schedule") or {}
+        levels = f". Levels: {', '.join(rules.levels)}" * bool(rules.levels)
+        usual = ", ".join(f"{name} {profile.max}" for name, profile in rules.profiles.items())
+        slots = f"Their own slots, in place of: {usual}" if usual else "The rulebook has no profiles"
+        queues = self._queues.hint(f"Any of: {', '.join(rules.queues)}")
+        return [
+            Field("name", "Name", fields.label, "What the screen shows; the id if left empty", settings["name"]),
+            Field("queues", "Queues", self._read_queues, queues, self._queues.text, list(rules.queues), apart=True),
+            Field(
+                "capacity",
+                "Capacity",
+                fields.units,
+                "Units of work that they can hold at once",
+                str(settings["capacity"]),
+            ),
+            self._skills.field("skills", "Skills", f"Such as: refunds 3, spanish{levels}"),
+            self._attrs.field("attrs", "Attributes", "For the rules, such as: team=blue, desk.floor=2"),
+            self._profiles.field("profiles", "Profiles", slots),
+            Field("bot", "Bot", fields.yes_or_no, "Yes or no", "yes" if settings["bot"] else "no", ["yes", "no"]),
+            Field(
+                "shifts", "Shifts", read_shifts, "Such as: mon-fri 09:00-17:00; sat 10am-2pm", self._shifts, apart=True
+            ),
+            Field(
+                "timezone",
+                "Time zone",
+                fields.zone,
+                f"Of the shifts; {rules.zone.key} if left empty",
+                schedule.get("timezone", ""),
+                fields.zone_names(),
+            ),
+            Field(
+                "off", "Days off", read_days_off, "Such as: 2026-12-25, 2026-12-26", ", ".join(schedule.get("off", ()))
+            ),
+        ]
+
+    def changes(self, edited: Mapping[str, Any], now: Agent) -> dict[str, Any]:
+        """The fields of an update. The edits are laid over the agent as it is now, so a colleague's edits stand."""
+        current = settings_of(now)
+        wanted = {name: edited[name] for name in ("capacity", "bot") if name in edited}
+        if "name" in edited:
+            wanted["name"] = edited["name"] or now.id
+        if "queues" in edited:
+            wanted["queues"] = list(self._queues.over(dict.fromkeys(now.turns), dict.fromkeys(edited["queues"], True)))
+        for name, entries in (("skills", self._skills), ("profiles", self._profiles), ("attrs", self._attrs)):
+            if name in edited:
+                wanted[name] = entries.over(current[name], edited[name])
+        if edited.keys() & _SCHEDULE:
+            wanted["schedule"] = _schedule({**(current["schedule"] or {}), **edited})
+        changes = {name: value for name, value in wanted.items() if not same(value, current[name])}
+        if "attrs" in changes:
+            changes["attrs"] = attribute_changes(now.attrs, changes["attrs"])
+        return changes

@@ -1,0 +1,146 @@
+"""The team: each agent's share of the work, the spread of it, and one agent's settings."""
+
+from collections.abc import Callable, Hashable, Sequence
+
+from ...data.importers.shifts import spell_shifts
+from ...engine.shifts import is_working
+from ...engine.state import Agent
+from ...engine.times import DAY_MS, to_datetime
+from ..source import Source
+from ..text import attributes, duration, skills
+from ..widgets.columns import Column
+from ..widgets.painted import Line, Painted
+from ..widgets.rows import Rows
+from ..widgets.spans import Cell, Span, fit, width_of
+from ..workload import Spread, Workload, assigned_on
+from .agents import AgentsPanel
+from .base import Panel
+
+_BAR_CELLS = 8
+_RANGE_CELLS = (11, 31)
+_NOTHING = Span("-", "faint")
+
+
+class TeamPanel(AgentsPanel):
+    TITLE = "Team"
+
+    def __init__(self, source: Source, workload: Workload, *, id: str | None = None) -> None:
+        super().__init__(source, id=id)
+        self._workload = workload
+
+    def make_columns(self) -> Sequence[Column[Agent]]:
+        usual = {column.title: column for column in super().make_columns()}
+        return [
+            *(usual[title] for title in ("Agent", "Presence", "For", "Capacity")),
+            Column("Items today", self._today, _BAR_CELLS + 4, sort=self._assigned),
+            Column("Last release", self._release, 16, sort=lambda agent: agent.last_released_ms),
+            *(usual[title] for title in ("Idle", "Declines")),
+            Column("Shift", self._shift, 5, drop=5, sort=lambda agent: self._shift(agent).text),
+            *(usual[title] for title in ("Queues", "Skills")),
+        ]
+
+    def points_when_idle(self) -> bool:
+        return True
+
+    def _assigned(self, agent: Agent) -> int:
+        return assigned_on(self.source.view.date(self.source.now_ms), agent)
+
+    def _today(self, agent: Agent) -> Cell:
+        assigned = self._assigned(agent)
+        share = 0 if agent.bot else min(assigned / (self._workload.most or 1), 1)
+        halves = max(round(2 * _BAR_CELLS * share), share > 0)
+        bar = "━" * (halves // 2) + "╸" * (halves % 2)
+        return [Span(f"{assigned:>3} ", "plain" if assigned else "dim"), Span("bot" if agent.bot else bar, "dim")]
+
+    def _release(self, agent: Agent) -> Cell:
+        """Only calls set it, so it is left out for someone who takes none."""
+        rules = self.source.view.rules
+        if not any(name in rules.queues and rules.queues[name].workstream.channel == "voice" for name in agent.turns):
+            return _NOTHING
+        ago_ms, moment = self.source.now_ms - agent.last_released_ms, to_datetime(agent.last_released_ms, rules.zone)
+        when = f"{moment:%H:%M}" if ago_ms < DAY_MS else f"{moment:%d %b}"
+        return [Span(when), Span(f" {duration(ago_ms):>6} ago" * (ago_ms < DAY_MS), "dim")]
+
+    def _shift(self, agent: Agent) -> Span:
+        if agent.schedule is None:
+            return _NOTHING
+        working = is_working(agent.schedule, self.source.now_ms, self.source.view.rules.zone)
+        return Span("on") if working else Span("off", "dim")
+
+
+class SpreadPanel(Panel[Spread]):
+    TITLE = "Spread of work: items each, today"
+
+    def __init__(self, source: Source, workload: Workload, *, id: str | None = None) -> None:
+        super().__init__(source, id=id)
+        self._workload = workload
+
+    def make_columns(self) -> Sequence[Column[Spread]]:
+        def figure(title: str, short: str, of: Callable[[Spread], int], drop: int = 0) -> Column[Spread]:
+            return Column(title, lambda row: f"{of(row):,}", 4, len(title), drop, right=True, short=short, sort=of)
+
+        return [
+            Column("Members of", _whose, 11, 18, sort=lambda spread: (spread.queue or "").casefold()),
+            figure("People", "Of", lambda spread: len(spread.counts), drop=1),
+            figure("Min", "Min", lambda spread: spread.counts[0]),
+            figure("Median", "Mid", lambda spread: spread.median),
+            figure("Max", "Max", lambda spread: spread.counts[-1]),
+            Column("Range", self._range, *_RANGE_CELLS),
+        ]
+
+    def rows(self) -> Rows[Spread]:
+        return Rows(self._workload.spreads)
+
+    def key(self, record: Spread) -> Hashable:
+        return record.queue
+
+    def edition(self) -> object:
+        return self._workload.spreads
+
+    def empty_text(self) -> str:
+        return "Nobody has been at work today."
+
+    def _range(self, spread: Spread) -> Cell:
+        """From the fewest to the most, with a dot at the median, on one scale for all rows."""
+        cells = next((width for column, width in self.fitted.columns if column.title == "Range"), _RANGE_CELLS[0])
+        figures = (spread.counts[0], spread.median, spread.counts[-1])
+        low, middle, high = (round((cells - 1) * figure / (self._workload.most or 1)) for figure in figures)
+        return [
+            *(Span("·" * low, "faint"), Span("━" * (middle - low), "dim"), Span("●", "accent")),
+            *(Span("━" * (high - middle), "dim"), Span("·" * (cells - 1 - high), "faint")),
+        ]
+
+
+def _whose(spread: Spread) -> Cell:
+    return Span("whole team", "strong") if spread.queue is None else spread.queue
+
+
+class AgentCard(Painted):
+    """The settings of the agent under the cursor."""
+
+    def __init__(self, chosen: Callable[[], Agent | None], *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self._chosen = chosen
+
+    def paint(self) -> list[Line]:
+        agent, width = self._chosen(), self.size.width
+        name = Span(f" {agent.name if agent else 'Agent'} ", "strong")
+        title = [Span("─", "faint"), name, Span(f"{agent.id} " if agent and agent.id != agent.name else "", "dim")]
+        lines = [Line(fit([*title, Span("─" * (width - 1 - width_of(title)), "faint")], width))]
+        for label, text in _settings(agent) if agent else ():
+            lines.append(Line(fit([Span(f" {label:<11}", "dim"), Span(text) if text else _NOTHING], width - 1)))
+        return lines
+
+
+def _settings(agent: Agent) -> list[tuple[str, str]]:
+    schedule = agent.schedule
+    zone = f" ({schedule.timezone})" if schedule and schedule.timezone else ""
+    return [
+        ("Queues", ", ".join(agent.turns)),
+        ("Skills", skills(agent.skills)),
+        ("Attributes", attributes(agent.attrs)),
+        ("Capacity", str(agent.capacity)),
+        ("Profiles", ", ".join(f"{name} {most}" for name, most in agent.profiles.items())),
+        ("Shifts", spell_shifts(schedule.shifts) + zone if schedule else ""),
+        ("Days off", ", ".join(schedule.off) if schedule else ""),
+    ]
