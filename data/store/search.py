@@ -1,0 +1,174 @@
+"""Searching the journal a page at a time, newest first."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from msgspec.json import decode
+from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, select
+
+from ...engine.state import Event
+from .columns import Words, to_json
+from .tables import CHECKPOINTS, COMMANDS, EVENTS
+
+_QUIET = ("explained", "ordered", "ticked")
+_BY_ENGINE = ("exhausted", "offered", "revived", "scorer_failed")
+
+_TOLD = EVENTS.c.event.not_in(_QUIET)
+# What a cycle decides is stored under the command that set it off, but it is not that sender's doing.
+_DEED = and_(
+    COMMANDS.c.seq == EVENTS.c.command,
+    ~EVENTS.c.by_clock,
+    EVENTS.c.event.not_in(_BY_ENGINE),
+)
+_HAPPENINGS = (
+    select(EVENTS.c.seq, EVENTS.c.at_ms, EVENTS.c.body, COMMANDS.c.actor, COMMANDS.c.body)
+    .outerjoin_from(EVENTS, COMMANDS, _DEED)
+    .where(_TOLD)
+)
+
+
+class Search(NamedTuple):
+    """Everything that is given must hold."""
+
+    item: str | None = None
+    serial: int | None = None
+    agent: str | None = None
+    queue: str | None = None
+    actor: str | None = None
+    manual: bool = False
+    """Only what a named sender did."""
+    from_ms: int | None = None
+    until_ms: int | None = None
+    """Inclusive."""
+    only: frozenset[str] | None = None
+    """Leaves out the events of other queues."""
+
+
+class Happening(NamedTuple):
+    seq: int
+    at_ms: int
+    event: Event
+    """A refusal is given the `do`, `item`, `serial`, `agent` and `queue` of its command."""
+    actor: str | None
+    note: str | None
+    shared_id: bool = False
+    """Another item has used this one's id."""
+
+
+def find(connection: Connection, search: Search, before: int | None, limit: int) -> list[Happening]:
+    """The newest matches that are numbered below `before`."""
+    after = 0 if search.from_ms is None else last_event_at(connection, search.from_ms - 1) or 0
+    within = [EVENTS.c.seq > after]
+    ends = [] if before is None else [before - 1]
+    if search.until_ms is not None:
+        ends.append(last_event_at(connection, search.until_ms) or 0)
+    if ends:
+        within.append(EVENTS.c.seq <= min(ends))
+    if search.actor is not None:
+        within.append(func.lower(COMMANDS.c.actor) == func.lower(literal(search.actor, Words)))
+    elif search.manual:
+        within.append(COMMANDS.c.actor.is_not(None))
+    found: dict[int, Happening] = {}
+    for way in _ways(search):
+        matches = (one for one in _newest(connection, limit, *within, *way) if _fits(one, search))
+        found.update((one.seq, one) for one in islice(matches, limit))
+        if len(found) >= limit:  # Nothing older than a full page is wanted.
+            within.append(EVENTS.c.seq >= sorted(found)[-limit])
+    return _mark_shared(connection, [found[seq] for seq in sorted(found, reverse=True)[:limit]])
+
+
+def _ways(search: Search) -> Iterator[list[ColumnElement[bool]]]:
+    """The conditions of each query that is needed. All but the last walk one index, in order."""
+    pairs = [
+        (search.item, (EVENTS.c.item,)),
+        (search.agent, (EVENTS.c.agent, EVENTS.c.from_agent)),
+        (search.queue, (EVENTS.c.queue, EVENTS.c.from_queue)),
+    ]
+    given = [(name, columns) for name, columns in pairs if name is not None]
+    if not given:
+        yield []
+        return
+    (name, columns), *others = given
+    # Wrapped in a function, so that the database cannot prefer the index of a wider condition.
+    rest = [or_(*(func.coalesce(column, "") == other for column in wider)) for other, wider in others]
+    for column in columns:
+        yield [column == name, *rest]
+    # A refusal names nothing, so it is found by its command. No index helps, but a full page bounds the reading.
+    names = [name for name in (search.item, search.agent) if name is not None]
+    yield [EVENTS.c.event == "refused", *(COMMANDS.c.body.contains(to_json(name), autoescape=True) for name in names)]
+
+
+def _fits(happening: Happening, search: Search) -> bool:
+    event = happening.event
+    queues = {event[key] for key in ("queue", "from_queue") if key in event}
+    return (
+        search.item in (None, event.get("item"))
+        and search.serial in (None, event.get("serial"))
+        and search.agent in (None, event.get("agent"), event.get("previous"))
+        and search.queue in (None, *queues)
+        and (search.only is None or not queues or not queues.isdisjoint(search.only))
+        and (happening.actor is not None or not (search.manual or search.actor))
+    )
+
+
+def _newest(connection: Connection, page: int, *conditions: ColumnElement[bool]) -> Iterator[Happening]:
+    query = below = _HAPPENINGS.where(*conditions).order_by(EVENTS.c.seq.desc()).limit(page)
+    while rows := connection.execute(below).all():
+        yield from (_happening(connection, *row) for row in rows)
+        if len(rows) < page:
+            return
+        below = query.where(EVENTS.c.seq < rows[-1][0])
+
+
+def _happening(
+    connection: Connection, seq: int, at_ms: int, body: str, actor: str | None, sent: str | None
+) -> Happening:
+    event, command = decode(body, type=Event), decode(sent or "{}")
+    if event.get("by") == "auto":
+        return Happening(seq, at_ms, event, None, None)
+    texts = {key: text for key, text in command.items() if isinstance(text, str)} if isinstance(command, dict) else {}
+    if event["event"] == "refused":
+        event.update((key, texts[key]) for key in ("do", "item", "agent", "queue") if key in texts)
+        if "item" in event:
+            event.update(_item_meant(connection, event, command.get("expect"), seq))
+    return Happening(seq, at_ms, event, actor, texts.get("note"))
+
+
+def _item_meant(connection: Connection, refusal: Event, expect: object, seq: int) -> Event:
+    """The one that the sender saw, or else the last to have had that id."""
+    earlier = select(EVENTS.c.serial, EVENTS.c.queue).where(EVENTS.c.item == refusal["item"], EVENTS.c.seq < seq)
+    last = connection.execute(earlier.order_by(EVENTS.c.seq.desc()).limit(1)).first()
+    if last is None:
+        return {}
+    seen = expect.get("serial") if isinstance(expect, dict) else None
+    meant = {"serial": seen if isinstance(seen, int) else last.serial, "from_queue": last.queue}
+    return {key: value for key, value in meant.items() if value is not None}
+
+
+def _mark_shared(connection: Connection, page: Sequence[Happening]) -> list[Happening]:
+    serial = EVENTS.c.serial
+    named = select(EVENTS.c.item).where(EVENTS.c.item.in_({one.event["item"] for one in page if "item" in one.event}))
+    shared = set(connection.scalars(named.group_by(EVENTS.c.item).having(func.min(serial) < func.max(serial))))
+    return [one._replace(shared_id=one.event.get("item") in shared) for one in page]
+
+
+def last_event_at(connection: Connection, at_ms: int) -> int | None:
+    latest = select(EVENTS.c.seq).where(EVENTS.c.at_ms <= at_ms).order_by(EVENTS.c.at_ms.desc(), EVENTS.c.seq.desc())
+    return connection.scalar(latest.limit(1))
+
+
+def step_from(connection: Connection, seq: int, steps: int) -> int | None:
+    """The event that many on, or back if negative; or the last there is that way. None if there is none."""
+    side, order = (EVENTS.c.seq > seq, EVENTS.c.seq.asc()) if steps > 0 else (EVENTS.c.seq < seq, EVENTS.c.seq.desc())
+    kept = EVENTS.c.seq >= select(func.min(CHECKPOINTS.c.event)).scalar_subquery()
+    found = connection.scalars(select(EVENTS.c.seq).where(side, kept, _TOLD).order_by(order).limit(abs(steps))).all()
+    return found[-1] if found else None
+
+
+def beginning(connection: Connection) -> tuple[int, int | None]:
+    """The first event after which the floor can be rebuilt, and its time. There is no time if nothing has happened."""
+    event, at_ms = connection.execute(
+        select(CHECKPOINTS.c.event, CHECKPOINTS.c.at_ms).order_by(CHECKPOINTS.c.event).limit(1)
+    ).one()
+    return event, at_ms if event else connection.scalar(select(func.min(EVENTS.c.at_ms)))

@@ -1,0 +1,166 @@
+"""The Trends screen's list of subjects, and its three plots."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from datetime import tzinfo
+from itertools import groupby
+
+from ...data.live.trends import Period, Trend
+from ...engine.tally import Tally
+from ...engine.times import HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
+from ..plot import LABEL_CELLS, Axis, Series, plot, round_top
+from ..text import duration, percent
+from ..widgets.columns import Column
+from ..widgets.painted import Line, Painted
+from ..widgets.rowlist import RowList
+from ..widgets.rows import Group, Rows
+from ..widgets.spans import Span, Tone, fit, spread
+
+_GROUPS = {"all": "Overall", "channel": "Channels", "queue": "Queues"}
+_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720)
+_TICK_CELLS = 10
+_WAIT_TOPS_S = (10, 20, 30, 60, 120, 240, 360, 600, 1200, 1800, 3600)
+_LEAST_SIZE = (24, 11)
+_LINE, _LONGEST, _ABANDONED = "⠔⠒", "+", "x"
+_TONES: dict[str, Tone] = {_ABANDONED: "warn"}
+
+
+class SubjectsPanel(RowList[Trend]):
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.trends: Sequence[Trend] = ()
+        self.heading = ""
+
+    def make_columns(self) -> Sequence[Column[Trend]]:
+        def figure(
+            title: str, of: Callable[[Trend], float | None], show: Callable[..., str], drop: int
+        ) -> Column[Trend]:
+            width = max(len(title), 4)
+            return Column(title, lambda t: show(of(t)), width, 0, drop, right=True, sort=lambda t: of(t) or 0)
+
+        return [
+            Column("Plot", subject_name, 12, 30, sort=lambda trend: subject_name(trend).casefold()),
+            figure("Peak", lambda trend: trend.peak, _count, 2),
+            figure("Answered", lambda trend: trend.total.answered, _count, 3),
+            figure("Wait", lambda trend: trend.total.mean_wait_s, _wait, 1),
+            figure("SL", lambda trend: trend.total.service_level, percent, 0),
+            figure("Aband", lambda trend: trend.total.abandon_rate, percent, 0),
+        ]
+
+    def rows(self) -> Rows[Trend]:
+        groups, start = [], 0
+        for kind, members in groupby(self.trends, key=lambda trend: trend.subject.kind):
+            groups.append(Group(_GROUPS[kind], start, len(list(members))))
+            start += groups[-1].size
+        return Rows(self.trends, groups)
+
+    def key(self, record: Trend) -> Hashable:
+        return record.subject
+
+    def edition(self) -> object:
+        return id(self.trends)
+
+    def title(self) -> str:
+        return self.heading
+
+    def empty_text(self) -> str:
+        return ""
+
+
+class Plots(Painted):
+    """Shows lines that were made elsewhere, since plotting is too slow for a frame."""
+
+    DEFAULT_CSS = "Plots { width: 1fr; height: 1fr; }"
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.made: list[Line] = []
+
+    def paint(self) -> list[Line]:
+        return self.made
+
+
+def subject_name(trend: Trend) -> str:
+    return trend.subject.name or "All queues"
+
+
+def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: int) -> list[Line]:
+    """Waiting, waits and service level, above one time axis."""
+    if width < _LEAST_SIZE[0] or height < _LEAST_SIZE[1]:
+        return [Line([Span(" Too small to plot.", "dim")])]
+
+    def series(of: Callable[[Tally], float | None], mark: str | None = None) -> Series:
+        return Series([(point.at_ms, of(point.tally)) for point in trend.points], mark)
+
+    total = trend.total
+    charts = [
+        (
+            [Span("Waiting", "strong"), Span(f" in {subject_name(trend)}" * bool(trend.subject.name), "strong")],
+            _legend(_LINE, "peak", f"{trend.peak:,}"),
+            [Series([(point.at_ms, point.waiting) for point in trend.points])],
+            (round_top(trend.peak), _count),
+        ),
+        (
+            [Span("Waits", "strong")],
+            _legend(_LINE, "mean", _wait(total.mean_wait_s)) + _legend(_LONGEST, "longest", _wait(total.max_wait_s)),
+            [series(lambda tally: tally.max_wait_s, _LONGEST), series(lambda tally: tally.mean_wait_s)],
+            (_wait_top_s(total.max_wait_s or 0), _wait),
+        ),
+        (
+            [Span("Service", "strong")],
+            _legend(_LINE, "level", percent(total.service_level))
+            + _legend(_ABANDONED, "abandoned", percent(total.abandon_rate)),
+            [series(lambda tally: tally.service_level), series(lambda tally: tally.abandon_rate or None, _ABANDONED)],
+            (1, percent),
+        ),
+    ]
+    times = _time_axis(period, zone, width - LABEL_CELLS)
+    each, spare = divmod(height - len(charts) - 2, len(charts))
+    lines: list[Line] = []
+    for number, (title, legend, drawn, (top, label)) in enumerate(charts):
+        last, rows = number == len(charts) - 1, each + (number < spare)
+        # A middle label is true only if there is a middle row.
+        gap = rows % 2 == 0 and rows > 5
+        rows -= gap
+        scale = Axis(0, top, {y: label(y) for y in ((0, top / 2, top) if rows % 2 else (0, top))})
+        lines.append(Line(spread([Span(" "), *title], [*legend, Span(" ")], width)))
+        texts = plot(drawn, times if last else times._replace(labels={}), scale, width - 1, rows + 2 * last)
+        lines += [Line(fit(_toned(text), width)) for text in texts] + [Line(())] * gap
+    return lines
+
+
+def _legend(mark: str, name: str, value: str) -> list[Span]:
+    return [Span(f"  {mark} ", _tone(mark[0])), Span(f"{name} ", "dim"), Span(value, "strong")]
+
+
+def _toned(text: str) -> list[Span]:
+    return [Span("".join(run), tone) for tone, run in groupby(text, key=_tone)]
+
+
+def _tone(char: str) -> Tone:
+    if re.match("[\u2800-\u28ff]", char):
+        return "accent"
+    return "faint" if re.match("[\u2500-\u257f]", char) else _TONES.get(char, "dim")
+
+
+def _time_axis(period: Period, zone: tzinfo, cells: int) -> Axis:
+    minutes = range(period.start_ms, period.end_ms, MINUTE_MS)
+    every = next((n for n in _TICK_MINUTES if len(minutes) / n * _TICK_CELLS <= cells), _TICK_MINUTES[-1])
+    clocks = {at_ms: to_datetime(at_ms, zone) for at_ms in minutes}
+    labels = {float(ms): f"{at:%H:%M}" for ms, at in clocks.items() if (at.hour * 60 + at.minute) % every == 0}
+    return Axis(
+        minutes[0], max(minutes[-1], minutes[0] + MINUTE_MS), labels or {minutes[0]: f"{clocks[minutes[0]]:%H:%M}"}
+    )
+
+
+def _wait_top_s(longest_s: float) -> int:
+    hour_s = HOUR_MS // SECOND_MS
+    return next((top for top in _WAIT_TOPS_S if top >= longest_s), round_top(longest_s / hour_s) * hour_s)
+
+
+def _wait(seconds: float | None) -> str:
+    return "-" if seconds is None else duration(round(seconds * SECOND_MS))
+
+
+def _count(number: float) -> str:
+    return f"{number:,.0f}" if number < 1000 else f"{number:.0f}" if number < 10_000 else f"{number / 1000:.0f}k"

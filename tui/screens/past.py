@@ -1,0 +1,152 @@
+"""The floor screen as it stood at an earlier moment."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import TypeVar
+
+from textual.app import ComposeResult
+
+from ...data.live.past import Moment, Rewinder, read_past
+from ...data.store.store import Store
+from ...engine.machine import Machine
+from ...engine.times import MINUTE_MS, SECOND_MS
+from ..context import Context
+from ..dialogs.looking import moment_form
+from ..dialogs.when import write_when
+from ..errand import Errand
+from ..panels.feed import FeedPanel
+from ..panels.journal import words_for
+from ..registry import action
+from ..source import LiveSource, Source
+from ..text import duration
+from ..widgets.headline import Headline
+from ..widgets.keybar import KeyBar
+from ..widgets.painted import Line, Painted
+from ..widgets.spans import Span, spread
+from .floor import FloorScreen
+
+T = TypeVar("T")
+
+
+class PastSource(Source):
+    def __init__(self, present: LiveSource, rewinder: Rewinder, moment: Moment) -> None:
+        locked = "This is the past, which cannot be changed. Esc returns."
+        super().__init__(present.name, moment.view, moment.at_ms, badge="past", locked=locked)
+        self.present, self.rewinder, self.preferences = present, rewinder, present.preferences
+        self.narrow(present.only)
+        self._turn = asyncio.Lock()
+        self._stand_at(moment)
+
+    async def go(self, reach: Callable[[Store], Awaitable[Moment | None]]) -> bool:
+        async with self._turn:
+            if moment := await read_past(self.present.floor, reach):
+                self._stand_at(moment)
+        return moment is not None
+
+    def catch_up(self) -> object:
+        self.present.catch_up()
+        return super().catch_up(), self.present.now_ms // SECOND_MS
+
+    async def read(self, question: Callable[[Machine], T]) -> T:
+        async with self._turn:
+            return await asyncio.to_thread(question, self.rewinder.machine)
+
+    def _stand_at(self, moment: Moment) -> None:
+        self.moment, self.until_event = moment, moment.seq
+        self.show(moment.view, moment.at_ms)
+        self.feed.clear()
+        self.feed.extendleft(moment.recent)
+
+
+class Banner(Painted):
+    DEFAULT_CSS = "Banner { height: 1; background: $warning 22%; }"
+
+    def __init__(self, screen: "PastScreen") -> None:
+        super().__init__(id="banner")
+        self._past = screen
+
+    def paint(self) -> list[Line]:
+        source, errand = self._past.past, self._past.errand
+        latest, words = source.moment.latest, "The history begins here"
+        if latest is not None:
+            words = words_for(latest, source.view.agents).text + f" ({latest.actor})" * bool(latest.actor)
+        left = [Span(" ◀◀ THE PAST  ", "strong"), Span(f"! {errand.failure}", "bad") if errand.failure else Span(words)]
+        ago = "…" if errand.busy else f"{duration(source.present.now_ms - source.now_ms)} ago"
+        return [Line(spread(left, [Span(f" {ago} ", "strong")], self.size.width))]
+
+
+class _JustBefore(FeedPanel):
+    TITLE = "Just before"
+
+
+class PastScreen(FloorScreen):
+    def __init__(self, past: PastSource) -> None:
+        super().__init__(past)
+        self.past, self.feed = past, _JustBefore(past, id="feed")
+        self.errand = Errand(self, self.redraw)
+        self._steps = self._minutes = 0
+        self._jump_ms: int | None = None
+
+    def compose(self) -> ComposeResult:
+        """There are no tabs, since each of them shows the present."""
+        yield Headline(self.source, {}, "")
+        yield Banner(self)
+        yield from self.compose_body()
+        yield KeyBar()
+
+    def move(self, *, steps: int = 0, minutes: int = 0, to_ms: int | None = None) -> None:
+        """Keys that come faster than moments can be rebuilt add up."""
+        if to_ms is not None:
+            self._jump_ms, self._steps, self._minutes = to_ms, 0, 0
+        self._steps += steps
+        self._minutes += minutes
+        self.errand.ask(self._move)
+
+    async def _move(self) -> None:
+        past, jump_ms, minutes, steps = self.past, self._jump_ms, self._minutes, self._steps
+        self._jump_ms, self._steps, self._minutes = None, 0, 0
+        if jump_ms is not None or minutes:
+            at_ms = (past.now_ms if jump_ms is None else jump_ms) + minutes * MINUTE_MS
+            await past.go(partial(past.rewinder.at_time, at_ms=min(at_ms, past.present.now_ms)))
+            tell_if_later(self.app.notify, past, at_ms)
+        if steps and not await past.go(partial(past.rewinder.step, seq=past.moment.seq, steps=steps)):
+            self.app.notify("Nothing has happened since." if steps > 0 else "The history begins here.")
+        self.redraw()
+
+
+def tell_if_later(notify: Callable[[str], None], past: PastSource, wanted_ms: int) -> None:
+    if past.now_ms > wanted_ms:
+        notify(f"The history begins at {write_when(past.now_ms, past.view.rules.zone)}.")
+
+
+def _register(key: str, label: str, help: str, bar: int, **move: int) -> None:
+    @action(key, label, help, group="The past", screen=PastScreen, bar=bar)
+    def step(context: Context) -> None:
+        if isinstance(context.screen, PastScreen):
+            context.screen.move(**move)
+
+
+_register("[", "Back", "Step back one event", 1, steps=-1)
+_register("]", "Next", "Step on one event", 2, steps=1)
+_register("{", "-1 min", "Go back a minute", 3, minutes=-1)
+_register("}", "+1 min", "Go on a minute", 4, minutes=1)
+
+
+@action("@", "Time", "Go to another time", group="The past", screen=PastScreen, bar=5)
+async def go_to_time(context: Context) -> None:
+    if isinstance(screen := context.screen, PastScreen):
+        form = moment_form(screen.past.present, lambda at_ms: screen.move(to_ms=at_ms), on_day_ms=screen.past.now_ms)
+        await context.ask(form)
+
+
+def _nothing_to_clear(context: Context) -> bool:
+    rows = context.rows
+    return not (context.screen.maximized or (rows and (rows.sieve.text or rows.marks)))
+
+
+@action(
+    "escape", "Return", "Return to the history", group="The past", screen=PastScreen, present=_nothing_to_clear, bar=90
+)
+def leave(context: Context) -> None:
+    context.app.pop_screen()
