@@ -1,9 +1,9 @@
-"""`floorwalker demo`: the dashboard on a made-up centre, or on a log of real traffic."""
+"""`floorwalker demo`: the dashboard on a made-up centre, a guided scene, or a log of real traffic."""
 
 import asyncio
 import signal
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractAsyncContextManager, suppress
@@ -15,7 +15,8 @@ from textual.pilot import Pilot
 from ..data.errors import UserError
 from ..data.live.floor import Entry
 from ..data.live.player import SPEEDS, Player
-from ..data.samples.demo import demo, traffic_demo
+from ..data.samples.demo import demo, scene_demo, traffic_demo
+from ..data.samples.scenes import SCENES
 from ..engine.rules.read import read_rules
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import plain_rules
@@ -23,6 +24,7 @@ from ..engine.simulation.traffic import Contact
 from ..engine.simulation.unknowns import what_is_drawn
 from ..engine.tally import Tally
 from ..engine.times import SECOND_MS
+from ..engine.wording import quote, suggest
 from ..tui.app import FloorwalkerApp
 from .inputs import load_rules
 from .output import printable, tell
@@ -35,6 +37,9 @@ _DEFAULT_QUEUE = "calls"
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.formatter_class = RawDescriptionHelpFormatter
+    parser.epilog = "\n".join(["scenarios:", *(f"  {name:<10}{scene.summary}" for name, scene in SCENES.items())])
+    parser.add_argument("--scenario", metavar="NAME", help="open one of the short guided scenes listed below")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="the same seed plays the same (default: 1)")
     parser.add_argument(
         "--speed", type=_number(float, 0.01, SPEEDS[-1]), metavar="X", help="start at X times real time"
@@ -54,11 +59,19 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     if args.traffic is not None:
+        if args.scenario is not None:
+            raise UserError("give --scenario or --traffic, not both")
         return asyncio.run(_show(_from_traffic(args), args))
     for option in ("agents", "rules", "queue", "column", "date_order", "decimal"):
         if getattr(args, option):
             raise UserError(f"--{option.replace('_', '-')} needs --traffic FILE")
-    return asyncio.run(_show(demo(args.seed), args))
+    return asyncio.run(_show(demo(args.seed) if args.scenario is None else _from_scene(args.scenario), args))
+
+
+def _from_scene(name: str) -> AbstractAsyncContextManager[Player]:
+    if name not in SCENES:
+        raise UserError(f"there is no scenario {quote(name)}{suggest(name, SCENES)}; there are: {', '.join(SCENES)}")
+    return scene_demo(SCENES[name])
 
 
 def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:

@@ -11,6 +11,7 @@ from ...engine.state import Event
 from ...engine.times import HOUR_MS, MINUTE_MS
 from ..errors import FloorError
 from .floor import Floor
+from .guide import Guide
 
 SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 36_000)
 """Simulated seconds to a real one, as the keys step through them."""
@@ -46,6 +47,7 @@ class Player:
     ) -> None:
         """`expected` is the number of customers, if they have an end."""
         self.floor = floor
+        self.guide: Guide | None = None
         self._world = world
         self._title = title
         self._expected = expected

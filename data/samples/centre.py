@@ -26,33 +26,36 @@ class _Demand(NamedTuple):
     patience_s: int
     topics: Sequence[str]
     rush: int = 0
-    """So many more come just before the opening, so that the first frame has lines to look at."""
+    """So many more come just before the opening, so that the first frame has lines and offers to look at."""
     rush_s: int = 25
     skills: Mapping[str, Mapping[str, int]] = {}
     """By topic."""
 
 
+# Calls and cases are short of agents, to show lines in buckets. Chats have room, to show a method choosing.
 _DEMAND = {
     "support": _Demand(
         "call",
-        gap_s=33,
+        gap_s=36,
         handle_s=95,
         patience_s=240,
         topics=("router", "mobile", "password", "password", "outage"),
-        rush=6,
+        rush=7,
+        rush_s=70,
         skills={"router": {"network": 3}, "outage": {"network": 1}, "mobile": {"devices": 3}},
     ),
-    "sales": _Demand("call", gap_s=120, handle_s=110, patience_s=200, topics=("upgrade", "new line"), rush=2),
+    "sales": _Demand("call", gap_s=100, handle_s=80, patience_s=200, topics=("upgrade", "new line")),
     "billing": _Demand(
         "chat",
-        gap_s=44,
-        handle_s=190,
+        gap_s=38,
+        handle_s=150,
         patience_s=420,
         topics=("invoice", "invoice", "refund"),
-        rush=6,
+        rush=2,
+        rush_s=6,
         skills={"refund": {"refunds": 3}},
     ),
-    "orders": _Demand("chat", gap_s=52, handle_s=150, patience_s=420, topics=("delivery", "return"), rush=4),
+    "orders": _Demand("chat", gap_s=50, handle_s=120, patience_s=420, topics=("delivery", "return"), rush=1, rush_s=6),
     "escalations": _Demand(
         "case",
         gap_s=420,
@@ -62,7 +65,7 @@ _DEMAND = {
         skills={"complaint": {"complaints": 3}},
     ),
     "claims": _Demand(
-        "case", gap_s=63, handle_s=460, patience_s=7200, topics=("damage", "loss"), rush=12, rush_s=15 * 60
+        "case", gap_s=70, handle_s=460, patience_s=7200, topics=("damage", "loss"), rush=16, rush_s=15 * 60
     ),
 }
 
@@ -73,10 +76,10 @@ _AGENTS: Sequence[dict[str, Any]] = (
     {"queues": ["support", "sales"], "skills": {"network": "basic", "devices": "good"}},
     {"queues": ["support", "sales"], "skills": {"network": "good"}},
     {"queues": ["sales"]},
-    {"queues": ["billing", "orders"], "capacity": 3, "skills": {"refunds": "expert"}},
-    {"queues": ["billing", "orders"], "capacity": 3, "skills": {"refunds": "good"}},
-    {"queues": ["billing", "orders"], "capacity": 2, "skills": {"refunds": "good"}},
-    {"queues": ["billing", "orders"], "capacity": 2},
+    {"queues": ["billing", "orders"], "capacity": 5, "skills": {"refunds": "expert"}},
+    {"queues": ["billing", "orders"], "capacity": 5, "skills": {"refunds": "good"}},
+    {"queues": ["billing", "orders"], "capacity": 4, "skills": {"refunds": "good"}},
+    {"queues": ["billing", "orders"], "capacity": 4},
     {"queues": ["claims"], "attrs": {"language": "English", "topic": "damage"}},
     {"queues": ["claims"], "attrs": {"language": "Spanish", "topic": "loss"}},
     {

@@ -1,4 +1,4 @@
-"""Temporary simulated floors, ready to watch: the made-up centre, or a log of real traffic."""
+"""Temporary simulated floors, ready to watch: the made-up centre, a guided scene, or a log of real traffic."""
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -15,11 +15,14 @@ from ...engine.simulation.unknowns import customers_from
 from ...engine.simulation.world import World
 from ...engine.times import SECOND_MS
 from ..live.floor import Floor
+from ..live.guide import Guide
 from ..live.player import SPEEDS, Player
 from . import sample_text
 from .centre import OPENING_MS, START_MS, centre
+from .scenes.scene import Scene
 
 _CENTRE_SPEED = 2
+_SCENE_SPEED = 1
 _WATCHABLE_ARRIVALS_PER_S = 4
 
 
@@ -35,6 +38,17 @@ async def demo(seed: int = 1, paused: bool = False) -> AsyncIterator[Player]:
 
 
 @asynccontextmanager
+async def scene_demo(scene: Scene) -> AsyncIterator[Player]:
+    """A scene, paused at its first cue."""
+    async with _temporary_floor(read_rules(scene.rules)) as floor:
+        player = Player(floor, scene.world(), start_ms=START_MS, title=scene.title, speed=_SCENE_SPEED, paused=True)
+        await player.advance(OPENING_MS - START_MS)
+        player.guide = Guide(scene.cues)
+        floor.subscribe(player.guide.hear)
+        yield player
+
+
+@asynccontextmanager
 async def traffic_demo(
     contacts: Sequence[Contact], rules: Rulebook, *, agents: int, queue: str, title: str, seed: int = 1
 ) -> AsyncIterator[Player]:
@@ -44,7 +58,9 @@ async def traffic_demo(
     world.schedule(start_ms, alike_agents(agents, rules.queues, contacts))
     async with _temporary_floor(rules) as floor:
         player = Player(floor, world, start_ms=start_ms, title=title, expected=len(contacts), speed=_speed(contacts))
-        await player.advance(0)
+        # The agents come in now, unless a log that counts from 0 would have its first call played with them, unseen.
+        if start_ms < contacts[0].arrival_ms:
+            await player.advance(0)
         yield player
 
 

@@ -43,9 +43,25 @@ def test_a_log_plays_to_its_end(capsys, options, outcome):
     assert "Kaplan-Meier" in err
 
 
+def test_a_call_at_time_0_is_counted(capsys, tmp_path):
+    (tmp_path / "zero.csv").write_text("arrival,handle\n1970-01-01 00:00:00,5\n1970-01-01 00:01:00,5\n")
+    assert run("--traffic zero.csv --agents 1 --headless 100") == 0
+    assert "2 answered" in capsys.readouterr().out
+
+
+def test_help_lists_the_scenarios_and_one_plays_headless(capsys):
+    assert run("--help") == 0
+    names = re.findall(r"^  (\w+)  ", capsys.readouterr().out.split("scenarios:")[1], re.MULTILINE)
+    assert names == ["buckets", "relax", "declines", "methods", "blocks"]
+    assert run("--scenario blocks --headless 60") == 0
+    assert capsys.readouterr().out == "Classic blocks. In 60 s: 2 answered, 0 abandoned, 0 exhausted.\n"
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        ("--scenario bukets", 'no scenario "bukets" (did you mean "buckets"?); there are: buckets, relax'),
+        ("--scenario relax --traffic log.csv", "not both"),
         ("--agents 3", "--agents needs --traffic"),
         ("--speed nan", "'nan' is not a number from"),
         ("--traffic log.csv", "needs --agents"),

@@ -10,7 +10,8 @@ from rich.cells import cell_len
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.samples import starter_rules
-from floorwalker.data.samples.demo import demo
+from floorwalker.data.samples.demo import demo, scene_demo
+from floorwalker.data.samples.scenes import SCENES
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.times import parse_time
 from floorwalker.tui.app import FloorwalkerApp
@@ -117,11 +118,12 @@ def open_desk(tmp_path, time):
 
 @pytest.fixture
 def open_demo():
-    """`async with open_demo() as desk`: the made-up centre, paused."""
+    """`async with open_demo() as desk`: the made-up centre, or the scene of that name, paused."""
 
     @asynccontextmanager
-    async def opened(size=(80, 24)):
-        async with demo(paused=True) as player, _desk(player.floor, player, size) as desk:
+    async def opened(size=(80, 24), scene=None):
+        opening = demo(paused=True) if scene is None else scene_demo(SCENES[scene])
+        async with opening as player, _desk(player.floor, player, size) as desk:
             yield desk
 
     return opened

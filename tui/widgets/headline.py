@@ -6,8 +6,12 @@ from ...data.live.player import Player
 from ...engine.times import to_datetime
 from ..source import Source
 from ..text import duration, percent
+from .cue import cue_lines
 from .painted import Line, Painted
-from .spans import Span, Tone, fit, spread, width_of
+from .spans import AMBER, RED, Span, Tone, fit, spread, width_of
+
+_ROOM_FOR_BOTH = 30
+"""On a screen with fewer lines, a scene's words take the place of the measures."""
 
 
 class Headline(Painted):
@@ -26,30 +30,49 @@ class Headline(Painted):
         name = [Span(f" {source.name} ", "strong")]
         badges = [source.badge, f"{len(source.scope.queues)} of {len(source.view.queues)} queues" * bool(source.only)]
         notes = [Span(f"[{badge}] ", "warn") for badge in badges if badge]
-        room = width - width_of([*right, *notes])
-        tabs = self._tab_spans(room - width_of(name))
-        lines = [Line(self._measures())]
-        if width and width_of([*name, *tabs]) > room:
-            lines.append(Line(fit(name, width)))
-            tabs = self._tab_spans(room - 1)
-            name = [Span(" " if tabs else " Floorwalker ", "strong")]
+        tabs = self._tab_spans(width)
+        if width_of([*name, *notes, *tabs, *right]) <= width:
+            lines = [Line(spread([*name, *notes, *tabs], right, width))]
+        else:
+            if width_of([*name, *notes, *right]) > width:
+                del right[-2]  # The date gives way to the name.
+            room = min(width_of(name), max(width - width_of([*notes, *right]), 0))
+            lines = [Line(spread([*fit(name, room), *notes], right, width)), Line(tabs)]
+        guide = source.player.guide if source.player else None
+        if guide is None or self.screen.size.height >= _ROOM_FOR_BOTH:
+            lines.append(Line(self._measures()))
+        if guide is not None:
+            lines += cue_lines(guide, width)
         if source.warning:
             lines.append(Line(fit(Span(f" ! {source.warning}", "bad"), width)))
-        lines.insert(0, Line(spread([*name, *notes, *tabs], right, width)))
-        if len(lines) != len(self.lines):
+        if width and len(lines) != self.size.height:
             self.styles.height = len(lines)
         return lines
 
     def _tab_spans(self, room: int) -> list[Span]:
-        if len(self._tabs) < 2:
-            return []
-        named = [
-            Span(f"[{key} {title}]", "accent", key) if title == self._here else Span(f" {key} {title} ", "dim", key)
-            for key, title in self._tabs.items()
-        ]
-        if width_of(named) <= room:
-            return named
-        return [span if span.tone == "accent" else span._replace(text=f" {span.key}") for span in named]
+        """Every screen by name if there is room, and else only this one."""
+        for gap, named in ((" ", True), ("", True), ("", False)):
+            spans = [
+                Span(f"{' ' * (not gap)}[{key} {title}]", "accent", key)
+                if title == self._here
+                else Span(f" {key} {title}{gap}" if named else f" {key}", "dim", key)
+                for key, title in self._tabs.items()
+            ]
+            if "Attention" in (titles := list(self._tabs.values())):
+                place = titles.index("Attention")
+                spans[place : place + 1] = self._with_count(spans[place])
+            if width_of(spans) <= room:
+                break
+        return spans
+
+    def _with_count(self, tab: Span) -> list[Span]:
+        """The attention list's tab, with how many entries have not been acknowledged."""
+        if not (alerts := self._source.attention.open):
+            return [tab]
+        sign = RED if any(alert.urgent for alert in alerts) else AMBER
+        name, size = tab.text.rstrip("] "), len(alerts) if len(alerts) < 100 else "99+"
+        badge = Span(f" {sign.text}{size}", sign.tone, tab.key)
+        return [tab._replace(text=name), badge, tab._replace(text=tab.text.removeprefix(name))]
 
     def _measures(self) -> list[Span]:
         source = self._source

@@ -49,6 +49,15 @@ def test_it_opens_busy_and_an_item_is_exhausted_within_a_minute(seed):
     assert machine.view().exhausted
 
 
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_it_opens_with_lines_in_buckets_and_with_agents_to_choose_between(seed):
+    machine, world = Machine(read_rules(sample_text("centre.toml"))), centre(seed)
+    events = [event for step in world.play(machine, OPENING_MS) for event in step.due + step.own]
+    assert any(len(queue.buckets) > 1 for queue in machine.view().queues.values())
+    latest = [event["why"] for event in events if event["event"] == "offered"][-5:]
+    assert sum(why["candidates"] > 1 for why in latest) >= 2
+
+
 def test_it_stays_believable_for_hours_with_nobody_steering():
     machine, play = opened(1)
     events = []
@@ -62,6 +71,10 @@ def test_it_stays_believable_for_hours_with_nobody_steering():
     assert 0.005 < today.abandon_rate < 0.1
     kinds = Counter((event["event"], event.get("reason")) for event in events)
     assert not kinds["refused", None]
+    offers = [event for event in events if event["event"] == "offered"]
+    chosen = [offer for offer in offers if offer["why"]["candidates"] > 1]
+    assert len(chosen) > len(offers) / 2
+    assert {offer["queue"] for offer in chosen} == set(view.queues)
     for kind in (
         ("declined", "rejected"),
         ("declined", "timeout"),

@@ -1,0 +1,11 @@
+"""Short guided scenes, each on a made-up floor of its own, and each making one point."""
+
+from . import blocks, buckets, declines, methods, relax
+
+SCENES = {
+    "buckets": buckets.SCENE,
+    "relax": relax.SCENE,
+    "declines": declines.SCENE,
+    "methods": methods.SCENE,
+    "blocks": blocks.SCENE,
+}

@@ -1,0 +1,123 @@
+"""A visitor who presses only what each scene says to press sees the point that it makes."""
+
+import re
+
+KEYS = {"Tab": "tab", "Enter": "enter", "Esc": "escape"}
+
+
+class Visitor:
+    def __init__(self, desk):
+        self.desk, self.step, self.keys = desk, 0, []
+
+    async def reads(self):
+        """Wait for the next cue, which must be whole in two lines, and note its keys."""
+        assert not self.keys
+        self.step += 1
+        cues = self.desk.player.guide.cues
+        mark = f"{self.step}/{len(cues)} "
+        await self.desk.sees(f"\n{mark}")
+        words = " ".join((mark + self.desk.text().split(f"\n{mark}")[1]).splitlines()[:2]).strip()
+        assert words == mark + cues[self.step - 1].text
+        self.keys = [KEYS.get(name, name) for name in re.findall(r"\[(\S+)\]", words)]
+
+    async def obeys(self, count=None):
+        """Press the cue's keys, or the next few of them."""
+        for _ in range(count or len(self.keys)):
+            await self.desk.press(self.keys.pop(0))
+            await self.desk.pilot.pause(0.05)
+
+    async def goes_on(self):
+        await self.obeys()
+        await self.reads()
+
+
+async def arrive(desk):
+    assert "P paused" in desk.text()
+    await (visitor := Visitor(desk)).reads()
+    return visitor
+
+
+def waiting(desk):
+    return re.findall(r"\w+-\d", desk.text("line"))
+
+
+async def test_buckets_put_gold_first_until_a_wait_grows_long(open_demo):
+    async with open_demo(scene="buckets") as desk:
+        visitor = await arrive(desk)
+        assert waiting(desk) == ["basic-1"]
+        await visitor.goes_on()
+        assert waiting(desk) == ["gold-1", "basic-1"]
+        assert "Gold customers" in desk.text("line")
+        await visitor.goes_on()
+        assert "gold-1" in desk.text("agents")
+        await visitor.goes_on()
+        assert waiting(desk) == ["basic-1", "gold-2"]
+        assert "Waiting over 5 minutes" in desk.text("line")
+        await visitor.goes_on()
+        assert "basic-1" in desk.text("agents")
+        await visitor.obeys()
+        await desk.sees("[6 Rules]")
+
+
+async def test_a_rule_relaxes_after_30_seconds(open_demo):
+    async with open_demo(scene="relax") as desk:
+        visitor = await arrive(desk)
+        assert waiting(desk) == ["router-2"]
+        await visitor.obeys(2)
+        await desk.sees("25 s")
+        await visitor.goes_on()
+        assert "router-2 assigned to Agent 2" in desk.text("feed")
+        assert "10:30:25" in desk.text()
+        await visitor.goes_on()
+        assert "router-3 assigned to Agent 1" in desk.text("feed")
+        await visitor.obeys()
+        await desk.sees("after = 30")
+
+
+async def test_three_declines_exhaust_an_item_and_the_visitor_assigns_it(open_demo):
+    async with open_demo(scene="declines") as desk:
+        visitor = await arrive(desk)
+        for decline in (1, 2, 3):
+            await visitor.goes_on()
+            assert f"Agent 1 rejected refund-1 (decline {decline})" in desk.text("feed")
+        assert "! refund-1" in desk.text("line")
+        await visitor.goes_on()
+        await visitor.obeys()
+        await desk.sees("refund-1", "agents")
+        assert desk.floor.view.items["refund-1"].state == "assigned"
+
+
+async def test_each_method_chooses_another_agent_for_its_own_reason(open_demo):
+    async with open_demo(scene="methods") as desk:
+        visitor = await arrive(desk)
+        reasons = ["best score, 1", "most free capacity, 3", "idle longest", "longest since a call", "next in turn"]
+        for n, reason in enumerate(reasons, start=1):
+            await visitor.goes_on()
+            newest = desk.text("feed").splitlines()[1]
+            assert f"call-{n} assigned to Agent {n}: {reason}" in newest
+        await visitor.obeys()
+        await desk.sees("[6 Rules]")
+
+
+async def test_a_classic_block_starves_what_an_eager_cycle_serves(open_demo):
+    async with open_demo(scene="blocks") as desk:
+        visitor = await arrive(desk)
+        await visitor.obeys(1)
+        await desk.sees("The cycle found nothing new to offer.")
+        desk.app.clear_notifications()
+        await visitor.goes_on()
+        assert waiting(desk) == ["tax-1", "tax-2", "easy-1", "easy-2"]
+        await visitor.goes_on()
+        assert waiting(desk) == ["tax-1", "tax-2"]
+        assert {"easy-1", "easy-2"} <= set(desk.text("agents").split())
+        await visitor.obeys()
+        await desk.sees("[2 Attention]")
+        await desk.sees("tax-1")
+
+
+async def test_a_cue_s_key_can_be_clicked_and_the_cues_keep_up_with_a_visitor_who_plays_on(open_demo):
+    async with open_demo(scene="buckets") as desk:
+        await desk.click("[.]")
+        await desk.sees("2/5 gold-1 came last")
+        await desk.player.advance(600_000)
+        await desk.sees("5/5 basic-1 went ahead")
