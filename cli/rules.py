@@ -72,7 +72,7 @@ async def _history(args: Namespace) -> int:
     for version, when, who, what in told:
         number = version.number
         if args.version in (None, number):
-            print_text([f"{number:>{len(str(len(found)))}}  {when}  {spell_out(who):{width}}  {what}"])
+            print_text([f"{number:>{len(str(len(found)))}}  {when:19}  {spell_out(who):{width}}  {what}"])
             if args.diff and number > 1:
                 names = f"version {number - 1}", f"version {number}"
                 print_text([*unified(found[number - 2].toml, version.toml, *names), ""])
@@ -113,6 +113,6 @@ def _lines(preview: Preview) -> Iterator[str]:
     for effect in effects(preview):
         yield effect.heading
         width = max((len(spell_out(name)) for name, _ in effect.rows), default=0)
-        yield from (f"  {spell_out(name):{width}}  {spell_out(how)}" for name, how in effect.rows)
+        yield from (f"  {spell_out(name):{width}}" * bool(name) + f"  {spell_out(how)}" for name, how in effect.rows)
         if effect.more:
             yield f"  and {effect.more:,} more"

@@ -101,7 +101,7 @@ class FloorwalkerApp(App[None]):
         if not losses:
             self.exit()
         elif not self.screen.has_class("quitting"):
-            question = Confirm("Quit", " ".join([*losses, "Quit all the same?"])).add_class("quitting")
+            question = Confirm("Quit", "\n".join([*losses, "Quit all the same?"])).add_class("quitting")
             self.push_screen(question, lambda agreed: self.exit() if agreed else None)
 
     def on_painted_pressed(self, message: Painted.Pressed) -> None:

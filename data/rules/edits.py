@@ -8,6 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from ...engine.fields import Path
 from ...engine.rules import methods
 from ...engine.rules.lines import Lines
 from ...engine.rules.read import read_rules
@@ -39,7 +40,9 @@ def set_method(toml: str, queue: str, method: Method) -> str:
 def _comment_out_rules(toml: str, queue: str) -> str:
     wanted, path, where = _data(toml), ("queues", queue, "assign"), Lines(toml.removeprefix("\ufeff"))
     rules = wanted["queues"][queue].pop("assign")
-    paths = [path, *((*path, n, *key) for n, rule in enumerate(rules) for key in [(), *zip(rule)])]
+    paths: list[Path] = [path]
+    for place, rule in enumerate(rules):
+        paths += [(*path, place), *((*path, place, key) for key in rule)]
     starts = {(where.of(each) or 0) - 1 for each in paths}
     lines = toml.split("\n")
     for start, end in list(_statements(lines)):

@@ -27,7 +27,8 @@ def tell_versions(versions: Sequence[Version], zone: tzinfo) -> list[Told]:
         else:
             what = _summary(told[-1].version.toml, version.toml) if told else "the first rules"
         seen.setdefault(version.toml, version.number)
-        when = f"{to_datetime(version.at_ms, zone):%Y-%m-%d %H:%M:%S}"
+        # A simulated floor has no time until its script gives one.
+        when = f"{to_datetime(version.at_ms, zone):%Y-%m-%d %H:%M:%S}" if version.at_ms else "before it began"
         told.append(Told(version, when, version.actor or "unknown", what))
     return told[::-1]
 

@@ -1,9 +1,10 @@
 """A preview in words, for the screen and the shell alike."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar, get_args
 
 from ..preview import Move, Offer, Preview, Some, Stranded
+from ..rules.rulebook import Method
 from ..wording import count
 
 T = TypeVar("T")
@@ -14,7 +15,7 @@ Weight = Literal["plain", "good", "warn", "bad"]
 class Effect(NamedTuple):
     heading: str
     rows: Sequence[tuple[str, str]] = ()
-    """Whom or what it touches, and how."""
+    """Whom or what it touches, and how. A row with no name heads those below it."""
     more: int = 0
     weight: Weight = "plain"
 
@@ -38,7 +39,8 @@ def _effects(preview: Preview) -> Iterator[Effect]:
     if preview.queue_order:
         ranks = [(str(rank), " with ".join(names)) for rank, names in enumerate(preview.queue_order, 1)]
         yield Effect("The queues would be served in this order", ranks)
-    yield from _listed(preview.rebucketed, "item", "would change bucket", _move, "plain")
+    for effect in _listed(preview.rebucketed, "item", "would change bucket", _move, "plain"):
+        yield effect._replace(rows=_by_bucket(preview.rebucketed.first))
     yield from _listed(preview.moved, "item", "would change place only", _move, "plain")
 
 
@@ -55,17 +57,24 @@ def _stranded(stranded: Stranded) -> tuple[str, str]:
 
 
 def _offer(offer: Offer) -> tuple[str, str]:
-    return offer.item, f"{'assigned ' * offer.at_once}to {offer.agent_name}, by {offer.rule}"
+    rule = "" if offer.rule in get_args(Method) else f", by {offer.rule}"
+    return offer.item, f"{'assigned ' * offer.at_once}to {offer.agent_name}{rule}"
+
+
+def _by_bucket(moves: Sequence[Move]) -> list[tuple[str, str]]:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for move in moves:
+        groups.setdefault(f"{move.before.bucket} → {move.after.bucket}", []).append(_move(move))
+    return [row for heading, rows in groups.items() for row in (("", heading), *rows)]
 
 
 def _move(move: Move) -> tuple[str, str]:
     before, after = move.before, move.after
-    parts = [f"{before.bucket} → {after.bucket}"] * (before.bucket != after.bucket)
     if before.in_queue != after.in_queue:
-        parts.append(_shift(before.in_queue, after.in_queue, f"in {move.queue}"))
-    elif before.on_floor != after.on_floor:
-        parts.append(_shift(before.on_floor, after.on_floor, "of all waiting"))
-    return move.item, ", ".join(parts)
+        return move.item, _shift(before.in_queue, after.in_queue, f"in {move.queue}")
+    if before.on_floor != after.on_floor:
+        return move.item, _shift(before.on_floor, after.on_floor, "of all waiting")
+    return move.item, f"still {after.in_queue:,} in {move.queue}"
 
 
 def _shift(before: int, after: int, among: str) -> str:

@@ -18,7 +18,7 @@ def centre(floorwalker, tmp_path, monkeypatch):
 
 def test_dry_run_apply_history_and_back(floorwalker):
     status, out, _ = floorwalker("rules", "apply", "f", "2.toml", "--dry-run")
-    assert status == 0 and "1 item would change bucket\n  i1  Everything else → Gold\n" in out
+    assert status == 0 and "1 item would change bucket\n  Everything else → Gold\n  i1  still 1 in a\n" in out
     assert floorwalker("rules", "show", "f") == (0, FIRST, "")
     assert floorwalker("rules", "apply", "f", "2.toml", "--replaces", "1")[:2] == (0, "Version 2 is in force.\n")
     assert "already in force" in floorwalker("rules", "apply", "f", "2.toml")[1]

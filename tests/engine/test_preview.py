@@ -28,7 +28,7 @@ def test_buckets_and_places():
     machine = floor(item("i1"), item("i2", attrs={"gold": True}), item("j1", "b"))
     assert told(machine, PLAIN + GOLD) == {
         "The queues would be served in this order": [("1", "b with spare"), ("2", "a")],
-        "1 item would change bucket": [("i2", "Everything else → Gold, ▲ 2 → 1 in a")],
+        "1 item would change bucket": [("", "Everything else → Gold"), ("i2", "▲ 2 → 1 in a")],
         "2 items would change place only": [("j1", "▲ 3 → 1 of all waiting"), ("i1", "▼ 1 → 2 in a")],
     }
     assert "1 item would change bucket" not in told(machine, PLAIN + GOLD, queues={"b"})
@@ -36,7 +36,7 @@ def test_buckets_and_places():
 
 def test_a_new_bucket_need_not_be_a_new_place():
     found = told(floor(item("i1", attrs={"gold": True})), PLAIN + GOLD)
-    assert found["1 item would change bucket"] == [("i1", "Everything else → Gold")]
+    assert found["1 item would change bucket"] == [("", "Everything else → Gold"), ("i1", "still 1 in a")]
 
 
 def test_offers_are_those_that_applying_makes_and_the_floor_is_untouched():
@@ -44,7 +44,7 @@ def test_offers_are_those_that_applying_makes_and_the_floor_is_untouched():
     before, toml = machine.state.copy(), ANY_SKILL.format(more="")
     assert told(machine, toml) == {
         "2 items with nobody would have somebody": [],
-        "1 offer would be made now": [("i1", "to Ann, by highest_capacity")],
+        "1 offer would be made now": [("i1", "to Ann")],
     }
     assert machine.state == before
     events = machine.handle({"do": "set_rules", "toml": toml})
@@ -54,7 +54,7 @@ def test_offers_are_those_that_applying_makes_and_the_floor_is_untouched():
 def test_classic_cycles_and_automatic_assignment():
     toml = '[settings]\ncycles = "classic"\n' + ANY_SKILL.format(more="auto_accept = true\n")
     found = told(floor(ANN, item("i1", skills=["x"])), toml)
-    assert found["1 offer would be made at the next cycle"] == [("i1", "assigned to Ann, by highest_capacity")]
+    assert found["1 offer would be made at the next cycle"] == [("i1", "assigned to Ann")]
 
 
 def test_left_with_nobody_is_counted_whole_and_listed_in_part():

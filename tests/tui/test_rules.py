@@ -12,10 +12,6 @@ async def go(desk):
     await desk.sees("Rulebook version 1, in force")
 
 
-def keys(text):
-    return ["enter" if char == "\n" else char for char in text]
-
-
 @pytest.mark.parametrize("most_in_thread", [500, 0], ids=["thread", "process"])
 async def test_edit_preview_and_apply(open_desk, item, monkeypatch, most_in_thread):
     monkeypatch.setattr(review, "MOST_RECORDS_IN_THREAD", most_in_thread)
@@ -23,7 +19,7 @@ async def test_edit_preview_and_apply(open_desk, item, monkeypatch, most_in_thre
         await go(desk)
         await desk.press("e", "pagedown")
         desk.app.screen.editor.insert(BUCKET)
-        await desk.sees("c2 Everything else → Gold, ▲ 2 → 1 in calls", "preview")
+        await desk.sees("c2 ▲ 2 → 1 in calls", "preview")
         await desk.happens(item("c3", attrs={"gold": True}))
         await desk.sees("2 items would change bucket", "preview")
         assert desk.floor.view.rules_version == 1
@@ -48,7 +44,7 @@ async def test_errors_are_marked_as_you_type_and_block_applying(open_desk):
 async def test_a_draft_survives_leaving_and_quitting_asks(open_desk):
     async with open_desk(rules=RULES) as desk:
         await go(desk)
-        await desk.press("e", *keys("#1\n"), "escape", "1")
+        await desk.press("e", *"#12", "backspace", "enter", "escape", "1")
         await desk.sees("Offers")
         for key in ("q", "ctrl+c", "ctrl+q"):
             await desk.press(key)

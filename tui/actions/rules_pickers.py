@@ -76,8 +76,10 @@ def _write(context: Context, toml: str) -> None:
 async def pick_method(context: Context) -> None:
     if (queue := await _pick_queue(context, "Method")) is None:
         return
-    notes = _METHODS | ({"custom": "your own rules"} if queue.method == "custom" else {})
-    options = [
+    notes = dict(_METHODS)
+    if queue.method == "custom":
+        notes["custom"] = "your own rules; others keep them as comments"
+    options: list[tuple[Method, Cell]] = [
         (method, _label(method.replace("_", " "), note, present=method == queue.method))
         for method, note in notes.items()
         if method != "least_active" or queue.workstream.channel == "voice"

@@ -37,6 +37,7 @@ class Editor(TextArea):
         & > .toml--comment { color: $foreground 55%; }
         & > .toml--error { color: $error; text-style: bold underline; }
         & > .toml--warning { color: $warning; text-style: underline; }
+        &.-read-only .text-area--cursor { color: $foreground !important; background: $primary 30% !important; }
         & .text-area--cursor-line { background: $primary 14%; }
     }
     """
@@ -83,7 +84,7 @@ class Editor(TextArea):
 
     async def on_key(self, event: events.Key) -> None:
         # Left to bubble up to the bindings, a quick Backspace would be overtaken by the letters after it.
-        if event.key in _ACTIONS and await self.run_action(_ACTIONS[event.key]):
+        if event.key in _ACTIONS and await self.app.run_action(_ACTIONS[event.key], self):
             event.stop()
 
     def on_blur(self) -> None:

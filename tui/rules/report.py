@@ -13,6 +13,7 @@ from ..widgets.spans import Span, Tone, fit, width_of
 from .page import BLANK, Paragraph
 
 _MOST_PROBLEMS = 30
+_FEW_ROWS = 6
 _WIDEST_NAME = 18
 _SIGNS: dict[Weight, str] = {"bad": "✗ ", "warn": "! ", "good": "✓ ", "plain": "● "}
 _DIFF_TONES: dict[str, Tone] = {"+": "good", "-": "warn", " ": "dim", "@": "strong"}
@@ -34,7 +35,7 @@ def of_preview(preview: Preview) -> Iterator[Paragraph]:
     found = effects(preview)
     listed = [effect for effect in found if effect.rows]
     # With several long lists, the last would be out of sight: every count comes first.
-    if sum(len(effect.rows) for effect in listed[:-1]) > 6:
+    if sum(len(effect.rows) for effect in listed[:-1]) > _FEW_ROWS:
         yield from (_heading(effect.heading, effect.weight) for effect in found)
         yield BLANK
         headings = [Paragraph(Span(effect.heading, "strong")) for effect in listed]
@@ -48,8 +49,8 @@ def of_preview(preview: Preview) -> Iterator[Paragraph]:
 
 
 def of_rules(rules: Rulebook) -> Iterator[Paragraph]:
-    yield Paragraph(Span("Queues, as served, with priority", "strong"))
-    yield from _table([(name, f"{q.priority:>3} {q.method.replace('_', ' ')}") for name, q in rules.queues.items()])
+    yield Paragraph(Span("Queues, by priority", "strong"))
+    yield from _table([(f"{q.priority} {q.name}", q.method.replace("_", " ")) for q in rules.queues.values()])
     yield Paragraph(Span(f"Decline limit {rules.decline_limit}", "strong"))
     yield BLANK
 
@@ -69,7 +70,8 @@ def _heading(text: str, weight: Weight) -> Paragraph:
 def _table(rows: Sequence[tuple[str, str]]) -> Iterator[Paragraph]:
     width = min(max((width_of([Span(name)]) for name, _ in rows), default=0), _WIDEST_NAME)
     for name, how in rows:
-        yield Paragraph(Span(how), Span(f"  {''.join(span.text for span in fit(name, width))}  ", "dim"))
+        lead = f"  {''.join(span.text for span in fit(name, width))}  " if name else "  "
+        yield Paragraph(Span(how, "plain" if name else "accent"), Span(lead, "dim"))
 
 
 def _more(number: int) -> list[Paragraph]:

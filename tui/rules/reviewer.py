@@ -38,20 +38,22 @@ class Reviewer:
             self.review = self.review._replace(preview=None)
             self._latest.ask(lambda: self._proofread(toml), after_s=_PROOFREAD_AFTER_S)
         elif not (self._latest.busy or self.review.errors or self.failure):
-            behind = self.review.preview is not None and self._seen != (id(source.view), source.now_ms)
-            if behind or self.as_of_ms is None:
+            moved = self.review.preview is not None and self._seen != (source.scope, source.now_ms)
+            if moved or self._seen is None or self.as_of_ms is None:
                 self._latest.ask(lambda: self._try(toml), after_s=self._rest_s)
 
     def stop(self) -> None:
         self._latest.cancel()
-        self._asked = None
+        self._seen, self._rest_s = None, _PREVIEW_AFTER_S
+        if self.as_of_ms is None:
+            self._asked = None
 
     async def _proofread(self, toml: str) -> tuple[Review, int | None]:
         return await asyncio.to_thread(proofread, toml), None
 
     async def _try(self, toml: str) -> tuple[Review, int | None]:
         source, began_s = self._source, monotonic()
-        self._seen = id(source.view), (now_ms := source.now_ms)
+        self._seen = source.scope, (now_ms := source.now_ms)
         review = await review_aside(toml, await source.floor.snapshot(), now_ms, source.only)
         self._rest_s = max(_LEAST_REST_S, _REST_PER_WORK * (monotonic() - began_s))
         return review, now_ms

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
+from textual import events
 from textual.app import ComposeResult
 
 from ...data.rules.history import Told
@@ -36,7 +37,7 @@ class _VersionList(RowList[Told]):
         return record.version.number
 
     def title(self) -> str:
-        return "Enter opens one as a draft, to preview it"
+        return "Enter opens one as a draft, to preview it. Versions kept:"
 
     def points_when_idle(self) -> bool:
         return True
@@ -78,5 +79,5 @@ class Versions(Picker[Told]):
             self._diff.show(title.format(number), of_diff(old, told.version.toml) or [Paragraph(Span("Nothing."))])
         super().draw()
 
-    def on_click(self) -> None:
+    def on_click(self, event: events.Click) -> None:
         self.draw()

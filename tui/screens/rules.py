@@ -106,7 +106,7 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         super().draw()
 
     def _overview(self) -> Iterator[Paragraph]:
-        yield from (Paragraph(Span(self.source.locked or _INVITATION, "dim")), BLANK)
+        yield from (Paragraph(Span(_INVITATION, "dim")), BLANK) * (not self.source.locked)
         yield from report.of_rules(self.source.view.rules)
         yield from report.of_problems(self.reviewer.review.warnings, "warning", "warn")
 
@@ -133,23 +133,20 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
     def _heading(self, width: int) -> Line:
         note = Span(f" version {self.base_version}, in force", "dim")
         if self.has_draft:
-            note = Span(" draft, not applied", "warn")
+            note = Span(" · draft, not applied", "warn")
         return title_line(
             "Editing" if self.editor.typing else "Rulebook", [note], width, active=self.focused is self.editor
         )
 
     def _status(self, width: int) -> Line:
-        """The way in or out, and then the problem on the cursor's line, or else how many there are."""
-        review, row = self.reviewer.review, self.editor.cursor_location[0] + 1
-        key, name, does = ("escape", "Esc", "stops editing") if self.editor.typing else ("e", "e", "starts editing")
-        spans = [] if self.source.locked else [Span(f" {name} ", "accent", key), Span(f"{does} ", "plain", key)]
-        if problems := self.problems:
-            sign = "✗" if review.errors else "!"
-            first = next((problem for problem in problems if problem.line == row), problems[0])
-            more = f"(1 of {len(problems):,}) " * (len(problems) > 1 and first.line != row)
-            place = f"line {first.line}: " * (first.line not in (row, None))
-            spans.append(Span(f" {sign} {more}{place}{first.message}", "bad" if review.errors else "warn", "f8"))
-        return Line(fit(spans, width))
+        """The problem on the cursor's line, or the first error, or else the way in or out."""
+        errors, row = self.reviewer.review.errors, self.editor.cursor_location[0] + 1
+        if problem := next(iter([*(each for each in self.problems if each.line == row), *errors]), None):
+            place = f"line {problem.line}: " * (problem.line not in (row, None))
+            text = f" {'✗' if errors else '!'} {place}{problem.message}"
+            return Line(fit(Span(text, "bad" if errors else "warn", "f8"), width))
+        hint = "Keys type here until Esc. Ctrl+Z undoes." if self.editor.typing else "Press e, or click, to type here."
+        return Line(fit(Span(f" {self.source.locked or hint}", "dim"), width))
 
     def on_text_area_changed(self) -> None:
         self.redraw()
