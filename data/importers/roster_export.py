@@ -44,6 +44,7 @@ def _cells(agent: Agent, read: Mapping[str, Reader]) -> dict[str, Value]:
     settings, schedule = settings_of(agent), agent.schedule
     skills = [name if level == 1 else f"{name}:{level}" for name, level in settings["skills"].items()]
     slots = [f"{name}:{most}" for name, most in agent.profiles.items()]
+    shifts = spell(settings["schedule"]["shifts"], spell_shifts(schedule.shifts), read["shifts"]) if schedule else None
     return {
         "agent": as_json(agent.id) if is_total(agent.id) else spell(agent.id, agent.id, read["agent"]),
         "name": spell(agent.name, agent.name, read["name"]),
@@ -53,9 +54,9 @@ def _cells(agent: Agent, read: Mapping[str, Reader]) -> dict[str, Value]:
         "skills": spell(settings["skills"], "; ".join(skills), read["skills"]),
         "presence": agent.presence,
         "bot": "yes" if agent.bot else "no",
-        "shifts": schedule and spell(settings["schedule"]["shifts"], spell_shifts(schedule.shifts), read["shifts"]),
-        "timezone": schedule and schedule.timezone,
-        "days_off": schedule and "; ".join(schedule.off),
+        "shifts": shifts,
+        "timezone": schedule.timezone if schedule else None,
+        "days_off": "; ".join(schedule.off) if schedule else None,
     }
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
@@ -15,6 +16,7 @@ NEVER = "never"
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"daily": DAYS, "weekdays": DAYS[:5], "weekends": DAYS[5:]}
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 _DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*|\s+to\s+")
 _TIME = r"\d{1,2}(?:[:.]\d\d(?::00)?)?\s*(?:[ap]m)?"
 _SHIFT = re.compile(rf"([^\d;|]*)({_TIME})-({_TIME})(?:[\s,;|]+|$)", re.ASCII)
@@ -69,14 +71,19 @@ def _clock(text: str) -> str:
 
 
 def read_days_off(text: str) -> list[str]:
-    return [_date(word) for word in re.findall(r"[^\s,;|]+", text)]
+    """A spreadsheet saves a lone date in its own way, so the usual ways are taken where they leave no doubt."""
+    return [_date(part.strip()) for part in re.split(r"[;|]|,(?! ?\d{4}(?![-/.\d]))", text) if part.strip()]
 
 
-def _date(word: str) -> str:
-    try:
-        return date.fromisoformat(word.replace("/", "-")).isoformat()
-    except ValueError:
-        raise ValueError(f"{quoted(word)} is not a date with the year first, such as 2026-12-25") from None
+def _date(text: str) -> str:
+    readings = set()
+    for form in _DATE_FORMS:
+        with suppress(ValueError):
+            readings.add(datetime.strptime(re.sub(r"[-/., ]+", " ", text), form).date().isoformat())
+    if len(readings) != 1:
+        problem = "could have its day or its month first" if readings else "is not a date"
+        raise ValueError(f"{quoted(text)} {problem}: write it as 2026-12-25")
+    return readings.pop()
 
 
 def spell_shifts(shifts: Sequence[Shift]) -> str:

@@ -19,7 +19,7 @@ def new_agent_fields(source: Source) -> list[Field]:
     queues = [queue.rules for queue in source.scope.queues]
     enough = max([1, *(queue.workstream.units for queue in queues)])
     blank = {"name": "", "capacity": enough, "bot": False, "profiles": {}, "skills": {}, "attrs": {}}
-    form = AgentForm(source.view.rules, {**blank, "queues": [queue.name for queue in queues]})
+    form = AgentForm(source.view.rules, {**blank, "queues": [q.name for q in queues if "," not in q.name]})
     identity = Field(
         "agent", "Id", fields.new_id(lambda: source.view.agents), "How commands and other systems name them"
     )

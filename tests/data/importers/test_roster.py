@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from floorwalker.data.agents import same, settings_of
 from floorwalker.data.importers.roster import read_roster
 from floorwalker.data.importers.roster_export import roster_rows
-from floorwalker.data.importers.shifts import read_shifts
+from floorwalker.data.importers.shifts import read_days_off, read_shifts
 from floorwalker.data.samples import starter_rules
 from floorwalker.data.sheets import write_sheet
 from floorwalker.engine.machine import Machine
@@ -60,3 +60,9 @@ def test_shifts_as_people_write_them(text, shifts):
 def test_a_shift_in_doubt_is_refused(text):
     with pytest.raises(ValueError, match=r"is not a|by night|midnight"):
         read_shifts(text)
+
+
+def test_days_off_are_read_in_any_form_that_leaves_no_doubt():
+    assert read_days_off("2026-12-25, 2026/12/25; 25.12.2026, 12/25/2026; Dec 25, 2026") == ["2026-12-25"] * 5
+    with pytest.raises(ValueError, match="day or its month first"):
+        read_days_off("01/02/2026")
