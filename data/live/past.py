@@ -61,7 +61,8 @@ class Rewinder:
         if first_ms is None:
             raise FloorError("Nothing has happened on this floor yet.")
         at_ms = max(at_ms, first_ms)
-        return await self.after_event(store, max(await store.run(last_event_at, at_ms) or 0, first), at_ms)
+        seq = await store.run(last_event_at, at_ms)
+        return await self.after_event(store, first if seq is None else max(seq, first), at_ms)
 
     async def step(self, store: Store, seq: int, steps: int) -> Moment | None:
         """None at either end of the history."""

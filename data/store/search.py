@@ -59,22 +59,20 @@ class Happening(NamedTuple):
 def find(connection: Connection, search: Search, before: int | None, limit: int) -> list[Happening]:
     """The newest matches that are numbered below `before`."""
     after = 0 if search.from_ms is None else last_event_at(connection, search.from_ms - 1) or 0
-    within = [EVENTS.c.seq > after]
-    ends = [] if before is None else [before - 1]
     if search.until_ms is not None:
-        ends.append(last_event_at(connection, search.until_ms) or 0)
-    if ends:
-        within.append(EVENTS.c.seq <= min(ends))
+        beyond = (last_event_at(connection, search.until_ms) or 0) + 1
+        before = beyond if before is None else min(before, beyond)
+    within: list[ColumnElement[bool]] = []
     if search.actor is not None:
         within.append(func.lower(COMMANDS.c.actor) == func.lower(literal(search.actor, Words)))
     elif search.manual:
         within.append(COMMANDS.c.actor.is_not(None))
     found: dict[int, Happening] = {}
     for way in _ways(search):
-        matches = (one for one in _newest(connection, limit, *within, *way) if _fits(one, search))
+        matches = (one for one in _newest(connection, after, before, limit, [*within, *way]) if _fits(one, search))
         found.update((one.seq, one) for one in islice(matches, limit))
         if len(found) >= limit:  # Nothing older than a full page is wanted.
-            within.append(EVENTS.c.seq >= sorted(found)[-limit])
+            after = sorted(found)[-limit]
     return _mark_shared(connection, [found[seq] for seq in sorted(found, reverse=True)[:limit]])
 
 
@@ -112,13 +110,16 @@ def _fits(happening: Happening, search: Search) -> bool:
     )
 
 
-def _newest(connection: Connection, page: int, *conditions: ColumnElement[bool]) -> Iterator[Happening]:
-    query = below = _HAPPENINGS.where(*conditions).order_by(EVENTS.c.seq.desc()).limit(page)
-    while rows := connection.execute(below).all():
+def _newest(
+    connection: Connection, after: int, before: int | None, page: int, conditions: Sequence[ColumnElement[bool]]
+) -> Iterator[Happening]:
+    """There is one bound on each side, since SQLite seeks by only the first that it is given."""
+    query = _HAPPENINGS.where(EVENTS.c.seq > after, *conditions).order_by(EVENTS.c.seq.desc()).limit(page)
+    while rows := connection.execute(query if before is None else query.where(EVENTS.c.seq < before)).all():
         yield from (_happening(connection, *row) for row in rows)
         if len(rows) < page:
             return
-        below = query.where(EVENTS.c.seq < rows[-1][0])
+        before = rows[-1][0]
 
 
 def _happening(
@@ -155,7 +156,8 @@ def _mark_shared(connection: Connection, page: Sequence[Happening]) -> list[Happ
 
 def last_event_at(connection: Connection, at_ms: int) -> int | None:
     latest = select(EVENTS.c.seq).where(EVENTS.c.at_ms <= at_ms).order_by(EVENTS.c.at_ms.desc(), EVENTS.c.seq.desc())
-    return connection.scalar(latest.limit(1))
+    seq: int | None = connection.scalar(latest.limit(1))
+    return seq
 
 
 def step_from(connection: Connection, seq: int, steps: int) -> int | None:

@@ -89,7 +89,7 @@ async def test_the_past_is_marked_steps_both_ways_and_cannot_be_changed(open_des
         await desk.press("8")
         await desk.sees("c2 arrived", "journal")
         await desk.press("down", "enter")
-        await desk.sees("THE PAST c2 arrived in calls 10:00 ago")
+        await desk.sees("THE PAST c2 arrived in calls 10m00s ago")
         await desk.sees("c1 10:00", "line")
         await desk.press("[")
         await desk.sees("THE PAST c1 arrived")

@@ -32,7 +32,7 @@ def search_form(source: Source, old: Search, use: Callable[[Search], None]) -> Q
             until_ms = read_when(values["until"], source.now_ms, zone, on_day_ms=from_ms).last_ms
             if from_ms is not None and until_ms < from_ms:
                 raise UserError(f"Until, {write_when(until_ms, zone)}, is before From, {write_when(from_ms, zone)}.")
-        names = {name: values.get(name) for name in ("agent", "queue", "actor")}
+        names: dict[str, Any] = {name: values.get(name) for name in ("agent", "queue", "actor")}
         use(old._replace(item=item, serial=serial, from_ms=from_ms, until_ms=until_ms, **names))
         return []
 

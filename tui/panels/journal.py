@@ -89,7 +89,7 @@ class InFull(Painted):
             spans[height - 2] = spans[height - 2]._replace(text=spans[height - 2].text[: width - 2] + "…")
         title = Span(f" Event {one.seq:,}{f', by {one.actor}' if one.actor else ''} ", "dim")
         rule = [Span("─", "faint"), title, Span("─" * max(width - len(title.text) - 2, 0), "faint")]
-        return [Line(fit(cell, width)) for cell in (rule, *spans)]
+        return [Line(fit(rule, width)), *(Line(fit(span, width)) for span in spans)]
 
 
 def words_for(one: Happening, agents: Mapping[str, Agent]) -> Told:

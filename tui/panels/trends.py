@@ -21,7 +21,7 @@ _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720)
 _TICK_CELLS = 10
 _WAIT_TOPS_S = (10, 20, 30, 60, 120, 240, 360, 600, 1200, 1800, 3600)
 _LEAST_SIZE = (24, 11)
-_LINE, _LONGEST, _ABANDONED = "⠔⠒", "+", "x"
+_LINE, _LONGEST, _OFF_SCALE, _ABANDONED = "⠔⠒", "+", "^", "x"
 _TONES: dict[str, Tone] = {_ABANDONED: "warn"}
 
 
@@ -35,7 +35,7 @@ class SubjectsPanel(RowList[Trend]):
         def figure(
             title: str, of: Callable[[Trend], float | None], show: Callable[..., str], drop: int
         ) -> Column[Trend]:
-            width = max(len(title), 4)
+            width = max(len(title), 4 if show is percent else 6)
             return Column(title, lambda t: show(of(t)), width, 0, drop, right=True, sort=lambda t: of(t) or 0)
 
         return [
@@ -93,6 +93,14 @@ def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: i
         return Series([(point.at_ms, of(point.tally)) for point in trend.points], mark)
 
     total = trend.total
+    # One very long wait would flatten the mean, so those beyond the scale are pinned to its top.
+    highest_mean_s = max((point.tally.mean_wait_s or 0 for point in trend.points), default=0)
+    top_s = _wait_top_s(min(total.max_wait_s or 0, highest_mean_s * 1.25))
+    waits = [
+        series(lambda tally: tally.max_wait_s if (tally.max_wait_s or 0) <= top_s else None, _LONGEST),
+        series(lambda tally: top_s if (tally.max_wait_s or 0) > top_s else None, _OFF_SCALE),
+        series(lambda tally: tally.mean_wait_s),
+    ]
     charts = [
         (
             [Span("Waiting", "strong"), Span(f" in {subject_name(trend)}" * bool(trend.subject.name), "strong")],
@@ -103,8 +111,8 @@ def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: i
         (
             [Span("Waits", "strong")],
             _legend(_LINE, "mean", _wait(total.mean_wait_s)) + _legend(_LONGEST, "longest", _wait(total.max_wait_s)),
-            [series(lambda tally: tally.max_wait_s, _LONGEST), series(lambda tally: tally.mean_wait_s)],
-            (_wait_top_s(total.max_wait_s or 0), _wait),
+            waits,
+            (top_s, _wait),
         ),
         (
             [Span("Service", "strong")],

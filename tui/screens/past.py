@@ -72,8 +72,14 @@ class Banner(Painted):
         if latest is not None:
             words = words_for(latest, source.view.agents).text + f" ({latest.actor})" * bool(latest.actor)
         left = [Span(" ◀◀ THE PAST  ", "strong"), Span(f"! {errand.failure}", "bad") if errand.failure else Span(words)]
-        ago = "…" if errand.busy else f"{duration(source.present.now_ms - source.now_ms)} ago"
+        ago = "…" if errand.busy else _ago(source.present.now_ms - source.now_ms)
         return [Line(spread(left, [Span(f" {ago} ", "strong")], self.size.width))]
+
+
+def _ago(span_ms: int) -> str:
+    """With units, since "23:04" would pass for a time of day."""
+    text = duration(span_ms)
+    return f"{text.replace(':', 'm')}s ago" if ":" in text else f"{text} ago"
 
 
 class _JustBefore(FeedPanel):

@@ -41,7 +41,7 @@ class TrendsScreen(MainScreen, digit="7", title="Trends"):
     AUTO_FOCUS = "#subjects"
     DEFAULT_CSS = """
     TrendsScreen #subjects { width: 26; }
-    TrendsScreen.wide #subjects { width: 52; margin-right: 1; }
+    TrendsScreen.wide #subjects { width: 54; margin-right: 1; }
     """
 
     def __init__(self, source: Source) -> None:
