@@ -99,7 +99,7 @@ async def pick_priority(context: Context) -> None:
     if (queue := await _pick_queue(context, "Priority")) is None:
         return
     options = [
-        (number, _label(str(number), note, present=number == queue.priority, width=len(str(number)) + 2))
+        (number, _label(str(number), note, present=number == queue.priority, width=max(len(str(number)), 4) + 2))
         for number, note in _priorities(queue, _draft(context))
         if abs(number) <= limits.COUNT
     ]
