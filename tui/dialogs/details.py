@@ -28,8 +28,8 @@ class Details(Dialog[None]):
     DEFAULT_CSS = "Details > #frame { width: 150; height: 40; }"
 
     def __init__(self, source: Source, subject: Subject) -> None:
-        name = subject.item or agent_name(source.view.agents, subject.agent)
-        super().__init__(f"{'Item' if subject.item else 'Agent'} {name}{'' if source.is_present else ', as it was'}")
+        name = f"Item {subject.item}" if subject.item else agent_name(source.view.agents, subject.agent)
+        super().__init__(name if source.is_present else f"{name}, as it was")
         self.source, self._subject = source, subject
         self.page = Page(self._parts, id="details")
         self._explained = [_note("Explanation", "Reading…")]
