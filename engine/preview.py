@@ -149,7 +149,7 @@ def _with_nobody(core: Core) -> dict[str, bool]:
     found = {}
     for queue in core.index.queues.values():
         for group in {group for _, group in queue.filed.values()}:
-            if queue._is_exhausted(group):
+            if queue.is_exhausted(group):
                 later = group.barred is not None and len(group.routes) < len(queue.rules.assign)
                 found.update({place[-1]: later for place in group.places})
     return found

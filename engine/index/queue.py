@@ -128,7 +128,7 @@ class QueueIndex:
         suspects = self.groups.suspects
         if suspects and (sum(gate.bare.moved() for gate in self.groups.gates.values()) or self._judge_all):
             for group in suspects:
-                before, group.exhausted = group.exhausted, self._is_exhausted(group)
+                before, group.exhausted = group.exhausted, self.is_exhausted(group)
                 if before != group.exhausted:
                     self._unjudged.update(place[-1] for place in group.places)
         self._judge_all = False
@@ -136,7 +136,7 @@ class QueueIndex:
             item = self._items[self._unjudged.pop()]
             group = self.filed[item.id][1]
             if group.exhausted is None:
-                group.exhausted = group in suspects and self._is_exhausted(group)
+                group.exhausted = group in suspects and self.is_exhausted(group)
             if group.exhausted != (item.exhausted_ms is not None):
                 yield item, group.exhausted
 
@@ -161,7 +161,7 @@ class QueueIndex:
                 return True
         return False
 
-    def _is_exhausted(self, group: Group) -> bool:
+    def is_exhausted(self, group: Group) -> bool:
         takers = (self._scan(group, route, route.fit & route.gate.bare.mask(), bare=True) for route in group.routes)
         return not any(map(_any, takers))
 
