@@ -24,6 +24,10 @@ class Guide:
     def text(self) -> str:
         return self.cues[self.place].text
 
+    @property
+    def finished(self) -> bool:
+        return self.place == len(self.cues) - 1
+
     def hear(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
             later = range(self.place + 1, len(self.cues))

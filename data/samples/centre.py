@@ -138,7 +138,10 @@ def _regulars(queue: str, chance: Random) -> Iterator[Customer]:
     rush = sorted(OPENING_MS - round(chance.random() * demand.rush_s * SECOND_MS) for _ in range(demand.rush))
     for arrival_ms in merge(rush, _steady_arrivals(demand.gap_s, chance)):
         handle_ms, patience_ms = _around_ms(demand.handle_s, chance), _around_ms(demand.patience_s, chance)
-        yield Customer(arrival_ms, _item(queue, chance), handle_ms, patience_ms)
+        item = _item(queue, chance)
+        if arrival_ms in rush[-2:]:  # So that, whatever the seed, a line opens with more than one bucket.
+            item["attrs"]["tier"] = "gold"
+        yield Customer(arrival_ms, item, handle_ms, patience_ms)
 
 
 def _steady_arrivals(gap_s: int, chance: Random) -> Iterator[int]:

@@ -21,7 +21,7 @@ ODD_NAMES = ["[b]a[/b][/x]", "\x1b[31mred\x07", "王小明", "🙂👍 ok"]
 
 @pytest.fixture
 def busy(agent, item):
-    """Commands that put rows with odd names in every list: exhausted, held, offered and waiting items."""
+    """Commands that put rows with odd names in every list: exhausted, held, parked, offered and waiting items."""
     commands = []
     for n, name in enumerate(ODD_NAMES):
         who = {"agent": f"a{n}"}
@@ -29,6 +29,7 @@ def busy(agent, item):
         commands += [item(f"{name}-x", skills=[name]), *[{"do": "reject", "item": f"{name}-x", **who}] * 3]
         commands += [item(f"{name}-h", "cases", skills=[name])]
         commands += [{"do": "accept", "item": f"{name}-h", **who}] if n % 2 else []
+        commands += [{"do": "park", "item": f"{name}-h"}] if n == 1 else []
         commands += [item(f"{name}-w", skills=["none"], attrs={"note": name})]
     return commands
 
@@ -43,7 +44,7 @@ queues.cases.workstream = "exact"
 
 async def go(desk, digit):
     await desk.press(digit)
-    await desk.sees(f"[{digit} {MAIN_SCREENS[digit].title}]")
+    await desk.sees(f"[{digit} {MAIN_SCREENS[digit].title}")
     await desk.pilot.pause(0.2)
 
 
@@ -59,17 +60,17 @@ async def tab_to(desk, rows):
 
 
 async def test_every_tab_is_named_at_80_columns_and_opens_its_screen(open_demo):
-    async with open_demo() as desk:
+    async with open_demo(scene="declines") as desk:
         for digit, tab in sorted(MAIN_SCREENS.items(), reverse=True):
             await desk.click(f"{digit} {tab.title}")
-            await desk.sees(f"[{digit} {tab.title}]")
+            await desk.sees(f"[{digit} {tab.title}")
             assert all(f"{key} {other.title}" in desk.text() for key, other in MAIN_SCREENS.items())
             assert re.search(r"\? Help +q Quit", desk.lines()[-1])
 
 
 @every_screen
 async def test_help_and_the_palette_have_every_action_and_esc_leaves_them(open_demo, digit):
-    async with open_demo(size=(120, 90)) as desk:
+    async with open_demo(size=(100, 80), scene="declines") as desk:
         await go(desk, digit)
         screen, actions = desk.app.screen, actions_for(Context(desk.app))
         offered = [hit.text async for hit in ActionProvider(screen).discover()]

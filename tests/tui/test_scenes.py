@@ -2,7 +2,7 @@
 
 import re
 
-KEYS = {"Tab": "tab", "Enter": "enter", "Esc": "escape"}
+KEYS = {"Tab": "tab", "Enter": "enter", "Esc": "escape", "Down": "down"}
 
 
 class Visitor:
@@ -81,10 +81,11 @@ async def test_three_declines_exhaust_an_item_and_the_visitor_assigns_it(open_de
             await visitor.goes_on()
             assert f"Agent 1 rejected refund-1 (decline {decline})" in desk.text("feed")
         assert "! refund-1" in desk.text("line")
+        assert "finished" not in desk.text()
         await visitor.goes_on()
         await visitor.obeys()
         await desk.sees("refund-1", "agents")
-        assert desk.floor.view.items["refund-1"].state == "assigned"
+        assert re.search("Agent 2 .* working .* refund-1", desk.text("agents"))
 
 
 async def test_each_method_chooses_another_agent_for_its_own_reason(open_demo):
@@ -111,7 +112,7 @@ async def test_a_classic_block_starves_what_an_eager_cycle_serves(open_demo):
         assert waiting(desk) == ["tax-1", "tax-2"]
         assert {"easy-1", "easy-2"} <= set(desk.text("agents").split())
         await visitor.obeys()
-        await desk.sees("[2 Attention]")
+        await desk.sees("[2 Attention")
         await desk.sees("tax-1")
 
 

@@ -5,18 +5,24 @@ import re
 import pytest
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
+from floorwalker.tui.screens.base import MAIN_SCREENS
+
+VIEWS = {
+    **{tab.title.lower(): ((80, 24), digit) for digit, tab in sorted(MAIN_SCREENS.items())},
+    "floor-large": ((160, 48), "down down tab"),
+    "light-assign": ((80, 24), "t tab a"),
+}
+LAST_TO_COME = {"7": "100%", "8": "chat-1", "t tab a": "Assign call-1"}
+"""By keys, words of a view that is filled in the background."""
+
 
 class Picture(SingleFileSnapshotExtension):
     _file_extension = "svg"
     _write_mode = WriteMode.TEXT
 
 
-@pytest.mark.parametrize(
-    ("size", "keys"),
-    [((80, 24), "down down"), ((160, 48), "down down tab"), ((80, 24), "t tab a")],
-    ids=["small", "large", "light-assign"],
-)
-async def test_floor(open_desk, snapshot, time, agent, item, size, keys):
+@pytest.mark.parametrize(("size", "keys"), VIEWS.values(), ids=VIEWS)
+async def test_screen(open_desk, snapshot, time, agent, item, size, keys):
     commands = [
         agent("Agent 1", queues=["calls"]),
         agent("Agent 2", queues=["chats"], capacity=3, skills={"refunds": 3}),
@@ -35,6 +41,7 @@ async def test_floor(open_desk, snapshot, time, agent, item, size, keys):
         time.now_ms += 12_000
         await desk.sees("10:40:12")
         await desk.press(*keys.split())
-        await desk.pilot.pause()
+        await desk.sees(LAST_TO_COME.get(keys, "Help"))
+        await desk.pilot.pause(0.3)
         picture = re.sub(r"terminal-\d+", "terminal", desk.app.export_screenshot(simplify=True))
         assert picture == snapshot(extension_class=Picture)

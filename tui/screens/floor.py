@@ -22,7 +22,7 @@ class FloorScreen(MainScreen, digit="1", title="Floor"):
     FloorScreen > Grid {
         grid-size: 3 3;
         grid-columns: 27fr 20fr 33fr;
-        grid-rows: 8fr 8fr 5fr;
+        grid-rows: 8fr 7fr 5fr;
         & > #queues, & > #feed { column-span: 2; }
         & > #agents { column-span: 3; }
     }

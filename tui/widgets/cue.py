@@ -8,7 +8,7 @@ from .painted import Line
 from .spans import Span
 
 _KEY = re.compile(r"(\[\S+\])")
-_KEY_NAMES = {"Tab": "tab", "Enter": "enter", "Esc": "escape"}
+_KEY_NAMES = {"Tab": "tab", "Enter": "enter", "Esc": "escape", "Down": "down"}
 
 
 def cue_lines(guide: Guide, width: int) -> list[Line]:

@@ -63,7 +63,7 @@ class Headline(Painted):
                 spans[place : place + 1] = self._with_count(spans[place])
             if width_of(spans) <= room:
                 break
-        return spans
+        return [part for span in spans for part in _with_bright_key(span)]
 
     def _with_count(self, tab: Span) -> list[Span]:
         """The attention list's tab, with how many entries have not been acknowledged."""
@@ -96,10 +96,18 @@ class Headline(Painted):
         return spans[:-1]
 
 
+def _with_bright_key(tab: Span) -> list[Span]:
+    """Where tabs are packed close, their digits are what tells one from the next."""
+    if tab.tone != "dim":
+        return [tab]
+    return [tab._replace(text=tab.text[:2], tone="strong"), tab._replace(text=tab.text[2:])]
+
+
 def _controls(player: Player | None) -> list[Span]:
     if player is None:
         return []
-    if player.finished:
+    # A scene that waits for its visitor has nothing left to play, but is not over.
+    if player.finished and (player.guide is None or player.guide.finished):
         return [Span(" ■ finished ", "warn")]
     state = Span("paused", "warn", "P") if player.paused else Span("pause", "dim", "P")
     return [

@@ -36,7 +36,7 @@ SCENE = Scene(
         Cue("That is two declines, and the limit is three. Press [n] once more.", {"event": "declined", "count": 2}),
         Cue(
             "refund-1 is exhausted. Press [3] for the exhausted items, "
-            "[Enter] to list the agents by fit, and [Enter] to give it to the first.",
+            "[Enter] to list the agents by fit, then [Down] [Enter] to give it to Agent 2.",
             {"event": "exhausted"},
         ),
         Cue(

@@ -8,7 +8,9 @@ import pytest
 
 from floorwalker.data.samples import sample_text, starter_rules
 from floorwalker.data.samples.centre import OPENING_MS, centre
+from floorwalker.data.samples.scenes import SCENES
 from floorwalker.engine.machine import Machine
+from floorwalker.engine.rules.lint import warnings
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.rules.rulebook import Method
 from floorwalker.engine.times import HOUR_MS, MINUTE_MS
@@ -30,6 +32,13 @@ def test_the_starter_rulebook_reads_and_so_does_its_commented_example():
     rules = rules.replace('method = "highest_capacity"', 'method = "custom"')
     edited = "\n".join([rules, *(line[2:] for line in example.splitlines())])
     assert [rule.name for rule in read_rules(edited).queues["chats"].assign] == ["Same language", "Anyone free"]
+
+
+@pytest.mark.parametrize(
+    "toml", [sample_text("centre.toml"), *(scene.rules for scene in SCENES.values())], ids=["centre", *SCENES]
+)
+def test_no_demo_opens_with_a_warning_about_its_rules(toml):
+    assert not warnings(read_rules(toml))
 
 
 def test_the_centre_uses_every_method_and_channel():
