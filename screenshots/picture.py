@@ -1,13 +1,16 @@
-"""Turns a running Textual app's screen into a PNG.
+"""Turns a running Textual app's screen into a PNG, and several into a GIF.
 
 Needs the Fira Code and DejaVu fonts (Debian: fonts-firacode, fonts-dejavu-core), and Noto CJK for wide text.
 """
 
 import html
 import re
+from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 
 import resvg_py
+from PIL import Image
 from rich.cells import cell_len
 from textual.app import App
 
@@ -15,9 +18,28 @@ _RUN = re.compile(r'<text (class="[^"]+") x="([\d.]+)" (y="[\d.]+") textLength="
 _CELL_PX = 12.2
 
 
-def save_png(app: App, path: str | Path, zoom: float = 1.0) -> None:
+def png(app: App) -> bytes:
     svg = app.export_screenshot().replace("font-family: arial", "font-family: DejaVu Sans")
-    Path(path).write_bytes(resvg_py.svg_to_bytes(svg_string=_RUN.sub(_on_the_grid, svg), zoom=zoom))
+    return resvg_py.svg_to_bytes(svg_string=_RUN.sub(_on_the_grid, svg))
+
+
+def save_png(app: App, path: str | Path) -> None:
+    _with_palette(png(app)).save(path, optimize=True)
+
+
+def save_gif(frames: Sequence[tuple[bytes, int]], path: Path) -> None:
+    """Each frame is a PNG, and the milliseconds for which it stays."""
+    first, *rest = (_with_palette(picture) for picture, _ in frames)
+    first.save(path, save_all=True, append_images=rest, duration=[ms for _, ms in frames], loop=0, optimize=True)
+
+
+def _with_palette(picture: bytes) -> Image.Image:
+    """A screen has few colours, and a palette makes its file a fraction of the size."""
+    return (
+        Image.open(BytesIO(picture))
+        .convert("RGB")
+        .quantize(dither=Image.Dither.NONE, method=Image.Quantize.MAXCOVERAGE)
+    )
 
 
 def _on_the_grid(run: re.Match[str]) -> str:

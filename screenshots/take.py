@@ -1,31 +1,122 @@
 """Rebuilds the pictures in this folder from the seeded demo: `.venv/bin/python screenshots/take.py`."""
 
 import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from pathlib import Path
 
-from picture import save_png
+from picture import png, save_gif, save_png
+from textual.pilot import Pilot
 
-from floorwalker.data.samples.demo import demo
-from floorwalker.tui.app import FRAME_S, FloorwalkerApp
+from floorwalker.data.live.player import Player
+from floorwalker.data.samples.demo import demo, scene_demo
+from floorwalker.data.samples.scenes import SCENES
+from floorwalker.engine.times import MINUTE_MS, SECOND_MS
+from floorwalker.engine.view import View
+from floorwalker.tui.app import FloorwalkerApp
+from floorwalker.tui.screens.base import MAIN_SCREENS
 
-SIZES = {"floor.png": (160, 48), "floor-80x24.png": (80, 24)}
-PLAYED_MS = 60_000
+FOLDER = Path(__file__).parent
+LARGE, MEDIUM, SMALL = (160, 48), (120, 34), (80, 24)
+SETTLE_S = 1.0
+"""Long enough for a screen to have read the store."""
+
+NEW_RULE = ("[[queues.support.prioritize]]\n", 'name = "Quick fixes"\n', "when = 'item.topic ==", ' "password"\'')
 
 
-async def take(path: Path, size: tuple[int, int]) -> None:
-    async with demo(paused=True) as player:
-        await player.advance(PLAYED_MS)
-        for _ in range(600):  # On to a moment with something in every panel.
-            if sum(item.state == "offered" for item in player.floor.view.items.values()) >= 2:
-                break
-            await player.advance(1000)
-        app = FloorwalkerApp(player.floor, player)
-        async with app.run_test(size=size) as pilot:
-            await pilot.pause(3 * FRAME_S)
-            save_png(app, path)
-    print(path)
+@asynccontextmanager
+async def dashboard(opening: AbstractAsyncContextManager[Player], size: tuple[int, int]) -> AsyncIterator[Pilot]:
+    async with opening as player, FloorwalkerApp(player.floor, player).run_test(size=size) as pilot:
+        await pilot.pause(SETTLE_S)
+        yield pilot
+
+
+async def press(pilot: Pilot, *keys: str) -> None:
+    await pilot.press(*keys)
+    await pilot.pause(SETTLE_S)
+
+
+async def until(pilot: Pilot, condition: Callable[[], object]) -> None:
+    async with asyncio.timeout(60):
+        while not condition():
+            await pilot.pause(0.1)
+
+
+def save(pilot: Pilot, name: str) -> None:
+    save_png(pilot.app, FOLDER / f"{name}.png")
+    print(f"{name}.png")
+
+
+def is_telling(view: View) -> bool:
+    """A moment with something in every panel."""
+    offers = sum(item.state == "offered" for item in view.active.values())
+    return offers >= 2 and len(view.queues["support"].buckets) >= 2 and bool(view.exhausted)
+
+
+async def make_trouble(player: Player) -> None:
+    """What a real shift brings and the simulated people never do."""
+    held = [item for item in player.floor.view.active.values() if item.state == "assigned" and item.queue == "claims"]
+    for command in (
+        {"do": "park", "item": held[0].id},
+        {"do": "set_presence", "agent": held[-1].agent, "presence": "offline"},
+        {"do": "add_item", "item": "chat-tax", "queue": "billing", "skills": {"tax": 3}},
+    ):
+        await player.send(command)
+    await player.advance(MINUTE_MS)
+
+
+async def screens() -> None:
+    async with dashboard(demo(paused=True), LARGE) as pilot:
+        player = pilot.app.source.player
+        while not is_telling(player.floor.view):
+            await player.advance(SECOND_MS)
+        await pilot.pause(SETTLE_S)
+        save(pilot, "floor")
+        await pilot.resize_terminal(*SMALL)
+        await pilot.pause(SETTLE_S)
+        save(pilot, "floor-80x24")
+        await pilot.resize_terminal(*MEDIUM)
+        await player.advance(40 * MINUTE_MS)  # An hour for the plots, and a second dispute.
+        await make_trouble(player)
+        for digit, tab in sorted(MAIN_SCREENS.items())[1:]:
+            await press(pilot, digit)
+            save(pilot, tab.title.lower())
+        await press(pilot, "3", "enter")
+        save(pilot, "assign")
+
+
+async def scene() -> None:
+    async with dashboard(scene_demo(SCENES["buckets"]), SMALL) as pilot:
+        await press(pilot, ".")
+        save(pilot, "scene")
+
+
+async def rule_change() -> None:
+    async with dashboard(demo(paused=True), (110, 28)) as pilot:
+        frames = [(png(pilot.app), 2500)]
+        await press(pilot, "6", "e")
+        screen = pilot.app.screen
+        editor, row = screen.editor, screen.editor.text.splitlines().index(NEW_RULE[0].strip())
+        editor.insert("\n\n", (row, 0))
+        editor.move_cursor((row, 0), center=True)
+        await pilot.pause(SETTLE_S)
+        frames.append((png(pilot.app), 1200))
+        for typed in NEW_RULE:
+            editor.insert(typed)
+            await pilot.pause(SETTLE_S)
+            frames.append((png(pilot.app), 900))
+        await until(pilot, lambda: screen.reviewer.review.preview and not screen.reviewer.review.errors)
+        await press(pilot, "escape")
+        frames.append((png(pilot.app), 4500))
+        await press(pilot, "ctrl+s")
+        await until(pilot, lambda: not screen.has_draft)
+        frames.append((png(pilot.app), 1200))
+        await press(pilot, "1")
+        frames.append((png(pilot.app), 4000))
+    save_gif(frames, FOLDER / "rule-change.gif")
+    print("rule-change.gif")
 
 
 if __name__ == "__main__":
-    for name, size in SIZES.items():
-        asyncio.run(take(Path(__file__).with_name(name), size))
+    for take in (screens, scene, rule_change):
+        asyncio.run(take())

@@ -111,7 +111,8 @@ async def test_every_list_filters_and_sorts_and_esc_undoes_the_filter(open_desk,
             await desk.press("escape")
             assert len(rows.cursor.rows) == whole
             sortable = [column for column in rows.columns if column.sort]
-            assert sortable or not rows.HEADINGS, f"{rows.title()} has headings, but none sorts"
+            # The journal is read a page at a time, so time is its only order.
+            assert sortable or not rows.HEADINGS or rows.id == "journal", f"{rows.title()} has headings, but none sorts"
             for n, column in enumerate(sortable[:9], start=1):
                 await desk.press("s", str(n))
                 await desk.until(lambda rows=rows, column=column: rows.sieve.column is column)
@@ -170,7 +171,7 @@ async def test_odd_names_stay_text_and_keep_the_columns_straight(open_desk, busy
 
 async def test_no_screen_of_an_empty_floor_is_blank_and_the_first_says_what_to_do(open_desk):
     async with open_desk() as desk:
-        await desk.sees("Press A to add")
+        await desk.sees("First press A to add an agent")
         for digit in sorted(MAIN_SCREENS):
             await go(desk, digit)
             for rows in lists(desk):
