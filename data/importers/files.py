@@ -5,7 +5,7 @@ import gzip
 import io
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,10 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+_SQLITE = b"SQLite format 3"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF",
-    b"SQLite format 3": "a SQLite database",
+    _SQLITE: "a SQLite database",
     b"\xfd7zXZ": "an xz archive",
     b"BZh9": "a bzip2 archive",
 }
@@ -46,6 +47,15 @@ def naming(path: str | Path) -> Iterator[None]:
         yield
     except UserError as error:
         raise UserError(f"{path}: {error}") from None
+
+
+def is_database(path: str | Path) -> bool:
+    """A pipe is none, and is not looked into, since that would use up its first bytes."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return file.read(len(_SQLITE)) == _SQLITE
+    return False
 
 
 def read_file(path: str | Path) -> Text | Workbook:

@@ -1,20 +1,16 @@
-"""Reads a traffic file: a table, or an Asterisk `queue_log`."""
+"""Reads a traffic file: a table, an Asterisk `queue_log` or a stored floor."""
 
-from collections import Counter
 from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from ..errors import UserError
 from .asterisk import is_queue_log, read_queue_log
 from .dates import DateOrder
-from .files import Text, naming, read_file
-from .log import Traffic
+from .files import Text, is_database, naming, read_file
+from .log import Traffic, give_ids
 from .numbers import DecimalMark
 from .rows import Skipped
-from .text import counted
 from .traffic_table import read_traffic_table
 
 __all__ = ["Skipped", "Traffic", "read_traffic"]
@@ -29,6 +25,15 @@ def read_traffic(
     zone: tzinfo = UTC,
 ) -> Traffic:
     """At least one contact, by arrival, each with an id of its own. Raises UserError."""
+    if is_database(path):
+        from .floor_traffic import read_floor  # Here, so that a table does not wait for the SQL libraries to load.
+
+        floor = read_floor(path)
+        with naming(path):
+            if columns:
+                raise UserError("this is a stored floor, which has no headers for --column to name")
+            _check_playable(floor)
+        return floor
     with naming(path):
         source = read_file(path)
         if isinstance(source, Text) and is_queue_log(source):
@@ -40,7 +45,7 @@ def read_traffic(
         traffic.skipped.sort()
         _check_playable(traffic)
     traffic.contacts.sort(key=lambda contact: contact.arrival_ms)
-    _give_ids(traffic)
+    give_ids(traffic)
     return traffic
 
 
@@ -50,23 +55,3 @@ def _check_playable(traffic: Traffic) -> None:
         raise UserError(f"no row can be read{first}" if first else "it holds no traffic: there are no rows or calls")
     if all(contact.handle_ms is None for contact in traffic.contacts):
         raise UserError(f"no row has a handle time, so there is nothing to tell how long work takes{first}")
-
-
-def _give_ids(traffic: Traffic) -> None:
-    taken = {contact.id for contact in traffic.contacts}
-    seen: set[str] = set()
-    copies: Counter[str] = Counter()
-    repeats = 0
-    for index, contact in enumerate(traffic.contacts):
-        if contact.id and contact.id not in seen:
-            seen.add(contact.id)
-            continue
-        repeats += bool(contact.id)
-        name = stem = contact.id or f"item-{index + 1}"
-        while name in taken:
-            copies[stem] += 1
-            name = f"{stem}#{copies[stem] + 1}"
-        taken.add(name)
-        traffic.contacts[index] = replace(contact, id=name)
-    if repeats:
-        traffic.understood.append(f"{counted(repeats, 'item')} with an id already used: #2, #3 and so on were added")

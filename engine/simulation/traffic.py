@@ -22,3 +22,6 @@ class Contact(Struct, frozen=True, gc=False):
     """With `outcome` and `agent`, what really happened."""
     outcome: Outcome | None = None
     agent: str | None = None
+    by_bot: bool = False
+    extras: dict[str, Any] | None = None
+    """The other fields of its `add_item`, which only a stored floor records: labels, selectors, units and affinity."""

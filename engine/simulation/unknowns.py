@@ -50,7 +50,7 @@ def customers_from(contacts: Sequence[Contact], default_queue: str, seed: int) -
         handle_ms = contact.handle_ms
         if handle_ms is None or contact.outcome == "abandoned":
             handle_ms = handles[int(handle_luck * len(handles))]
-        item: dict[str, Any] = {"item": contact.id, "queue": contact.queue or default_queue}
+        item: dict[str, Any] = {"item": contact.id, "queue": contact.queue or default_queue, **(contact.extras or {})}
         if contact.skills:
             item["skills"] = contact.skills
         if contact.attrs:
