@@ -62,7 +62,7 @@ def run(args: Namespace) -> int:
         if args.scenario is not None:
             raise UserError("give --scenario or --traffic, not both")
         return asyncio.run(_show(_from_traffic(args), args))
-    for option in ("agents", "rules", "queue", "column", "date_order", "decimal"):
+    for option in ("agents", "rules", "queue", "column", "date_order", "decimal", "arrival_unit"):
         if getattr(args, option):
             raise UserError(f"--{option.replace('_', '-')} needs --traffic FILE")
     return asyncio.run(_show(demo(args.seed) if args.scenario is None else _from_scene(args.scenario), args))

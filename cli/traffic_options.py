@@ -28,11 +28,21 @@ def add_traffic_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--decimal", choices=("point", "comma"), help="the decimal mark, where only 1,234 or 1.234 occur"
     )
+    group.add_argument(
+        "--arrival-unit", choices=("days", "seconds"), help="whether 45323.375 is a spreadsheet's date, or seconds"
+    )
 
 
 def load_traffic(args: Namespace, path: str | Path, zone: tzinfo = UTC) -> Traffic:
     """Read the file, and say on standard error how it was understood and what was skipped."""
-    traffic = read_traffic(path, columns=dict(args.column), date_order=args.date_order, decimal=args.decimal, zone=zone)
+    traffic = read_traffic(
+        path,
+        columns=dict(args.column),
+        date_order=args.date_order,
+        decimal=args.decimal,
+        arrival_unit=args.arrival_unit,
+        zone=zone,
+    )
     summary = f"{path}: {counted(len(traffic.contacts), 'item')}, {counted(len(traffic.skipped), 'row')} skipped"
     tell("\n  ".join([summary, *traffic.understood, *_skipped_lines(traffic.skipped)]))
     return traffic

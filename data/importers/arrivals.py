@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 from ...engine.times import DAY_MS, SECOND_MS, to_ms
 from ..errors import UserError
@@ -11,6 +12,8 @@ from .durations import UNIT_NAMES, split_unit
 from .numbers import DecimalMark, decimal_mark, is_number, parse_number
 from .table import Table
 from .text import is_blank, key, quoted
+
+ArrivalUnit = Literal["days", "seconds"]
 
 LATEST_MS = to_ms(datetime(2200, 1, 1, tzinfo=UTC))
 
@@ -44,6 +47,7 @@ def find_arrivals(
     order: DateOrder | None,
     mark: DecimalMark | None,
     zone: tzinfo,
+    unit: ArrivalUnit | None,
 ) -> Arrivals:
     """`places` is where the header says arrivals are; if that is half of the answer, the other half is looked for."""
     places = list(places) if len(places) == 2 else _with_other_half(table, places[0], taken)
@@ -51,7 +55,7 @@ def find_arrivals(
         places.reverse()
     first = places[0]
     if len(places) == 1 and _mostly(table, first, lambda cell: is_number(cell) and not _is_compact(cell)):
-        return _from_numbers(table, first, decimal_mark(table, first, mark), zone)
+        return _from_numbers(table, first, decimal_mark(table, first, mark), zone, unit)
     order = date_order(((row.line, row.cells[first]) for row in table.rows), order)
     no_dates = len(places) == 1 and _mostly(table, first, is_time)
     no_times = len(places) == 1 and _mostly(table, first, is_date)
@@ -140,18 +144,29 @@ def _serial(days: float) -> datetime:
     return _SERIAL_EPOCH + timedelta(seconds=round(exact_s, 0 if abs(exact_s - round(exact_s)) < 0.05 else 3))
 
 
-def _from_numbers(table: Table, index: int, mark: DecimalMark, zone: tzinfo) -> Arrivals:
-    numbers = sorted(number for cell in table.column(index) if (number := parse_number(cell, mark)) is not None) or [0]
+def _are_serials(numbers: Sequence[float], header: str) -> bool:
+    """Whether sorted numbers are a spreadsheet's days. Seconds since midnight can be just as large."""
     # The tenths at either end are left out, so that a totals row or a slip cannot change how the rest is read.
     low, middle, high = numbers[len(numbers) // 10], numbers[len(numbers) // 2], numbers[-1 - len(numbers) // 10]
-    unit_ms = split_unit(table.header.cells[index])[1]
-    # Seconds since midnight can be as large as serial dates, but spread wider and need fewer decimals.
-    serial = (
-        unit_ms is None
-        and int(middle) in _SERIAL_DAYS
-        and high - low < _SERIAL_SPAN_DAYS
-        and any(round(number, 3) != number for number in numbers)
+    if int(middle) not in _SERIAL_DAYS or high - low >= _SERIAL_SPAN_DAYS:
+        return False
+    finer_than_ms = any(round(number, 3) != number for number in numbers)
+    sharing_a_day = sum(int(earlier) == int(later) for earlier, later in pairwise(numbers))
+    if finer_than_ms or 2 * sharing_a_day > len(numbers) or "date" in key(header):
+        return True
+    if all(number == int(number) for number in numbers):
+        return False
+    raise UserError(
+        f"{quoted(header)} holds numbers such as {middle:.10g}, which could be a spreadsheet's days "
+        f"({_serial(middle):%Y-%m-%d %H:%M}) or seconds. Say which with --arrival-unit days or --arrival-unit seconds"
     )
+
+
+def _from_numbers(table: Table, index: int, mark: DecimalMark, zone: tzinfo, unit: ArrivalUnit | None) -> Arrivals:
+    numbers = sorted(number for cell in table.column(index) if (number := parse_number(cell, mark)) is not None) or [0]
+    header, middle = table.header.cells[index], numbers[len(numbers) // 2]
+    unit_ms = {"days": DAY_MS, "seconds": SECOND_MS}[unit] if unit else split_unit(header)[1]
+    serial = _are_serials(numbers, header) if unit_ms is None else unit_ms == DAY_MS and int(middle) in _SERIAL_DAYS
     scale_ms = unit_ms or (1 if middle >= _MILLISECONDS_FROM else SECOND_MS)
 
     def read(text: str) -> float | None:

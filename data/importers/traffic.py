@@ -5,6 +5,7 @@ from datetime import UTC, tzinfo
 from pathlib import Path
 
 from ..errors import UserError
+from .arrivals import ArrivalUnit
 from .asterisk import is_queue_log, read_queue_log
 from .dates import DateOrder
 from .files import Text, is_database, naming, read_file
@@ -22,6 +23,7 @@ def read_traffic(
     columns: Mapping[str, str] = {},
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
+    arrival_unit: ArrivalUnit | None = None,
     zone: tzinfo = UTC,
 ) -> Traffic:
     """At least one contact, by arrival, each with an id of its own. Raises UserError."""
@@ -41,7 +43,7 @@ def read_traffic(
                 raise UserError("this is an Asterisk queue_log, which has no headers for --column to name")
             traffic = read_queue_log(source)
         else:
-            traffic = read_traffic_table(source, columns, date_order, decimal, zone)
+            traffic = read_traffic_table(source, columns, date_order, decimal, zone, arrival_unit)
         traffic.skipped.sort()
         _check_playable(traffic)
     traffic.contacts.sort(key=lambda contact: contact.arrival_ms)

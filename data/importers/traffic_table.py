@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...engine.simulation.traffic import Contact
 from ...engine.times import HOUR_MS, SECOND_MS, to_datetime
 from ..errors import UserError
-from .arrivals import find_arrivals
+from .arrivals import ArrivalUnit, find_arrivals
 from .columns import Columns, missing
 from .dates import DateOrder
 from .durations import UNIT_NAMES, parse_duration, split_unit, unit_ms
@@ -59,7 +59,12 @@ class _Field(NamedTuple):
 
 
 def read_traffic_table(
-    source: Text | Workbook, chosen: Mapping[str, str], order: DateOrder | None, mark: DecimalMark | None, zone: tzinfo
+    source: Text | Workbook,
+    chosen: Mapping[str, str],
+    order: DateOrder | None,
+    mark: DecimalMark | None,
+    zone: tzinfo,
+    arrival_unit: ArrivalUnit | None,
 ) -> Traffic:
     columns = Columns(NAMES, chosen)
     table = read_table(source, columns.recognise)
@@ -72,7 +77,7 @@ def read_traffic_table(
     arrival_places = found.pop("arrival")
     places = {name: index for name, (index,) in found.items()}
     units = _take_units_row(table, places["handle"])
-    arrivals = find_arrivals(table, arrival_places, places.values(), order, mark, zone)
+    arrivals = find_arrivals(table, arrival_places, places.values(), order, mark, zone, arrival_unit)
     fields = [_Field("arrival", arrivals.places, arrivals.at_ms, arrivals.form)]
     for name, index in places.items():
         if name in _DURATIONS:

@@ -122,6 +122,26 @@ def test_a_time_column_finds_its_date_column(read, cells):
     assert (contact.arrival_ms, contact.attrs) == (FIRST_MS, {})
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("arrival,handle\n45323.375,1\n45323.5,1\n45323.625,1", {}),
+        ("date,handle\n45323.375,1", {}),
+        ("arrival (days),handle\n45323.375,1", {}),
+        ("arrival,handle\n45323.375,1\n45325.5,1", {"arrival_unit": "days"}),
+    ],
+)
+def test_round_spreadsheet_days_are_dates(read, text, options):
+    assert read(text, **options).contacts[0].arrival_ms == 1_706_778_000_000  # 1 February 2024, 09:00
+
+
+def test_a_few_numbers_that_could_be_days_or_seconds_are_not_guessed(read):
+    text = "arrival,handle\n45323.375,1\n45325.5,1"
+    with pytest.raises(UserError, match=r"45325\.5.*2024-02-03 12:00.*--arrival-unit days"):
+        read(text)
+    assert read(text, arrival_unit="seconds").contacts[0].arrival_ms == 45_323_375
+
+
 def test_small_numbers_are_seconds(read):
     assert [c.arrival_ms for c in read("arrival,handle\n0,1\n12.5,1\n45000,1").contacts] == [0, 12_500, 45_000_000]
 
