@@ -3,10 +3,10 @@
 import asyncio
 import signal
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import AbstractAsyncContextManager, suppress
+from collections.abc import Sequence
+from contextlib import AbstractAsyncContextManager
 from datetime import UTC
 from pathlib import Path
 
@@ -17,23 +17,19 @@ from ..data.live.floor import Entry
 from ..data.live.player import SPEEDS, Player
 from ..data.samples.demo import demo, scene_demo, traffic_demo
 from ..data.samples.scenes import SCENES
-from ..engine.rules.read import read_rules
-from ..engine.rules.rulebook import Rulebook
-from ..engine.simulation.defaults import plain_rules
-from ..engine.simulation.traffic import Contact
 from ..engine.simulation.unknowns import what_is_drawn
 from ..engine.tally import Tally
 from ..engine.times import SECOND_MS
 from ..engine.wording import quote, suggest
 from ..tui.app import FloorwalkerApp
 from .inputs import load_rules
+from .option_types import MOST_AGENTS, number
 from .output import printable, tell
 from .traffic_options import add_traffic_options, load_traffic
+from .traffic_rules import check_units, fit_to_rules
 
-_MOST_AGENTS = 10_000
 _LONGEST_HEADLESS_S = 400 * 24 * 3600
 _HEADLESS_FRAMES = 10
-_DEFAULT_QUEUE = "calls"
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,17 +37,15 @@ def configure(parser: ArgumentParser) -> None:
     parser.epilog = "\n".join(["scenarios:", *(f"  {name:<10}{scene.summary}" for name, scene in SCENES.items())])
     parser.add_argument("--scenario", metavar="NAME", help="open one of the short guided scenes listed below")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="the same seed plays the same (default: 1)")
-    parser.add_argument(
-        "--speed", type=_number(float, 0.01, SPEEDS[-1]), metavar="X", help="start at X times real time"
-    )
+    parser.add_argument("--speed", type=number(float, 0.01, SPEEDS[-1]), metavar="X", help="start at X times real time")
     parser.add_argument(
         "--headless",
-        type=_number(float, 0, _LONGEST_HEADLESS_S),
+        type=number(float, 0, _LONGEST_HEADLESS_S),
         metavar="SECONDS",
         help="run so many simulated seconds with no terminal, and print a summary",
     )
     parser.add_argument("--traffic", metavar="FILE", help="play this log of calls instead of the made-up centre")
-    parser.add_argument("--agents", type=_number(int, 1, _MOST_AGENTS), metavar="N", help="how many serve the log")
+    parser.add_argument("--agents", type=number(int, 1, MOST_AGENTS), metavar="N", help="how many serve the log")
     parser.add_argument("--rules", metavar="FILE", help="the log's rulebook (default: voice queues, answered at once)")
     parser.add_argument("--queue", metavar="NAME", help="the queue for the log's rows that name none")
     add_traffic_options(parser)
@@ -74,47 +68,17 @@ def _from_scene(name: str) -> AbstractAsyncContextManager[Player]:
     return scene_demo(SCENES[name])
 
 
-def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
-    def read(text: str) -> float:
-        with suppress(ValueError):
-            if least <= (number := kind(text)) <= most:
-                return number
-        raise ArgumentTypeError(f"{text!r} is not a {'whole ' if kind is int else ''}number from {least} to {most:,}")
-
-    return read
-
-
 def _from_traffic(args: Namespace) -> AbstractAsyncContextManager[Player]:
     if args.agents is None:
         raise UserError("--traffic needs --agents N: how many agents serve it")
     rules = None if args.rules is None else load_rules(args.rules)
     contacts = load_traffic(args, args.traffic, UTC if rules is None else rules.zone).contacts
-    if contacts[0].arrival_ms < 0:
-        raise UserError(f"{args.traffic}: item {contacts[0].id!r} arrives before 1970, where a floor's clock begins")
-    queue = args.queue or (_DEFAULT_QUEUE if rules is None else _only_queue(rules, contacts))
-    queues = sorted({contact.queue or queue for contact in contacts})
-    rules = rules or read_rules(plain_rules(queues))
-    _check_queues(rules, queues, args.rules)
+    contacts, rules, queue = fit_to_rules(args, contacts, rules)
+    check_units(rules, contacts, queue, args.rules)
     for line in what_is_drawn(contacts):
         tell(line)
     title = printable(Path(args.traffic).name)
     return traffic_demo(contacts, rules, agents=args.agents, queue=queue, title=title, seed=args.seed)
-
-
-def _only_queue(rules: Rulebook, contacts: Sequence[Contact]) -> str:
-    if len(rules.queues) > 1 and not all(contact.queue for contact in contacts):
-        raise UserError(f"the traffic has rows with no queue: choose one with --queue ({', '.join(rules.queues)})")
-    return next(iter(rules.queues), _DEFAULT_QUEUE)
-
-
-def _check_queues(rules: Rulebook, queues: Sequence[str], path: str) -> None:
-    for name in queues:
-        if (queue := rules.queues.get(name)) is None:
-            raise UserError(f"{path} has no queue {name!r} for the traffic; it has {', '.join(rules.queues) or 'none'}")
-        if queue.workstream.units > 1 and queue.method != "custom":
-            raise UserError(
-                f"{path}: an item of {name!r} takes {queue.workstream.units} units, and --agents gives each agent 1"
-            )
 
 
 async def _show(opening: AbstractAsyncContextManager[Player], args: Namespace) -> int:

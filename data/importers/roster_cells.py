@@ -97,12 +97,12 @@ def _known(name: str, names: Collection[str], noun: str) -> str:
     return alike[0]
 
 
-def _parts(cell: str) -> list[str]:
+def parts(cell: str) -> list[str]:
     return [] if is_blank(cell) else [part.strip() for part in re.split(r"[;,|]", cell) if part.strip()]
 
 
 def _queues(cell: str, names: Collection[str]) -> list[str]:
-    return list(dict.fromkeys(_known(part, names, "queue") for part in ([cell] if cell in names else _parts(cell))))
+    return list(dict.fromkeys(_known(part, names, "queue") for part in ([cell] if cell in names else parts(cell))))
 
 
 def _whole_number(cell: str) -> int:
@@ -115,7 +115,7 @@ def _whole_number(cell: str) -> int:
 
 def _profiles(cell: str, names: Collection[str]) -> dict[str, int]:
     slots = {}
-    for part in _parts(cell):
+    for part in parts(cell):
         if not (found := re.fullmatch(r"(.+?) ?[:= ] ?(\d+)", part)):
             raise ValueError(f"{quoted(part)} is not a profile and its slots, such as cases:5")
         slots[_known(found[1], names, "profile")] = _whole_number(found[2])

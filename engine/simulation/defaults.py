@@ -1,21 +1,34 @@
 """The rules and the agents that play a log when nobody has supplied their own."""
 
+import itertools
+import tomllib
 from collections.abc import Iterable
 from typing import Any
 
 import tomlkit
 
+from ..times import to_seconds
 from .traffic import Contact
 
 
-def plain_rules(queues: Iterable[str]) -> str:
-    """A rulebook in which each of these is a voice queue whose calls are assigned at once."""
+def plain_rules(queues: Iterable[str], *, auto_accept: bool = True) -> str:
+    """A rulebook in which each of these is a voice queue whose calls are assigned at once, or else offered."""
     return tomlkit.dumps(
         {
-            "workstreams": {"voice": {"channel": "voice", "auto_accept": True}},
+            "workstreams": {"voice": {"channel": "voice", "auto_accept": auto_accept}},
             "queues": {queue: {"workstream": "voice"} for queue in queues},
         }
     )
+
+
+def with_wrap_up(toml: str, wrap_up_ms: int) -> str:
+    """A good rulebook, with that wrap-up in every queue. Its comments are not kept."""
+    rules = tomllib.loads(toml.removeprefix("\ufeff"))
+    workstreams = rules.setdefault("workstreams", {})
+    spare = next(name for number in itertools.count(1) if (name := f"default-{number}") not in workstreams)
+    for queue in rules.get("queues", {}).values():
+        workstreams.setdefault(queue.setdefault("workstream", spare), {})["wrap_up"] = to_seconds(wrap_up_ms)
+    return tomlkit.dumps(rules)
 
 
 def alike_agents(count: int, queues: Iterable[str], contacts: Iterable[Contact]) -> list[dict[str, Any]]:
