@@ -24,6 +24,7 @@ from .option_types import MOST_AGENTS, duration_ms, number, share, span_ms
 from .output import tell
 from .traffic_options import add_traffic_options, load_traffic
 from .traffic_rules import check_units, fit_to_rules
+from .traffic_span import add_span_options, within_span
 
 
 def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bool = True) -> None:
@@ -37,6 +38,7 @@ def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bo
     add("--target", dest="target_ms", type=duration_ms, metavar="SECONDS", help="(default: each queue's own target)")
     add("--seed", type=int, default=1, metavar="N", help="the same seed draws the same (default: 1)")
     add("--by", metavar="ATTRIBUTE", help="also break the measures down by this attribute of the items")
+    add_span_options(parser)
     if agents:
         group = parser.add_argument_group("who works (default: as the log's agent column says)")
         add = group.add_mutually_exclusive_group().add_argument
@@ -75,6 +77,7 @@ def load_replay(args: Namespace, rules: Rulebook | None = None, traffic: Traffic
     contacts, rules, queue = fit_to_rules(
         args, traffic.contacts, rules, staffed=staffed, auto_accept=habits == Habits()
     )
+    contacts = within_span(args, contacts, rules.zone)
     if habits != Habits() and all(each.workstream.auto_accept for each in rules.queues.values()):
         tell("every queue has auto_accept, so --answer-time, --reject-rate and --miss-rate change nothing")
     return Replay(
