@@ -21,6 +21,7 @@ COMMANDS = {
     "agents": "import or export a roster, as CSV or xlsx",
     "events": "print a floor's events as JSON Lines",
     "run": "play a script on its own times, and print its events",
+    "replay": "run a log of traffic through the rules, and report the waits",
     "explain": "say why an item is where it is, or why an agent is getting nothing",
     "rules": "show, preview, apply and look back over a floor's rules",
     "check": "report every error in a rulebook, and warn of its traps",

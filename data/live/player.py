@@ -26,7 +26,7 @@ _EMPTY_GAP_MS = 5 * MINUTE_MS
 _STUCK_GAP_MS = HOUR_MS
 
 
-class _Router(NamedTuple):
+class FloorRouter(NamedTuple):
     step: Callable[[Mapping[str, Any]], Step]
     next_due_ms: Callable[[], int | None]
 
@@ -169,7 +169,7 @@ class Player:
         """Play towards that time, as far as one transaction may. Returns whether anything happened."""
         eventful = False
 
-        def job(router: _Router) -> None:
+        def job(router: FloorRouter) -> None:
             nonlocal eventful
             deadline = monotonic() + _BATCH_S
             for step in self._world.play(router, until_ms):
@@ -185,12 +185,12 @@ class Player:
             self._present_at = began_at  # The time that the commit took is playing time too.
         return eventful
 
-    async def _run(self, job: Callable[[_Router], None]) -> None:
+    async def _run(self, job: Callable[[FloorRouter], None]) -> None:
         if self._failure is not None:
             raise FloorError(self._failure)
 
         def in_transaction(step: Callable[[Mapping[str, Any]], Step]) -> None:
-            router = _Router(step, self.floor.next_due_ms)
+            router = FloorRouter(step, self.floor.next_due_ms)
             job(router)
             # Noted here, since the transaction goes ahead even if whoever awaits it is cancelled.
             self._present_ms = max(self._present_ms, self._world.clock_ms)

@@ -1,0 +1,63 @@
+"""`floorwalker replay`: run a log through the engine, and report the waits."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..data.scorers import SCORERS
+from ..engine.simulation.measures import Report
+from ..engine.simulation.replay import Replay, play
+from ..engine.simulation.unknowns import what_is_drawn
+from ..engine.wording import count
+from .output import tell
+from .progress import progress_bar
+from .replay_options import add_replay_options, load_replay
+from .report_output import add_output_options, check_output, show_report
+
+_MOST_PROBLEMS = 5
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_replay_options(parser)
+    add_output_options(parser)
+    parser.add_argument("--floor", metavar="FILE", help="store the run as a new floor, to browse in the dashboard")
+
+
+def run(args: Namespace) -> int:
+    check_output(args)
+    replay = load_replay(args)
+    report, observed = _play(replay, args.floor), replay.observed()
+    rules = "" if args.rules is None else f" under {Path(args.rules).name}"
+    show_report(
+        args,
+        report,
+        title=f"{Path(args.traffic).name}{rules}, with {count(len(report.by_agent), 'agent')}, seed {replay.seed}",
+        observed=observed,
+        notes=[*what_is_drawn(replay.contacts), *_cautions(report, observed)],
+        extra={"seed": replay.seed},
+    )
+    if args.floor is not None:
+        tell(f"stored as {args.floor}: browse its history with `floorwalker open`")
+    return 0
+
+
+def _play(replay: Replay, floor: str | None) -> Report:
+    with progress_bar("Replaying", len(replay.contacts)) as progress:
+        if floor is None:
+            return play(replay, SCORERS, progress)
+        import asyncio  # These two are slow to import, and most runs store nothing.
+
+        from ..data.live.recording import record
+
+        return asyncio.run(record(replay, floor, progress))
+
+
+def _cautions(report: Report, observed: Report | None) -> Iterator[str]:
+    if unfinished := report.overall.tally.unfinished:
+        yield f"{count(unfinished, 'item')} that nobody could take: still waiting at the end, and not in the waits"
+    if observed is not None and (untimed := observed.overall.untimed):
+        yield f"wait of {count(untimed, 'answered row')}: not in the log, so left out of the observed waits"
+    for problem, times in list(report.problems.items())[:_MOST_PROBLEMS]:
+        yield f"{count(times, 'time')}, {problem}"
+    if more := sum(list(report.problems.values())[_MOST_PROBLEMS:]):
+        yield f"and {count(more, 'other failure')}"

@@ -1,0 +1,26 @@
+"""Stores a replay as a simulated floor, to browse afterwards."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ...engine.machine import Step
+from ...engine.rules.read import read_rules
+from ...engine.simulation.measures import Report
+from ...engine.simulation.replay import Progress, Replay, Run
+from .floor import Floor
+from .player import FloorRouter
+
+
+async def record(replay: Replay, location: str, progress: Progress) -> Report:
+    """The same run as `play` gives. Never overwrites; a run that is cut short leaves a sound floor of what it played."""
+    run = Run(replay)
+
+    def advance(step: Callable[[Mapping[str, Any]], Step]) -> None:
+        run.advance(FloorRouter(step, floor.next_due_ms))
+
+    await Floor.create(location, read_rules(replay.rules), "simulated")
+    async with await Floor.open(location, shown=False) as floor:
+        while not run.finished:
+            await floor.run(advance)
+            progress(run.world.arrived)
+    return run.report()
