@@ -26,7 +26,7 @@ from .inputs import load_rules
 from .option_types import MOST_AGENTS, number
 from .output import printable, tell
 from .traffic_options import add_traffic_options, load_traffic
-from .traffic_rules import check_units, fit_to_rules
+from .traffic_rules import check_units, fit_to_rules, with_own_rules
 
 _LONGEST_HEADLESS_S = 400 * 24 * 3600
 _HEADLESS_FRAMES = 10
@@ -72,7 +72,7 @@ def _from_traffic(args: Namespace) -> AbstractAsyncContextManager[Player]:
     if args.agents is None:
         raise UserError("--traffic needs --agents N: how many agents serve it")
     rules = None if args.rules is None else load_rules(args.rules)
-    contacts = load_traffic(args, args.traffic, UTC if rules is None else rules.zone).contacts
+    contacts, rules = with_own_rules(load_traffic(args, args.traffic, UTC if rules is None else rules.zone), rules)
     contacts, rules, queue = fit_to_rules(args, contacts, rules)
     check_units(rules, contacts, queue, args.rules)
     for line in what_is_drawn(contacts):

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from datetime import UTC
 
 from ..data.errors import UserError
-from ..data.importers.log import Traffic
+from ..data.importers.floor_staff import fitted
+from ..data.importers.log import FloorTraffic, Traffic
 from ..data.importers.roster import roster_commands
 from ..data.importers.roster_queues import roster_queues
 from ..data.importers.text import counted
@@ -23,7 +24,7 @@ from .inputs import load_rules
 from .option_types import MOST_AGENTS, duration_ms, number, share, span_ms
 from .output import tell
 from .traffic_options import add_traffic_options, load_traffic
-from .traffic_rules import check_units, fit_to_rules
+from .traffic_rules import check_units, fit_to_rules, with_own_rules
 from .traffic_span import add_span_options, within_span
 
 
@@ -33,7 +34,11 @@ def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bo
     add = parser.add_argument
     add("traffic", metavar="TRAFFIC", help="a table of calls, chats or cases, an Asterisk queue_log, or a floor")
     if rules:
-        add("--rules", metavar="FILE", help="the rulebook (default: voice queues, answered at once)")
+        add(
+            "--rules",
+            metavar="FILE",
+            help="the rulebook (default: a floor's own, or else voice queues, answered at once)",
+        )
     add("--queue", metavar="NAME", help="the queue for rows that name none")
     add("--target", dest="target_ms", type=duration_ms, metavar="SECONDS", help="(default: each queue's own target)")
     add("--seed", type=int, default=1, metavar="N", help="the same seed draws the same (default: 1)")
@@ -73,10 +78,9 @@ def load_replay(args: Namespace, rules: Rulebook | None = None, traffic: Traffic
         rules = load_rules(args.rules)
     if traffic is None:
         traffic = load_traffic(args, args.traffic, UTC if rules is None else rules.zone)
+    contacts, rules = with_own_rules(traffic, rules)
     staffed = roster_queues(args.roster) if rules is None and args.roster is not None else []
-    contacts, rules, queue = fit_to_rules(
-        args, traffic.contacts, rules, staffed=staffed, auto_accept=habits == Habits()
-    )
+    contacts, rules, queue = fit_to_rules(args, contacts, rules, staffed=staffed, auto_accept=habits == Habits())
     contacts = within_span(args, contacts, rules.zone)
     if habits != Habits() and all(each.workstream.auto_accept for each in rules.queues.values()):
         tell("every queue has auto_accept, so --answer-time, --reject-rate and --miss-rate change nothing")
@@ -84,7 +88,7 @@ def load_replay(args: Namespace, rules: Rulebook | None = None, traffic: Traffic
         contacts=contacts,
         rules=rules.toml if args.wrap_up_ms is None else with_wrap_up(rules.toml, args.wrap_up_ms),
         queue=queue,
-        staff=_staff(args, contacts, rules, queue) if args.staffed else [],
+        staff=_staff(args, traffic, contacts, rules, queue) if args.staffed else [],
         seed=args.seed,
         habits=habits,
         target_ms=args.target_ms,
@@ -110,12 +114,14 @@ def _attribute(given: str, contacts: Sequence[Contact]) -> str:
     )
 
 
-def _staff(args: Namespace, contacts: Sequence[Contact], rules: Rulebook, queue: str) -> Staff:
+def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules: Rulebook, queue: str) -> Staff:
     if args.roster is not None:
         return _rostered(args.roster, contacts, rules)
     if args.agents is not None:
         check_units(rules, contacts, queue, args.rules)
         return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts)]
+    if isinstance(traffic, FloorTraffic) and args.stint_gap_ms is None:
+        return fitted(traffic.staff, rules)
     gap_ms = DEFAULT_GAP_MS if args.stint_gap_ms is None else args.stint_gap_ms
     if not (staff := staff_from_log(contacts, rules.queues, queue, gap_ms)):
         raise UserError(f"{args.traffic} does not say which agents worked: give --agents N or --roster FILE")

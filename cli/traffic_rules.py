@@ -6,12 +6,15 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from ..data.errors import UserError
-from ..data.importers.text import fold
+from ..data.importers.log import FloorTraffic, Traffic
+from ..data.importers.text import counted, fold
+from ..data.scorers import SCORERS
 from ..engine.rules.problems import RulebookError
 from ..engine.rules.read import read_rules
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import plain_rules
 from ..engine.simulation.traffic import Contact
+from .output import tell
 
 _DEFAULT_QUEUE = "calls"
 
@@ -43,6 +46,24 @@ def fit_to_rules(
         row if not row.queue or row.queue in rules.queues else replace(row, queue=spelt[row.queue]) for row in contacts
     ]
     return rows, rules, spelt.get(queue, queue)
+
+
+def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Contact], Rulebook | None]:
+    """A floor that is given no rules is played by its latest, without the items of queues that it has dropped."""
+    if rules is not None or not isinstance(traffic, FloorTraffic):
+        return traffic.contacts, rules
+    try:
+        rules = read_rules(traffic.rules, SCORERS)
+    except RulebookError as error:
+        raise UserError(f"the floor's own rulebook cannot be used here, so give --rules:\n{error}") from error
+    kept = [contact for contact in traffic.contacts if contact.queue in rules.queues]
+    if all(contact.handle_ms is None for contact in kept):
+        raise UserError(
+            "all the floor's finished work was in queues that it no longer has: give --rules that have them"
+        )
+    if dropped := len(traffic.contacts) - len(kept):
+        tell(f"left out: {counted(dropped, 'item')} in queues that the floor no longer has")
+    return kept, rules
 
 
 def check_units(rules: Rulebook, contacts: Sequence[Contact], default_queue: str, path: str | None) -> None:

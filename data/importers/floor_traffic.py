@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import aclosing
-from dataclasses import dataclass
 from pathlib import Path
 
 from ...engine.apply import NOTICES, apply
@@ -12,16 +11,10 @@ from ..store.span import damage_explained, events_in, find_span
 from ..store.store import Store
 from .floor_contacts import Contacts
 from .floor_staff import STAFF_EVENTS, Staff, adding, repeating
-from .log import Traffic, give_ids
+from .log import FloorTraffic, give_ids
 from .text import counted
 
-
-@dataclass
-class FloorTraffic(Traffic):
-    staff: Staff
-    """Under any rulebook, the floor's own included, pass it through `floor_staff.fitted` first."""
-    rules: str
-    """The rulebook in force at the end."""
+__all__ = ["FloorTraffic", "floor_traffic", "read_floor"]
 
 
 async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: int | None = None) -> FloorTraffic:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from ...engine.simulation.traffic import Contact
+from .floor_staff import Staff
 from .rows import Skipped
 from .text import counted
 
@@ -16,6 +17,14 @@ class Traffic:
     understood: list[str]
     """How the file and each of its columns was read, a line each."""
     skipped: list[Skipped]
+
+
+@dataclass
+class FloorTraffic(Traffic):
+    staff: Staff
+    """Under any rulebook, the floor's own included, pass it through `floor_staff.fitted` first."""
+    rules: str
+    """The rulebook in force at the end."""
 
 
 def give_ids(traffic: Traffic) -> None:
