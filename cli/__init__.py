@@ -25,6 +25,8 @@ COMMANDS = {
     "explain": "say why an item is where it is, or why an agent is getting nothing",
     "rules": "show, preview, apply and look back over a floor's rules",
     "check": "report every error in a rulebook, and warn of its traps",
+    "compare": "try two rulebooks on the same traffic, and say who gains and who loses",
+    "staff": "find the fewest agents that reach a service level",
     "schema": "print the JSON Schema of a rulebook or of a command",
 }
 

@@ -168,6 +168,11 @@ class Floor:
         async with aclosing(await Store.open(self._replica.location, read_only=True)) as store, store.reading():
             yield store
 
+    @property
+    def location(self) -> str:
+        """Where another process can open it."""
+        return self._replica.location
+
     def _check_writable(self) -> None:
         if self.read_only:
             raise FloorError(f"{self.name} is open read-only")

@@ -26,11 +26,14 @@ class WorkerError(UserError):
     """The process gave no answer."""
 
 
-async def in_process(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
-    """Call a module's function, with arguments and a result that can be pickled. Cancelling ends the process."""
+async def in_process(function: Callable[[*Arguments], T], *arguments: *Arguments, polite: bool = True) -> T:
+    """Call a module's function, with arguments and a result that can be pickled. Cancelling ends the process.
+
+    A `polite` process gives way to other work, such as a live floor's.
+    """
     try:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, str(_NICENESS * polite)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -101,7 +104,7 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a job prints must not pass for its answer.
     if sys.platform != "win32":
-        os.nice(_NICENESS)
+        os.nice(int(sys.argv[1]))
     function, arguments = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     answer: tuple[object, Exception | None]

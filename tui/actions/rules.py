@@ -11,8 +11,10 @@ from ..dialogs.confirm import Confirm
 from ..palette import MOVING
 from ..registry import action
 from ..rules.page import Page
+from ..rules.trial import Trial
 from ..rules.versions import Versions
 from ..screens.rules import RulesScreen, is_typing
+from ..source import LiveSource
 
 _SCROLLS: list[tuple[str, str, Callable[[int, int], int]]] = [
     ("down j", "Scroll down (or j)", lambda top, height: top + 1),
@@ -95,6 +97,25 @@ async def _may_drop_draft(context: Context) -> bool:
     return not rules_screen(context).has_draft or bool(await context.ask(question))
 
 
+@action(
+    "c",
+    "Compare",
+    "Try the draft on recent traffic, beside the rules in force",
+    group="Rules",
+    screen=RulesScreen,
+    needs=_needs_draft,
+    bar=2,
+)
+async def compare(context: Context) -> None:
+    screen = rules_screen(context)
+    assert isinstance(context.source, LiveSource)
+    toml = screen.editor.text
+    if errors := (await asyncio.to_thread(proofread, toml)).errors:
+        context.app.notify(str(errors[0]), title="Not compared", severity="warning")
+    elif screen.is_active:
+        await context.ask(Trial(context.source, toml))
+
+
 @action("x", "Drop draft", "Drop the draft", group="Rules", screen=RulesScreen, needs=_needs_draft, bar=7)
 async def drop_draft(context: Context) -> None:
     if await _may_drop_draft(context):
@@ -174,7 +195,7 @@ def _on_page(context: Context) -> bool:
 
 
 def _register_scroll(keys: str, help: str, to: Callable[[int, int], int]) -> None:
-    @action(keys, help, help, group=MOVING, screen=(RulesScreen, Versions), present=_on_page)
+    @action(keys, help, help, group=MOVING, screen=(RulesScreen, Versions, Trial), present=_on_page)
     def scroll(context: Context) -> None:
         if isinstance(page := context.screen.focused, Page):
             page.move(to)

@@ -1,0 +1,58 @@
+"""A draft against the rules in force, on the floor's own recent traffic and with the agents who really worked."""
+
+import asyncio
+from contextlib import aclosing
+from typing import NamedTuple
+
+from ...engine.rules.read import read_rules
+from ...engine.simulation.intervals import BLOCK_ITEMS, FEWEST_BLOCKS
+from ...engine.simulation.replay import Replay
+from ...engine.times import DAY_MS
+from ...engine.wording import count, quote
+from ..errors import UserError
+from ..importers.floor_staff import fitted
+from ..importers.floor_traffic import FloorTraffic, floor_traffic
+from ..scorers import SCORERS
+from ..store.store import Store
+
+RECENT_DAYS = 7
+FEWEST_ITEMS = FEWEST_BLOCKS * BLOCK_ITEMS
+_PLENTY_OF_ITEMS = 2000
+"""A floor that had this many in the last day is tried on that day alone."""
+
+
+class Sides(NamedTuple):
+    in_force: Replay
+    draft: Replay
+
+
+def recent_sides(location: str, now_ms: int, in_force: str, draft: str) -> Sides:
+    """For a worker process: it reads the history through a connection of its own."""
+    traffic = asyncio.run(_recent(location, now_ms))
+    before, after = read_rules(in_force, SCORERS), read_rules(draft, SCORERS)
+    contacts = [contact for contact in traffic.contacts if contact.queue in before.queues]
+    if len(contacts) < FEWEST_ITEMS:
+        raise UserError(
+            f"Too little history: {count(len(contacts), 'item')} came in the last {RECENT_DAYS} days, "
+            f"and a comparison needs {FEWEST_ITEMS}."
+        )
+    if all(contact.handle_ms is None for contact in contacts):
+        raise UserError("Too little history: no item has been finished, so nothing says how long the work takes.")
+    if lacking := sorted({contact.queue or "" for contact in contacts} - set(after.queues)):
+        raise UserError(f"The draft has no queue {quote(lacking[0])}, so that queue's items have nowhere to go.")
+    return Sides(
+        *(
+            Replay(
+                contacts=contacts, rules=rules.toml, queue=contacts[0].queue or "", staff=fitted(traffic.staff, rules)
+            )
+            for rules in (before, after)
+        )
+    )
+
+
+async def _recent(location: str, now_ms: int) -> FloorTraffic:
+    async with aclosing(await Store.open(location, read_only=True)) as store:
+        traffic = await floor_traffic(store, since_ms=max(now_ms - DAY_MS, 0))
+        if len(traffic.contacts) >= _PLENTY_OF_ITEMS:
+            return traffic
+        return await floor_traffic(store, since_ms=max(now_ms - RECENT_DAYS * DAY_MS, 0))

@@ -1,0 +1,106 @@
+"""A comparison in words and figures, 76 columns wide, for the command line and the rules screen."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from ..wording import clip, count, spell_out
+from .compare import MEASURES, Comparison, Fate, Group
+from .intervals import CONFIDENCE, Difference, Verdict
+
+Weight = Literal["plain", "strong", "dim", "good", "bad", "warn"]
+
+
+class Said(NamedTuple):
+    text: str
+    weight: Weight = "plain"
+
+
+_OVERALL: Mapping[Fate, Said] = {
+    "gains": Said("Overall, {b} is better than {a}.", "good"),
+    "loses": Said("Overall, {b} is worse than {a}.", "bad"),
+    "mixed": Said("Overall, {b} is better than {a} by some measures, and worse by others.", "warn"),
+    "noise": Said("Overall, the difference between {a} and {b} is noise: chance could explain it.", "strong"),
+    "same": Said("Overall, there is no difference between {a} and {b} on this traffic.", "strong"),
+    "unknown": Said("Overall, there is too little traffic to tell a difference from noise.", "warn"),
+}
+_FATES: Mapping[Fate, Said] = {
+    "gains": Said("Who gains", "good"),
+    "loses": Said("Who loses", "bad"),
+    "mixed": Said("Who both gains and loses", "warn"),
+    "noise": Said("Only noise for"),
+    "same": Said("No change for"),
+    "unknown": Said("Too few items to tell for"),
+}
+_VERDICTS: Mapping[Verdict, Said] = {
+    "better": Said("better", "good"),
+    "worse": Said("worse", "bad"),
+    "noise": Said("noise"),
+    "same": Said("same", "dim"),
+    "unknown": Said("too few", "dim"),
+}
+_BLANK = Said("")
+
+
+def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str, str]) -> Iterator[Said]:
+    """The rulebooks go by `headings` over their columns, and by `names` in sentences."""
+    a, b = names
+    queues = comparison.by_queue if len(comparison.by_queue) > 1 else {}
+    parts = {f"queue {name}": group for name, group in queues.items()}
+    parts |= {f"{comparison.by} {value}": group for value, group in comparison.by_attribute.items()}
+    overall = _OVERALL[comparison.overall.fate]
+    yield overall._replace(text=overall.text.format(a=a, b=b))
+    for fate, said in _FATES.items():
+        if whom := [spell_out(clip(name)) for name, group in parts.items() if group.fate == fate]:
+            yield said._replace(text=f"{said.text}: {', '.join(whom)}")
+    for side, problems in zip(names, comparison.problems, strict=True):
+        if problems:
+            more = f" (and {count(len(problems) - 1, 'other problem')})" * (len(problems) > 1)
+            yield Said(f"Under {side}, the replay met a problem: {spell_out(problems[0])}{more}", "warn")
+    yield _BLANK
+    yield Said(_row("", *headings, "Change", f"{CONFIDENCE:.0%} interval", ""), "dim")
+    yield from _table("Overall", comparison.overall, whole=True)
+    for name, group in parts.items():
+        yield from _table(spell_out(clip(name)), group, whole=False)
+    yield _BLANK
+    yield from (Said(note, "dim") for note in _method(comparison, bool(parts)))
+
+
+def _table(name: str, group: Group, *, whole: bool) -> Iterator[Said]:
+    yield Said(f"{name[0].upper()}{name[1:]}: {count(group.items, 'item')}", "strong")
+    for key, found in group.measures.items():
+        if (key == "service_level_offered" and not whole and found.verdict not in ("better", "worse")) or (
+            key == "unserved_rate" and not (found.a or found.b)
+        ):
+            continue
+        verdict = _VERDICTS[found.verdict]
+        yield Said(_row(f"  {MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight)
+
+
+def _figures(found: Difference, in_seconds: bool) -> tuple[str, str, str, str]:
+    scale, unit, step = (1, " s", " s") if in_seconds else (100, "%", " pt")
+    a, b = ("-" if value is None else f"{value * scale:,.1f}{unit}" for value in (found.a, found.b))
+    if found.change is None or found.verdict == "same":
+        return a, b, "-" if found.change is None else "0", ""
+    # A small change must not be rounded to a zero that its verdict contradicts.
+    places = 1 if abs(found.change * scale) >= 1 else 2
+    change = f"{found.change * scale:+,.{places}f}{step}"
+    if found.low is None or found.high is None:
+        return a, b, change, ""
+    return a, b, change, f"{found.low * scale:+,.{places}f} to {found.high * scale:+,.{places}f}"
+
+
+def _row(label: str, a: str, b: str, change: str, interval: str, verdict: str) -> str:
+    return f"{label:<15} {a:>9} {b:>9} {change:>10} {interval:>19}  {verdict}".rstrip()
+
+
+def _method(comparison: Comparison, has_parts: bool) -> Iterator[str]:
+    blocks = len(comparison.blocks.starts_ms)
+    sample = count(blocks, "day") if comparison.blocks.kind == "day" else f"{count(blocks, 'block')} of arrivals"
+    agreed = ", which all agree" * (comparison.seeds > 1 and comparison.seeds_agree)
+    yield f"Both rulebooks met the same arrivals and draws, with {count(comparison.seeds, 'seed')}{agreed}."
+    yield (
+        f"An interval is for more traffic like this, from how the change varies over {sample}. "
+        "It leaves out whatever the simulation gets wrong. Noise means that it includes zero."
+    )
+    if has_parts:
+        yield "Among many rows, about 1 in 20 with no real change will pass for better or worse."

@@ -1,0 +1,90 @@
+"""How sure a difference is. The sample is the log's blocks of arrivals, each played under both rulebooks.
+
+Seeds alone would not do: where a log leaves nothing to draw they all agree, yet the month is still one month. Draws
+are independent from block to block, so the spread between blocks holds the seeds' noise as well as the traffic's.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from math import sqrt
+from statistics import NormalDist, fmean, pvariance
+from typing import Literal, cast
+
+from msgspec import Struct
+
+from ..tally import Tally
+from ..times import DAY_MS
+from .traffic import Contact
+
+CONFIDENCE = 0.95
+FEWEST_BLOCKS = 4
+BLOCK_ITEMS = 10
+BLOCK_HANDLES = 5
+"""A queue remembers its past for some handle times. Shorter blocks would echo each other, and pass for more proof."""
+
+_FEWEST_DAYS = 10
+_MOST_STRETCHES = 10
+_T_OF_FEW = {3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447}
+
+Verdict = Literal["better", "worse", "noise", "same", "unknown"]
+
+
+class Blocks(Struct, frozen=True):
+    kind: Literal["day", "stretch"]
+    starts_ms: Sequence[int]
+
+
+class Difference(Struct, frozen=True):
+    """One measure under both rulebooks. `change` is B less A, and lies between `low` and `high`."""
+
+    a: float | None
+    b: float | None
+    change: float | None
+    low: float | None
+    high: float | None
+    verdict: Verdict
+
+
+def cut(contacts: Sequence[Contact], offset_ms: int = 0) -> Blocks:
+    """Days, if there are enough; otherwise stretches with equal numbers of arrivals. `offset_ms` is the time zone's."""
+    arrivals = [contact.arrival_ms for contact in contacts]
+    shortest_ms = BLOCK_HANDLES * fmean([c.handle_ms for c in contacts if c.handle_ms is not None] or [0])
+    days = sorted({at_ms - (at_ms + offset_ms) % DAY_MS for at_ms in arrivals})
+    if len(days) >= _FEWEST_DAYS and shortest_ms <= DAY_MS:
+        return Blocks("day", days)
+    fitting = int((arrivals[-1] - arrivals[0]) / max(shortest_ms, 1))
+    number = max(min(_MOST_STRETCHES, len(arrivals) // BLOCK_ITEMS, fitting), 1)
+    return Blocks("stretch", sorted({arrivals[len(arrivals) * nth // number] for nth in range(number)}))
+
+
+def difference(
+    measure: Callable[[Tally], float | None], a: Sequence[Tally], b: Sequence[Tally], *, more_is_better: bool
+) -> Difference:
+    """From each block's tally under A and under B. The measures are ratios, so the error is the jackknife's."""
+    of_a, of_b = measure(sum(a, Tally())), measure(sum(b, Tally()))
+    if of_a is None or of_b is None:
+        return Difference(of_a, of_b, None, None, None, "same" if of_a == of_b else "unknown")
+    change = of_b - of_a
+    pairs = [(x, y) for x, y in zip(a, b, strict=True) if measure(x) is not None or measure(y) is not None]
+    if not change and all(measure(x) == measure(y) for x, y in pairs):
+        return Difference(of_a, of_b, 0, 0, 0, "same")
+    without = [[measure(rest) for rest in _each_left_out(side)] for side in zip(*pairs, strict=True)]
+    if len(pairs) < FEWEST_BLOCKS or any(None in side for side in without):
+        return Difference(of_a, of_b, change, None, None, "unknown")
+    changes = [y - x for x, y in zip(*cast(list[list[float]], without), strict=True)]
+    margin = student_t(len(pairs) - 1) * sqrt((len(pairs) - 1) * pvariance(changes))
+    verdict: Verdict = "noise" if abs(change) <= margin else "better" if (change > 0) == more_is_better else "worse"
+    return Difference(of_a, of_b, change, change - margin, change + margin, verdict)
+
+
+def student_t(freedom: int) -> float:
+    """The standard errors on each side of an interval, from 3 degrees of freedom up (Abramowitz and Stegun 26.7.5)."""
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    terms = (z, (z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96, (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384)
+    return _T_OF_FEW.get(freedom) or sum(term / float(freedom) ** power for power, term in enumerate(terms))
+
+
+def _each_left_out(tallies: Sequence[Tally]) -> list[Tally]:
+    before = accumulate(tallies[:-1], initial=Tally())
+    after = reversed(list(accumulate(reversed(tallies[1:]), initial=Tally())))
+    return [x + y for x, y in zip(before, after, strict=True)]
