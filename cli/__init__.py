@@ -27,6 +27,7 @@ COMMANDS = {
     "check": "report every error in a rulebook, and warn of its traps",
     "compare": "try two rulebooks on the same traffic, and say who gains and who loses",
     "staff": "find the fewest agents that reach a service level",
+    "report": "give the measures of what really happened on a floor",
     "schema": "print the JSON Schema of a rulebook or of a command",
 }
 

@@ -1,0 +1,165 @@
+"""A stored floor, reported on and replayed."""
+
+import asyncio
+import csv
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from floorwalker.cli import main
+from floorwalker.data.live.floor import Floor
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+RULES = '[settings]\ntimezone = "Asia/Tokyo"\n[queues.help]\n[queues.old]\n'
+MEASURES = ("items", "answered", "abandoned", "mean_wait_s", "max_wait_s", "service_level", "abandon_rate")
+
+
+@pytest.fixture
+def figures(floorwalker):
+    def call(*arguments):
+        status, out, errors = floorwalker(*map(str, arguments), "--json")
+        assert status == 0, errors
+        return json.loads(out)
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def two_days(tmp_path_factory):
+    """One item waits across midnight, and one is still waiting."""
+    folder = tmp_path_factory.mktemp("report")
+    script = [
+        ("02T23:00:00", "add_agent", {"agent": "ana", "capacity": 5}),
+        ("02T23:10:00", "add_item", {"item": "early", "queue": "old", "attrs": {"tier": "gold"}}),
+        ("02T23:10:10", "assign", {"item": "early", "agent": "ana"}),
+        ("02T23:20:00", "complete", {"item": "early"}),
+        ("02T23:59:30", "add_item", {"item": "across", "queue": "help"}),
+        ("03T00:00:00", "assign", {"item": "across", "agent": "ana"}),
+        ("03T00:05:00", "complete", {"item": "across"}),
+        ("03T09:00:00", "add_item", {"item": "gone", "queue": "help"}),
+        ("03T09:00:40", "cancel", {"item": "gone"}),
+        ("03T09:10:00", "set_rules", {"toml": RULES.replace("[queues.old]\n", "")}),
+        ("03T09:30:00", "add_item", {"item": "waiting", "queue": "help"}),
+    ]
+    lines = (json.dumps({"at": f"2026-03-{at}+09:00", "do": do, **fields}) for at, do, fields in script)
+    (folder / "script").write_text("\n".join(lines))
+    (folder / "rules").write_text(RULES)
+    assert main(["run", str(folder / "rules"), str(folder / "script"), "--floor", str(folder / "floor.db")]) == 0
+    return str(folder / "floor.db")
+
+
+@pytest.fixture
+def floor(two_days, capsys):
+    capsys.readouterr()
+    return two_days
+
+
+@pytest.fixture
+def morning(tmp_path):
+    path = tmp_path / "morning.csv"
+    path.write_text("\n".join((EXAMPLES / "made-up-calls.csv").read_text().splitlines()[:250]))
+    return path
+
+
+def counts(report):
+    return report["answered"], report["abandoned"], report["unfinished"]
+
+
+def test_today_is_what_the_dashboard_shows(figures, floor):
+    async def shown():
+        async with await Floor.open(floor, read_only=True) as opened:
+            return opened.view.today(opened.now_ms())
+
+    today, report = asyncio.run(shown()), figures("report", floor, "--from", "today")
+    assert counts(report) == (today.answered, today.abandoned, 1) == (1, 1, 1)
+    for measure in ("mean_wait_s", "max_wait_s", "service_level", "service_level_offered"):
+        assert report[measure] == getattr(today, measure)
+
+
+@pytest.mark.parametrize(
+    ("span", "expected"),
+    [
+        ((), (2, 1, 1)),
+        (("--from", "yesterday", "--to", "2 Mar"), (1, 0, 1)),
+        (("--from", "2026-03-03", "--to", "8am"), (1, 0, 0)),
+        (("--from", "9:00", "--to", "9:00"), (0, 1, 0)),
+        (("--from", "5m ago"), (0, 0, 1)),
+    ],
+)
+def test_a_span_is_typed_in_the_floors_zone_and_a_wait_counts_where_it_ends(figures, floor, span, expected):
+    assert counts(figures("report", floor, *span)) == expected
+
+
+def test_target_attribute_table_and_text(figures, floorwalker, floor):
+    assert figures("report", floor)["service_level"] == 0.5
+    report = figures("report", floor, "--target", "30", "--by", "Tier")
+    assert (report["service_level"], report["by_attribute"]["gold"]["mean_wait_s"]) == (1, 10)
+    overall = next(csv.DictReader(floorwalker("report", floor, "--csv")[1].lstrip("\ufeff").splitlines()))
+    assert (overall["by"], overall["items"]) == ("overall", "4")
+    assert "1 item still waiting at the end" in floorwalker("report", floor)[1]
+
+
+@pytest.mark.parametrize(
+    ("span", "message"),
+    [
+        (("--from", "soonish"), "--from: cannot tell what time 'soonish' is. Try 10:40"),
+        (("--to", "2/3/2026"), "Name the month"),
+        (("--from", "3 Mar", "--to", "2 Mar"), "is before --from"),
+        (("--from", "2027-01-01"), "runs from 2 Mar 2026 23:00:00 to 3 Mar 2026 09:30:00 (Asia/Tokyo)"),
+        (("--to", "1960-01-01"), "outside the history"),
+    ],
+)
+def test_a_bad_span_is_explained(floorwalker, floor, span, message):
+    status, out, errors = floorwalker("report", floor, *span)
+    assert (status, out) == (2, "")
+    assert message in errors
+
+
+def test_a_live_floor_is_reported_up_to_now(figures, floorwalker, tmp_path):
+    live, script = str(tmp_path / "live.db"), tmp_path / "script"
+    floorwalker("init", live)
+    for command in ("report", "replay"):
+        assert floorwalker(command, live)[0] == 2
+    script.write_text('{"do": "add_agent", "agent": "ana"}')
+    floorwalker("send", live, str(script))
+    assert figures("report", live)["by_agent"]["ana"]["on_duty_s"] > 0
+
+
+def test_items_of_a_dropped_queue_are_replayed_only_under_rules_that_have_it(floorwalker, figures, floor):
+    assert "left out: 1 item in queues that the floor no longer has" in floorwalker("replay", floor)[2]
+    assert figures("replay", floor)["observed"]["items"] == 3
+    assert figures("replay", floor, "--rules", Path(floor).with_name("rules"))["observed"]["items"] == 4
+
+
+@pytest.mark.parametrize(
+    ("making", "habits"),
+    [
+        (("--rules", EXAMPLES / "sales-first.toml"), ()),
+        (("--agents", 6, "--wrap-up", 10), ("--answer-time", "2-9", "--reject-rate", 0.2, "--seed", 3)),
+    ],
+)
+def test_a_stored_replay_reports_and_replays_as_it_was_made(figures, morning, tmp_path, making, habits):
+    stored = tmp_path / "stored.db"
+    made = figures("replay", morning, *making, *habits, "--by", "tier", "--floor", stored)
+    assert made["abandoned"] > 0 < made["mean_wait_s"]
+    reported, again = figures("report", stored, "--by", "tier"), figures("replay", stored, *habits, "--by", "tier")
+    del reported["notes"]
+    assert {key: made[key] for key in reported} == reported == {key: again[key] for key in reported}
+    assert {key: again["observed"][key] for key in MEASURES} == {key: made[key] for key in MEASURES}
+
+
+def test_a_pruned_floor_says_so_and_keeps_its_later_figures(figures, tmp_path):
+    whole, pruned = tmp_path / "whole.db", tmp_path / "pruned.db"
+    figures("replay", EXAMPLES / "made-up-calls.csv", "--agents", 8, "--floor", whole)
+    shutil.copy(whole, pruned)
+    with closing(sqlite3.connect(pruned)) as connection, connection:
+        connection.execute("DELETE FROM checkpoints WHERE event = 0")
+        connection.execute("DELETE FROM events WHERE seq <= (SELECT min(event) FROM checkpoints)")
+    report = figures("report", pruned)
+    assert "has been pruned" in report["notes"][0]
+    assert 0 < report["items"] < figures("report", whole)["items"]
+    assert figures("report", pruned, "--from", "14:00") == figures("report", whole, "--from", "14:00")
