@@ -12,7 +12,7 @@ from .player import FloorRouter
 
 
 async def record(replay: Replay, location: str, progress: Progress) -> Report:
-    """The same run as `play` gives. Never overwrites; a run that is cut short leaves a sound floor of what it played."""
+    """The same run as `play` gives. Never overwrites. Cut short, it leaves a sound floor of what it played."""
     run = Run(replay)
 
     def advance(step: Callable[[Mapping[str, Any]], Step]) -> None:
