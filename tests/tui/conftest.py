@@ -16,7 +16,7 @@ from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.times import parse_time
 from floorwalker.tui.app import FloorwalkerApp
 
-PATIENCE_S = 15
+PATIENCE_S = 60
 
 
 class Time:

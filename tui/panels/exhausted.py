@@ -27,7 +27,7 @@ class ExhaustedPanel(ItemPanel):
             Column("Stuck for", self._stuck, 9, drop=2, right=True, sort=lambda item: -(item.exhausted_ms or 0)),
             Column("Skills", lambda item: Span(skills(item.skills), "dim"), 16, 24, 3),
             Column("Declines", lambda item: str(declines(item)), 8, drop=1, right=True, sort=declines),
-            Column("Who, and how", lambda item: declined_by(item, self.source.view.agents), 40, 200),
+            Column("Who, and how", lambda item: declined_by(item, self.source.view.agents), 30, 200),
         ]
 
     def rows(self) -> Rows[Item]:

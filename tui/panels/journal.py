@@ -44,10 +44,16 @@ class JournalPanel(Panel[Happening]):
 
     def make_columns(self) -> Sequence[Column[Happening]]:
         return [
-            Column("Time", self._time, 8),
-            Column("Queue", _queue, 14, 16, drop=1),
-            Column("What happened", lambda one: Span(*words_for(one, self.source.view.agents)), 56, 400),
-            Column("Who", _who, 12, 16),
+            Column("Time", self._time, 8, sort=lambda one: one.seq),
+            Column("Queue", _queue, 14, 16, drop=1, sort=lambda one: _queue(one).text.casefold()),
+            Column(
+                "What happened",
+                lambda one: Span(*words_for(one, self.source.view.agents)),
+                56,
+                400,
+                sort=lambda one: one.event["event"],
+            ),
+            Column("Who", _who, 12, 16, sort=lambda one: (not one.actor, one.actor or "")),
             Column("Note", lambda one: Span(clip(one.note or "", 200), "dim"), 24, 36, drop=2),
         ]
 
@@ -56,6 +62,9 @@ class JournalPanel(Panel[Happening]):
 
     def key(self, record: Happening) -> Hashable:
         return record.seq
+
+    def edition(self) -> Hashable:
+        return self.heading, len(self.found)
 
     def title(self) -> str:
         return self.heading

@@ -91,6 +91,8 @@ class HistoryScreen(MainScreen, digit="8", title="History"):
             time("until", search.until_ms),
         ]
         extent = "searching…" if self._errand.busy else "the latest" if self._more else "all"
+        if self._more and self.journal.sieve.column:
+            extent = "sorted among the latest"
         return f"{', '.join(filter(None, terms)) or 'Everything'}: {extent}"
 
     def _excuse(self) -> str:
