@@ -33,7 +33,7 @@ class Crowd:
         """Whose `add_item` is being sent. Any other new item is a walk-in."""
         self.visits: dict[str, _Visit] = {}
         self.stirred_ms = 0
-        """When an item last arrived, was offered or was assigned."""
+        """The latest time at which an item has moved, or has been due to be finished or given up."""
         self._agenda = agenda
         self._seed = seed
         self._habits = habits
@@ -50,25 +50,29 @@ class Crowd:
             **dict.fromkeys(("agent_added", "presence_set", "agent_removed"), self._presence_changed),
         }
 
+    def _stir(self, at_ms: int) -> None:
+        self.stirred_ms = max(self.stirred_ms, at_ms)
+
     def _arrived(self, event: Event, now_ms: int) -> None:
         item = event["item"]
         # A walk-in never leaves: whoever added it by hand wants to see what becomes of it.
         customer = self.arriving or Customer(now_ms, {}, draw_ms(_WALK_IN_HANDLE_MS, self._seed, "handle", item))
         visit = self.visits[item] = _Visit(customer)
-        self.stirred_ms = now_ms
+        self._stir(now_ms)
         self._start_waiting(item, visit, now_ms)
 
     def _start_waiting(self, item: str, visit: _Visit, now_ms: int) -> None:
         if (patience_ms := visit.customer.patience_ms) is not None:
             # Last, so that an agent who comes free at the very instant still gets this customer.
             visit.leaving = self._agenda.add(now_ms + patience_ms, {"do": "cancel", "item": item}, last=True)
+            self._stir(now_ms + patience_ms)
 
     def _offered(self, event: Event, now_ms: int) -> None:
         item, agent = event["item"], event["agent"]
         visit, habits = self.visits[item], self._personal.get(agent, self._habits)
         key = (self._seed, item, agent, visit.offers.count(agent))
         visit.offers += (agent,)
-        self.stirred_ms = now_ms
+        self._stir(now_ms)
         answer = "reject" if visit.customer.unwanted else _answer(habits, key)
         if answer is not None:
             command = {"do": answer, "item": item, "agent": agent}
@@ -81,7 +85,7 @@ class Crowd:
         Agenda.drop(visit.work)
         visit.leaving = None
         visit.work = self._agenda.add(now_ms + visit.customer.handle_ms, {"do": "complete", "item": item})
-        self.stirred_ms = now_ms
+        self._stir(now_ms + visit.customer.handle_ms)
 
     def _let_go(self, event: Event, now_ms: int) -> None:
         Agenda.drop(self.visits[event["item"]].work)
