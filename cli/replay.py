@@ -20,12 +20,21 @@ _MOST_PROBLEMS = 5
 def configure(parser: ArgumentParser) -> None:
     add_replay_options(parser)
     add_output_options(parser)
+    parser.add_argument(
+        "--calibrate", action="store_true", help="first fit --wrap-up and --stint-gap to what really happened"
+    )
     parser.add_argument("--floor", metavar="FILE", help="store the run as a new floor, to browse in the dashboard")
 
 
 def run(args: Namespace) -> int:
     check_output(args)
     replay = load_replay(args)
+    notes: list[str] = []
+    extra: dict[str, object] = {"seed": replay.seed}
+    if args.calibrate:
+        from .calibration import calibrated  # Slow to import, for its worker processes.
+
+        replay, notes, extra["calibration"] = calibrated(args, replay)
     report, observed = _play(replay, args.floor), replay.observed()
     rules = "" if args.rules is None else f" under {Path(args.rules).name}"
     show_report(
@@ -33,8 +42,8 @@ def run(args: Namespace) -> int:
         report,
         title=f"{Path(args.traffic).name}{rules}, with {count(len(report.by_agent), 'agent')}, seed {replay.seed}",
         observed=observed,
-        notes=[*what_is_drawn(replay.contacts), *_cautions(report, observed)],
-        extra={"seed": replay.seed},
+        notes=[*notes, *what_is_drawn(replay.contacts), *_cautions(report, observed)],
+        extra=extra,
     )
     if args.floor is not None:
         tell(f"stored as {args.floor}: browse its history with `floorwalker open`")

@@ -23,9 +23,10 @@ from ..engine.wording import quote, suggest
 from .inputs import load_rules
 from .option_types import MOST_AGENTS, duration_ms, number, share, span_ms
 from .output import tell
+from .span_options import add_span_options
 from .traffic_options import add_traffic_options, load_traffic
 from .traffic_rules import check_units, fit_to_rules, with_own_rules
-from .traffic_span import add_span_options, within_span
+from .traffic_span import within_span
 
 
 def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bool = True) -> None:

@@ -16,7 +16,10 @@ MEAN_WAIT_AIM = 0.15
 """A share of the observed wait. The other two aims are differences."""
 
 GAPS_MS = tuple(round(DEFAULT_GAP_MS * 2.0**doublings) for doublings in range(-2, 4))
+USUAL_RUNS = 12
 _RUNS_A_GAP = 5
+_RUNS_AT_BEST_GAP = 10
+"""In a small, busy centre waits rise steeply, and the lines close in slowly."""
 _FIRST_WRAP_UPS_MS = (0, 30_000)
 _LONGEST_STRIDE = 4
 """In lengths of the line between two runs: further out, it says little."""
@@ -75,7 +78,8 @@ class Calibration:
         runs = sorted((guess for guess in self.tried if guess.gap_ms == gap_ms), key=self._rank)
         if not runs:
             return _FIRST_WRAP_UPS_MS
-        return [self._best_on_line(runs[0], runs[1])] if len(runs) < _RUNS_A_GAP else []
+        most = _RUNS_AT_BEST_GAP if runs[0] == self.best else _RUNS_A_GAP
+        return [self._best_on_line(runs[0], runs[1])] if len(runs) < most else []
 
     def _best_on_line(self, near: Guess, far: Guess) -> int:
         """The wrap-up, in whole seconds, that would miss least if the misses were linear through these two runs."""
