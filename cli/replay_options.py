@@ -7,6 +7,7 @@ from datetime import UTC
 from ..data.errors import UserError
 from ..data.importers.floor_staff import fitted
 from ..data.importers.log import FloorTraffic, Traffic
+from ..data.importers.numbers import DecimalMark
 from ..data.importers.roster import roster_commands
 from ..data.importers.roster_queues import roster_queues
 from ..data.importers.text import counted
@@ -117,7 +118,7 @@ def _attribute(given: str, contacts: Sequence[Contact]) -> str:
 
 def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules: Rulebook, queue: str) -> Staff:
     if args.roster is not None:
-        return _rostered(args.roster, contacts, rules)
+        return _rostered(args.roster, contacts, rules, args.decimal)
     if args.agents is not None:
         check_units(rules, contacts, queue, args.rules)
         return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts)]
@@ -129,8 +130,8 @@ def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules
     return staff
 
 
-def _rostered(path: str, contacts: Sequence[Contact], rules: Rulebook) -> Staff:
-    agents = roster_commands(path, rules)
+def _rostered(path: str, contacts: Sequence[Contact], rules: Rulebook, decimal: DecimalMark | None) -> Staff:
+    agents = roster_commands(path, rules, decimal)
     if not agents:
         raise UserError(f"{path} lists no agents")
     if not any(agent["queues"] for agent in agents):

@@ -62,7 +62,7 @@ def find_arrivals(
 
     def read(text: str) -> int | None:
         if len(places) == 2:
-            text = _without_serials(text)
+            text = without_serials(text)
             if is_date(text):  # A row whose time is missing did not arrive at midnight.
                 return None
         # A day after the epoch, so that no zone puts the morning before it.
@@ -127,7 +127,7 @@ def _is_time_of_day(cell: str) -> bool:
     return is_time(cell) or _day_fraction(cell) is not None
 
 
-def _without_serials(text: str) -> str:
+def without_serials(text: str) -> str:
     """A spreadsheet that has lost its formats shows a date as 45323, and a time as 0.29."""
     day, _, rest = text.partition(" ")
     if _is_serial_day(day):

@@ -54,8 +54,9 @@ class Columns:
         return self._ranks.get(key(cell)) or self._ranks.get(key(split_unit(cell)[0]), (None, 0))
 
 
-def missing(name: str, header: Row) -> UserError:
-    return UserError(f'no column is named like "{name}". {_listed(header)} Choose one with --column {name}=HEADER')
+def missing(name: str, header: Row, *, can_choose: bool = True) -> UserError:
+    remedy = f"Choose one with --column {name}=HEADER" if can_choose else "Give one of them that name"
+    return UserError(f'no column is named like "{name}". {_listed(header)} {remedy}')
 
 
 def _places(name: str, text: str, header: Row) -> list[int]:

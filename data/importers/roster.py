@@ -17,6 +17,7 @@ from .files import naming, read_file
 from .numbers import DecimalMark
 from .roster_cells import NAMES, readers
 from .rows import Row, Skipped
+from .shifts import order_of_days_off
 from .table import Table, read_table
 from .text import counted, fold, key, quoted
 from .values import Attribute, attribute_path, find_attributes, read_attributes
@@ -38,9 +39,9 @@ class Roster:
     """The columns that were taken for attributes."""
 
 
-def roster_commands(path: str | Path, rules: Rulebook) -> list[dict[str, Any]]:
+def roster_commands(path: str | Path, rules: Rulebook, decimal: DecimalMark | None = None) -> list[dict[str, Any]]:
     """An `add_agent` for each row, which an empty floor with those rules will take. Raises UserError."""
-    return [change.command for change in read_roster(path, rules, {}).changes]
+    return [change.command for change in read_roster(path, rules, {}, decimal=decimal).changes]
 
 
 def read_roster(
@@ -56,7 +57,7 @@ def read_roster(
         table = read_table(read_file(path), columns.recognise)
         places = columns.match(table.header)
         if "agent" not in places and "name" not in places:
-            raise missing("agent", table.header)
+            raise missing("agent", table.header, can_choose=chosen is not None)
         reader = _Reader(table, places, rules, agents, decimal)
         roster = Roster(attributes=[".".join(attribute.path) for attribute in reader.attributes])
         problems = [row for row in table.skipped if row.reason != "it repeats the header"]
@@ -116,7 +117,9 @@ class _Reader:
         agents: Mapping[str, Agent],
         decimal: DecimalMark | None,
     ) -> None:
-        self._header, self._places, self._readers, self._agents = table.header.cells, places, readers(rules), agents
+        self._header, self._places, self._agents = table.header.cells, places, agents
+        days_off = (cell for place in places.get("days_off", ()) for cell in table.column(place))
+        self._readers = readers(rules, order_of_days_off(days_off))
         self._trial = Machine(rules, SCORERS)
         self._lines: dict[str, int] = {}
         self._named: dict[str, list[str]] = {}

@@ -13,6 +13,7 @@ from ...engine.rules.rulebook import Rulebook
 from ...engine.state import PRESENCES
 from ...engine.wording import suggest
 from ..sheets import defused
+from .dates import DateOrder
 from .numbers import parse_number
 from .shifts import read_days_off, read_shifts
 from .text import clean, fold, is_blank, quoted
@@ -40,7 +41,7 @@ _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys
 _FRAGILE = re.compile(r"(?<= ) |;(?= *[-=+@])|_(?=x[0-9a-fA-F]{4}_)|\x7f")
 
 
-def readers(rules: Rulebook) -> dict[str, Reader]:
+def readers(rules: Rulebook, order: DateOrder | None = None) -> dict[str, Reader]:
     """By column. Where an empty cell gives None, an agent keeps what it has."""
     return {
         "agent": read_text,
@@ -53,7 +54,7 @@ def readers(rules: Rulebook) -> dict[str, Reader]:
         "bot": _bot,
         "shifts": _or_json(list, lambda cell: None if is_blank(cell) else read_shifts(cell)),
         "timezone": lambda cell: None if is_blank(cell) else cell,
-        "days_off": lambda cell: [] if is_blank(cell) else read_days_off(cell),
+        "days_off": lambda cell: [] if is_blank(cell) else read_days_off(cell, order),
         "attributes": _or_json(dict, _no_attributes),
     }
 

@@ -1,14 +1,16 @@
 """Shifts as people write them, in rosters and in forms. Each reader raises ValueError with what to write instead."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from datetime import UTC
 from itertools import groupby
 from typing import Any
 
 from ...engine.shifts import DAYS
 from ...engine.state import Shift
+from ..errors import UserError
+from .arrivals import without_serials
+from .dates import DateOrder, date_order, parse_moment
 from .text import fold, quoted
 
 NEVER = "never"
@@ -16,7 +18,6 @@ NEVER = "never"
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"daily": DAYS, "weekdays": DAYS[:5], "weekends": DAYS[5:]}
-_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 _DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*|\s+to\s+")
 _TIME = r"\d{1,2}(?:[:.]\d\d(?::00)?)?\s*(?:[ap]m)?"
 _SHIFT = re.compile(rf"([^\d;|]*)({_TIME})-({_TIME})(?:[\s,;|]+|$)", re.ASCII)
@@ -70,16 +71,27 @@ def _clock(text: str) -> str:
     return f"{hours % 12 + 12 * ('p' in text) if twelve_hour else hours:02}:{minutes:02}"
 
 
-def read_days_off(text: str) -> list[str]:
+def read_days_off(text: str, order: DateOrder | None = None) -> list[str]:
     """A spreadsheet saves a lone date in its own way, so the usual ways are taken where they leave no doubt."""
-    return [_date(part.strip()) for part in re.split(r"[;|]|,(?! ?\d{4}(?![-/.\d]))", text) if part.strip()]
+    return [_date(part, order) for part in _dates_in(text)]
 
 
-def _date(text: str) -> str:
-    readings = set()
-    for form in _DATE_FORMS:
-        with suppress(ValueError):
-            readings.add(datetime.strptime(re.sub(r"[-/., ]+", " ", text), form).date().isoformat())
+def order_of_days_off(cells: Iterable[str]) -> DateOrder | None:
+    """Whether the day or the month comes first, if the column shows it and never shows otherwise."""
+    try:
+        return date_order(((0, part) for cell in cells for part in _dates_in(cell)), None)
+    except UserError:
+        return None
+
+
+def _dates_in(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[;|]|,(?! ?\d{4}(?![-/.\d]))", text) if part.strip()]
+
+
+def _date(text: str, order: DateOrder | None) -> str:
+    spelt = without_serials(text)
+    orders: tuple[DateOrder, ...] = ("dmy", "mdy") if order is None else (order,)
+    readings = {moment.date().isoformat() for each in orders if (moment := parse_moment(spelt, each, UTC))}
     if len(readings) != 1:
         problem = "could have its day or its month first" if readings else "is not a date"
         raise ValueError(f"{quoted(text)} {problem}: write it as 2026-12-25")

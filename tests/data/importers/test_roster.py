@@ -66,3 +66,11 @@ def test_days_off_are_read_in_any_form_that_leaves_no_doubt():
     assert read_days_off("2026-12-25, 2026/12/25; 25.12.2026, 12/25/2026; Dec 25, 2026") == ["2026-12-25"] * 5
     with pytest.raises(ValueError, match="day or its month first"):
         read_days_off("01/02/2026")
+
+
+@pytest.mark.parametrize("dates", [("02/03/2026", "25/12/2026"), ("3/2/26", "12/25/26"), ("46083", "46381")])
+def test_days_off_are_read_as_arrivals_are_with_the_order_settled_over_the_column(tmp_path, dates):
+    path = tmp_path / "roster.csv"
+    path.write_text("agent,shifts,days off\nana,mon 09:00-17:00,{}\nben,mon 09:00-17:00,{}\n".format(*dates))
+    days_off = [change.command["schedule"]["off"] for change in read_roster(path, RULES, {}).changes]
+    assert [list(days) for days in days_off] == [["2026-03-02"], ["2026-12-25"]]
