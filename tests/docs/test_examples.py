@@ -1,4 +1,4 @@
-"""The fenced blocks of README.md and docs/*.md are true. A page is checked from the top, in a folder of its own.
+"""The fenced blocks of README.md and docs/*.md are true. A page is checked from the top, in a folder with examples/.
 
 A fence's first word says how it is checked. Blocks of any other kind are left alone.
 
@@ -21,6 +21,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -168,6 +169,7 @@ def faults_in(markdown, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_are_true(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", dirs_exist_ok=True)
     if faults := faults_in(page.read_text(encoding="utf-8"), tmp_path):
         pytest.fail("\n\n".join(f"{page.name}:{line}: {fault}" for line, fault in faults.items()), pytrace=False)
 
