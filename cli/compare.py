@@ -8,9 +8,10 @@ from textwrap import wrap
 from msgspec.json import encode
 
 from ..data.rules.trial import SEEDS, compare_aside
-from ..engine.rules.rulebook import Rulebook
+from ..engine.rules.read import read_rules
 from ..engine.simulation.compare import Comparison
 from ..engine.simulation.compare_text import describe
+from ..engine.simulation.replay import Replay
 from .inputs import load_rules
 from .option_types import number
 from .output import print_json_lines, print_text, tell
@@ -43,7 +44,7 @@ def run(args: Namespace) -> int:
         load_replay(Namespace(**vars(args) | {"rules": path}), rules, traffic)
         for path, rules in ((args.a, rules_a), (args.b, rules_b))
     )
-    if args.target_ms is None and _targets_differ(rules_a, rules_b):
+    if args.target_ms is None and _targets_ms(a) != _targets_ms(b):
         tell(f"the rulebooks' targets differ, so both are measured against those of {args.a}")
     with progress_bar("Replaying", 2 * args.seeds) as show:
         comparison = asyncio.run(compare_aside(a, b, rules_a, seeds=args.seeds, progress=lambda done, _: show(done)))
@@ -54,8 +55,9 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _targets_differ(a: Rulebook, b: Rulebook) -> bool:
-    return any(queue.target_ms != b.queues.get(name, queue).target_ms for name, queue in a.queues.items())
+def _targets_ms(replay: Replay) -> list[int]:
+    queues = read_rules(replay.rules).queues
+    return [queues[contact.queue or replay.queue].target_ms for contact in replay.contacts]
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:

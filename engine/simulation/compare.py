@@ -91,6 +91,7 @@ class Comparison(Struct, frozen=True, kw_only=True):
             "seeds_agree": self.seeds_agree,
             "block": self.blocks.kind,
             "blocks": len(self.blocks.starts_ms),
+            "brief": self.blocks.brief,
             "overall": self.overall.as_json(),
             "by_queue": {name: group.as_json() for name, group in self.by_queue.items()},
             "by": self.by,

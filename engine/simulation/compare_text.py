@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..wording import clip, count, spell_out
 from .compare import MEASURES, Comparison, Fate, Group
-from .intervals import CONFIDENCE, Difference, Verdict
+from .intervals import CONFIDENCE, FEWEST_BLOCKS, Difference, Verdict
 
 Weight = Literal["plain", "strong", "dim", "good", "bad", "warn"]
 
@@ -29,14 +29,14 @@ _FATES: Mapping[Fate, Said] = {
     "mixed": Said("Who both gains and loses", "warn"),
     "noise": Said("Only noise for"),
     "same": Said("No change for"),
-    "unknown": Said("Too few items to tell for"),
+    "unknown": Said("Too little traffic to tell for"),
 }
 _VERDICTS: Mapping[Verdict, Said] = {
     "better": Said("better", "good"),
     "worse": Said("worse", "bad"),
     "noise": Said("noise"),
     "same": Said("same", "dim"),
-    "unknown": Said("too few", "dim"),
+    "unknown": Said("too few"),
 }
 _BLANK = Said("")
 
@@ -58,19 +58,18 @@ def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str
             yield Said(f"Under {side}, the replay met a problem: {spell_out(problems[0])}{more}", "warn")
     yield _BLANK
     yield Said(_row("", *headings, "Change", f"{CONFIDENCE:.0%} interval", ""), "dim")
-    yield from _table("Overall", comparison.overall, whole=True)
+    yield from _table("Overall", comparison.overall)
     for name, group in parts.items():
-        yield from _table(spell_out(clip(name)), group, whole=False)
+        if group.fate != "same":
+            yield from _table(spell_out(clip(name)), group)
     yield _BLANK
     yield from (Said(note, "dim") for note in _method(comparison, bool(parts)))
 
 
-def _table(name: str, group: Group, *, whole: bool) -> Iterator[Said]:
+def _table(name: str, group: Group) -> Iterator[Said]:
     yield Said(f"{name[0].upper()}{name[1:]}: {count(group.items, 'item')}", "strong")
     for key, found in group.measures.items():
-        if (key == "service_level_offered" and not whole and found.verdict not in ("better", "worse")) or (
-            key == "unserved_rate" and not (found.a or found.b)
-        ):
+        if key == "unserved_rate" and not (found.a or found.b):
             continue
         verdict = _VERDICTS[found.verdict]
         yield Said(_row(f"  {MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight)
@@ -98,9 +97,14 @@ def _method(comparison: Comparison, has_parts: bool) -> Iterator[str]:
     sample = count(blocks, "day") if comparison.blocks.kind == "day" else f"{count(blocks, 'block')} of arrivals"
     agreed = ", which all agree" * (comparison.seeds > 1 and comparison.seeds_agree)
     yield f"Both rulebooks met the same arrivals and draws, with {count(comparison.seeds, 'seed')}{agreed}."
+    if blocks < FEWEST_BLOCKS:
+        yield f"The traffic is too brief for an interval: it makes {sample}, and that takes {FEWEST_BLOCKS}."
+        return
     yield (
         f"An interval is for more traffic like this, from how the change varies over {sample}. "
         "It leaves out whatever the simulation gets wrong. Noise means that it includes zero."
     )
+    if comparison.blocks.brief:
+        yield "The traffic is brief, and may have missed the rare long queues: take the intervals as too narrow."
     if has_parts:
         yield "Among many rows, about 1 in 20 with no real change will pass for better or worse."

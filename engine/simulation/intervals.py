@@ -19,12 +19,12 @@ from .traffic import Contact
 CONFIDENCE = 0.95
 FEWEST_BLOCKS = 4
 BLOCK_ITEMS = 10
-BLOCK_HANDLES = 5
+_LEAST_HANDLES, _AMPLE_HANDLES = 5, 20
 """A queue remembers its past for some handle times. Shorter blocks would echo each other, and pass for more proof."""
 
 _FEWEST_DAYS = 10
 _MOST_STRETCHES = 10
-_T_OF_FEW = {3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447}
+_T_OF_FEW = {3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365}
 
 Verdict = Literal["better", "worse", "noise", "same", "unknown"]
 
@@ -32,6 +32,8 @@ Verdict = Literal["better", "worse", "noise", "same", "unknown"]
 class Blocks(Struct, frozen=True):
     kind: Literal["day", "stretch"]
     starts_ms: Sequence[int]
+    brief: bool = False
+    """The log may well have missed the rare long queues, so its intervals tend to be too narrow."""
 
 
 class Difference(Struct, frozen=True):
@@ -48,13 +50,15 @@ class Difference(Struct, frozen=True):
 def cut(contacts: Sequence[Contact], offset_ms: int = 0) -> Blocks:
     """Days, if there are enough; otherwise stretches with equal numbers of arrivals. `offset_ms` is the time zone's."""
     arrivals = [contact.arrival_ms for contact in contacts]
-    shortest_ms = BLOCK_HANDLES * fmean([c.handle_ms for c in contacts if c.handle_ms is not None] or [0])
+    handle_ms = max(fmean([c.handle_ms for c in contacts if c.handle_ms is not None] or [0]), 1)
     days = sorted({at_ms - (at_ms + offset_ms) % DAY_MS for at_ms in arrivals})
-    if len(days) >= _FEWEST_DAYS and shortest_ms <= DAY_MS:
+    if len(days) >= _FEWEST_DAYS and _LEAST_HANDLES * handle_ms <= DAY_MS:
         return Blocks("day", days)
-    fitting = int((arrivals[-1] - arrivals[0]) / max(shortest_ms, 1))
+    handles = int((arrivals[-1] - arrivals[0]) / handle_ms)
+    fitting = max(handles // _AMPLE_HANDLES, min(handles // _LEAST_HANDLES, FEWEST_BLOCKS))
     number = max(min(_MOST_STRETCHES, len(arrivals) // BLOCK_ITEMS, fitting), 1)
-    return Blocks("stretch", sorted({arrivals[len(arrivals) * nth // number] for nth in range(number)}))
+    starts_ms = sorted({arrivals[len(arrivals) * nth // number] for nth in range(number)})
+    return Blocks("stretch", starts_ms, brief=number < _MOST_STRETCHES)
 
 
 def difference(

@@ -98,7 +98,7 @@ async def _may_drop_draft(context: Context) -> bool:
 
 
 @action(
-    "c",
+    "C",
     "Compare",
     "Try the draft on recent traffic, beside the rules in force",
     group="Rules",

@@ -16,6 +16,7 @@ from ..source import LiveSource
 from ..widgets.spans import Span
 from .page import Page, Paragraph
 
+_SEEDS = 3
 _BAR_CELLS = 30
 _GOES_ON = Said("The floor goes on meanwhile. Esc stops this.", "dim")
 _ASSUMED = Said(
@@ -52,7 +53,7 @@ class Trial(Dialog[None]):
         contacts = sides.draft.contacts
         since = to_datetime(contacts[0].arrival_ms, rules.zone)
         self._subject = f"{count(len(contacts), 'item')} since {since:%a %d %b %H:%M}, in all queues"
-        comparison = await compare_aside(*sides, rules, spare_the_floor=True, progress=self._progress)
+        comparison = await compare_aside(*sides, rules, seeds=_SEEDS, spare_the_floor=True, progress=self._progress)
         return [*describe(comparison, ("In force", "Draft"), ("the rules in force", "the draft")), _ASSUMED]
 
     def _progress(self, done: int, total: int) -> None:

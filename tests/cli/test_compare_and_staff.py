@@ -1,0 +1,69 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from floorwalker.engine.simulation.defaults import plain_rules
+
+PLAIN = plain_rules(["calls"])
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    """Three calls come a second apart every ten minutes, and the last is gold."""
+    monkeypatch.chdir(tmp_path)
+    rows = [
+        f"2031-03-03 {9 + burst // 6:02}:{burst % 6}0:0{nth},{60 + burst},{'gold' if nth == 2 else 'plain'}"
+        for burst in range(20)
+        for nth in range(3)
+    ]
+    Path("calls.csv").write_text("\n".join(["arrival,handle,tier", *rows]))
+    Path("a.toml").write_text(PLAIN)
+
+
+def compare(floorwalker, b, *more):
+    Path("b.toml").write_text(b)
+    return floorwalker("compare", "calls.csv", "a.toml", "b.toml", "--agents", "1", "--seeds", "1", *more)
+
+
+def test_compare_says_who_gains(floorwalker):
+    gold_first = PLAIN + '[[queues.calls.prioritize]]\nname = "Gold"\nwhen = \'item.tier == "gold"\'\n'
+    status, output, _ = compare(floorwalker, gold_first, "--by", "tier")
+    assert status == 0
+    assert "Who gains: tier gold\nWho loses: tier plain\n" in output
+
+
+def test_neither_a_laxer_target_nor_another_name_is_a_gain(floorwalker):
+    _, output, errors = compare(floorwalker, plain_rules(["phones"]) + "target = 500\n", "--json", "--seeds", "2")
+    found = json.loads(output)
+    assert (found["seeds"], found["overall"]["verdict"], list(found["by_queue"])) == (2, "same", ["calls"])
+    assert "targets differ" in errors
+
+
+def test_compare_names_the_rulebook_that_does_not_fit(floorwalker):
+    status, output, errors = compare(floorwalker, plain_rules(["phones"]), "--queue", "calls")
+    assert (status, output) == (2, "")
+    assert "b.toml has no queue 'calls'" in errors
+
+
+def test_staff_agrees_with_replay(floorwalker):
+    status, output, _ = floorwalker("staff", "calls.csv", "--service-level", "0.6", "--json")
+    found = json.loads(output)
+    assert (status, found["agents"], found["erlang_c_agents"]) == (0, 2, 1)
+    assert [(each["agents"], each["meets_goal"]) for each in found["tried"]] == [(1, False), (2, True)]
+    replayed = json.loads(floorwalker("replay", "calls.csv", "--agents", "2", "--json")[1])
+    assert found["mean_wait_s"] == replayed["mean_wait_s"]
+
+
+def test_staff_warns_when_those_who_leave_flatter_the_figure(floorwalker):
+    header, *rows = Path("calls.csv").read_text().splitlines()
+    Path("calls.csv").write_text("\n".join([f"{header},patience", *(f"{row},5" for row in rows)]))
+    output = floorwalker("staff", "calls.csv")[1]
+    assert "1 agent reaches" in output and "abandon rate of 66.7%" in output and "set --max-abandon" in output
+    assert "3 agents reach" in floorwalker("staff", "calls.csv", "--max-abandon", "5%")[1]
+
+
+def test_staff_says_when_no_number_will_do(floorwalker):
+    status, output, _ = floorwalker("staff", "calls.csv", "--answer-time", "15", "--target", "10")
+    assert status == 1
+    assert "No number of agents reaches a service level of 80%." in output
