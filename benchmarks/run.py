@@ -1,0 +1,34 @@
+"""Runs the benchmarks and prints their figures as a table. It exits with 1 if a target is missed.
+
+Each is a module here with `figures(quick)`, and runs in a process of its own, so that none inherits another's heap.
+"""
+
+import argparse
+import subprocess
+import sys
+from importlib import import_module
+
+NAMES = ("steady", "naive", "largest", "race", "sending", "opening", "flat", "starting", "keys")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of: {', '.join(NAMES)} (default: all)")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that they run: nothing is judged")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(NAMES):
+        parser.error(f"there is no benchmark called {', '.join(sorted(unknown))}")
+    if len(args.names) != 1:
+        command = [sys.executable, __file__, *["--quick"] * args.quick]
+        return max(abs(subprocess.run([*command, name], check=False).returncode) for name in args.names or NAMES)
+    missed = False
+    print(f"\n| {args.names[0]} | Ours | Against | Ratio | Target |\n|---|---|---|---|---|")
+    for figure in import_module(args.names[0]).figures(args.quick):
+        judged = figure._replace(at_least=None, at_most=None) if args.quick else figure
+        print(judged.row(), flush=True)
+        missed |= judged.missed
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
