@@ -1,4 +1,4 @@
-"""From a key press to its frame in the terminal, on a busy large floor and on the demo; and the cost of sitting idle."""
+"""From a key press to its frame in the terminal, on a busy large floor and on the demo; and the cost of idling."""
 
 import asyncio
 import re
@@ -36,7 +36,7 @@ _ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 
 
 def figures(quick: bool) -> Iterator[Figure]:
-    rounds, idle_s = (1, 0.5) if quick else (12, 10)
+    rounds, idle_s = (1, 0.5) if quick else (10, 8)
     small, large = (Size(20, 100), Size(100, 500)) if quick else (SMALL, LARGE)
     with _floor(small) as (location, _):
         yield Figure("Idle dashboard's CPU, small floor", "%", _on_floor(location, lambda app: _idle(app, idle_s)))

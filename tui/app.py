@@ -1,6 +1,6 @@
 """Wires a floor to the screens, and the keys to the actions."""
 
-from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, ClassVar
 
 from textual import events
@@ -14,6 +14,7 @@ from . import actions, screens
 from .context import Context
 from .dialogs.base import Dialog
 from .dialogs.confirm import Confirm
+from .heap import settled_heap
 from .keys import press, take_key
 from .palette import ActionProvider
 from .registry import discover
@@ -40,13 +41,14 @@ class FloorwalkerApp(App[None]):
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__()
         self.source = LiveSource(floor, player)
-        self._unfollow: Callable[[], None] = lambda: None
+        self._while_open = ExitStack()
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = DARK.name
 
     async def on_mount(self) -> None:
-        self._unfollow = self.source.follow()
+        self._while_open.enter_context(settled_heap())
+        self._while_open.callback(self.source.follow())
         try:
             await self._restore_preferences()
             await self.source.recall()
@@ -70,7 +72,7 @@ class FloorwalkerApp(App[None]):
             self.source.narrow([name for name in self.source.view.queues if name in queues] or None)
 
     def on_unmount(self) -> None:
-        self._unfollow()
+        self._while_open.close()
 
     async def _play(self, player: Player) -> None:
         try:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
+from time import time
 from typing import Any, TypeVar
 
 from ..data.errors import FloorError
@@ -21,6 +22,10 @@ from .staffing import Staffing
 T = TypeVar("T")
 
 FEED_LENGTH = 300
+LARGE_RECORDS = 10_000
+BEAT_S = 0.5
+"""A new view costs a pass over the floor. With more items and agents than that, one is taken only at each beat of the
+wall clock and after our own commands, so that the keys in between find the screen free."""
 _UNTOLD = NOTICES - {"scorer_failed"}
 
 
@@ -134,6 +139,8 @@ class LiveSource(Source):
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__(floor.name, floor.view, floor.now_ms())
         self.floor, self.player = floor, player
+        self._unshown: deque[Entry] = deque(maxlen=FEED_LENGTH)
+        self._beat: float | None = None
         if floor.read_only:
             self.badge, self.locked = "read-only", "This floor is open read-only."
         elif floor.kind == "simulated" and player is None:
@@ -147,12 +154,14 @@ class LiveSource(Source):
     async def recall(self) -> None:
         """Add what happened before."""
         earlier = await self.floor.recent(FEED_LENGTH)
-        entries = {entry.seq: entry for entry in (*earlier, *self.feed)}
+        entries = {entry.seq: entry for entry in (*earlier, *self.feed, *self._unshown)}
         self.feed.clear()
+        self._unshown.clear()
         self._heard([entries[seq] for seq in sorted(entries)])
+        self._take_news()
 
     def _heard(self, entries: Sequence[Entry]) -> None:
-        self.feed.extendleft(entry for entry in entries if entry.event["event"] not in _UNTOLD)
+        self._unshown.extend(entry for entry in entries if entry.event["event"] not in _UNTOLD)
         for entry in entries:
             if entry.event["event"] == "scorer_failed":
                 self.attention.hear_failure(entry.event)
@@ -162,7 +171,8 @@ class LiveSource(Source):
 
     def catch_up(self) -> object:
         player = self.player
-        self.show(self.floor.view, (player or self.floor).now_ms())
+        if len(self.view.items) + len(self.view.agents) <= LARGE_RECORDS or time() // BEAT_S != self._beat:
+            self._take_news()
         self.warning = self.floor.stale or self.floor.warning
         if player is None:
             return super().catch_up()
@@ -170,4 +180,12 @@ class LiveSource(Source):
         return super().catch_up(), player.paused, player.speed, player.finished
 
     async def send(self, command: Mapping[str, Any]) -> list[Event]:
-        return await (self.player or self.floor).send(command)
+        events = await (self.player or self.floor).send(command)
+        self._beat = None
+        return events
+
+    def _take_news(self) -> None:
+        self._beat = time() // BEAT_S
+        self.show(self.floor.view, (self.player or self.floor).now_ms())
+        self.feed.extendleft(self._unshown)
+        self._unshown.clear()

@@ -28,6 +28,7 @@ class Workload:
 
     def __init__(self, source: Source) -> None:
         self._source = source
+        self._moment: object = None
         self._basis: object = None
         self._spreads: list[Spread] = []
 
@@ -36,9 +37,11 @@ class Workload:
         """The whole team's, and then each queue's. Bots, and people who are offline and had nothing, are left out."""
         source = self._source
         small = len(source.view.agents) <= _ALWAYS_FRESH_AGENTS
-        basis = (source.scope if small else None, source.only, source.now_ms // SECOND_MS)
-        if basis != self._basis:
-            self._basis, self._spreads = basis, self._count()
+        moment = (source.only, source.now_ms // SECOND_MS)
+        if small or moment != self._moment:
+            basis = (source.scope, source.view.date(source.now_ms))
+            if basis != self._basis:
+                self._moment, self._basis, self._spreads = moment, basis, self._count()
         return self._spreads
 
     @property

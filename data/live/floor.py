@@ -35,17 +35,16 @@ _WRONG_KIND = {
 class Floor:
     """Make one with `open`. While it is open, it follows other processes, and fires a live floor's timers."""
 
-    view: View
-    """The last committed state: a new object whenever that has changed."""
+    _view: View
 
     def __init__(self, replica: Replica, clock: Clock, *, read_only: bool, shown: bool, echo: Echo | None) -> None:
         self.name, self.kind, self.read_only = replica.name, replica.kind, read_only
         self._replica, self._clock, self._shown = replica, clock, shown
         self._listeners: list[Listener] = []
+        self._echo = echo
+        self._view_is_behind, self._view_is_wanted = False, True
         self._publish()
-        self._keeper = Keeper(
-            replica, clock, read_only=read_only, publish=self._publish, echo=lambda steps: _notify(echo, steps)
-        )
+        self._keeper = Keeper(replica, clock, read_only=read_only, publish=self._publish, echo=self._wrote)
 
     @staticmethod
     async def exists(location: str) -> bool:
@@ -95,6 +94,16 @@ class Floor:
         await self.close()
 
     @property
+    def view(self) -> View:
+        """The last committed state: a new object whenever that has changed.
+
+        Our own commands show at once. What timers and other processes do is pictured only on request, so that a
+        request in the middle of a change gets the picture before, and has the next one made when the change ends.
+        """
+        self._make_view()
+        return self._view
+
+    @property
     def stale(self) -> str | None:
         """Why the view may be behind. The floor recovers by itself, and this is then None again."""
         return self._keeper.stale
@@ -120,6 +129,11 @@ class Floor:
         """All are committed, or none. They are sent even if the caller is cancelled while it waits."""
         self._check_writable()
         return await self._keeper.send(commands)
+
+    async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
+        """Commit the first of a long list, and as many more as fit in a short turn, so that nobody waits long."""
+        self._check_writable()
+        return await self._keeper.call(lambda: self._keeper.write(lambda turn: turn.send_some(commands)))
 
     async def run(self, job: Job) -> None:
         """One transaction, in which `job(step)` may step many commands and react to their events."""
@@ -154,6 +168,7 @@ class Floor:
 
         async def ask() -> T:
             await self._keeper.refresh()
+            self._make_view()  # So that none is made while the other thread has the machine.
             return await asyncio.to_thread(question, self._replica.machine)
 
         return await self._keeper.call(ask)
@@ -181,11 +196,22 @@ class Floor:
         if (entries := self._replica.take_news()) is None:
             return
         self._committed_ms = self._replica.machine.state.header.clock_ms
-        if self._shown:
-            self.view = self._replica.machine.view()
+        self._view_is_behind = self._shown
+        if self._view_is_wanted:
+            self._make_view()
         if entries:
             for listener in self._listeners:
                 _notify(listener, entries)
+
+    def _wrote(self, steps: Sequence[Step]) -> None:
+        if any(step.command is not None for step in steps):
+            self._make_view()
+        _notify(self._echo, steps)
+
+    def _make_view(self) -> None:
+        if self._view_is_behind and self._replica.at_rest:
+            self._view, self._view_is_behind = self._replica.machine.view(), False
+        self._view_is_wanted = self._view_is_behind
 
 
 def _notify(listener: Callable[[T], None] | None, news: T) -> None:

@@ -21,10 +21,11 @@ from .turn import Turn
 MOST_EVENTS_BEHIND = 20_000
 """Further behind than this, the state is loaded afresh, and only this many of the missed entries are published."""
 _EVENTS_ON_THE_LOOP = 2000
+_EVENTS_AT_ONE_GO = 50
 
 # A writer that has held the lock this long stays away for longer than the others take to try again.
 _BULK_S = 0.010
-_COURTESY_S = 0.005
+_COURTESY_S = 0.003
 
 
 class Replica:
@@ -42,10 +43,12 @@ class Replica:
         self._last_event: int | None = None
         self._news: list[Entry] | None = None
         self._resume_at_s = 0.0
+        self.at_rest = False
+        """The machine holds what `take_news` last reported, no more and no less."""
 
     async def discard(self) -> None:
         """Forget whatever was not committed, and the connection too, in case that is what failed."""
-        store, self._store, self._loaded = self._store, None, False
+        store, self._store, self._loaded, self.at_rest = self._store, None, False, False
         if store is not None:
             await store.aclose()
 
@@ -53,7 +56,7 @@ class Replica:
         """The committed entries since the last call, or None if the machine is as it was or is not to be trusted."""
         if not self._loaded:
             return None
-        news, self._news = self._news, None
+        news, self._news, self.at_rest = self._news, None, True
         return news
 
     def next_timer_ms(self) -> int | None:
@@ -100,6 +103,7 @@ class Replica:
             now_ms, stamp = self._clock.now_ms() if self.kind == "live" else None, self._clock.stamp()
             batch = Batch(head.last_command, head.last_event)
             turn = Turn(store, self.machine, self._minutes, batch, now_ms, self._actor)
+            self.at_rest = False
             await decide(turn)
             if batch:
                 await store.save(head, batch, self._minutes.take_rows(), self.machine.state, stamp)
@@ -120,13 +124,16 @@ class Replica:
         if self._loaded and seen == head.last_event:
             return
         missed = await store.entries(max(seen, head.last_event - MOST_EVENTS_BEHIND), head.last_event)
+        self.at_rest = False
         try:
             if not self._loaded or len(missed) != head.last_event - seen:
                 await self._load(store, head)
             elif len(missed) > _EVENTS_ON_THE_LOOP or any(entry.event["event"] == "rules_set" for entry in missed):
                 await asyncio.to_thread(self._apply, missed)
             else:
-                self._apply(missed)
+                for start in range(0, len(missed), _EVENTS_AT_ONE_GO):
+                    self._apply(missed[start : start + _EVENTS_AT_ONE_GO])
+                    await asyncio.sleep(0)
         except RulebookError as error:
             raise FloorError(f"the rulebook in {store.location} cannot be used:\n{error}") from error
         except (LookupError, TypeError, ValueError) as error:

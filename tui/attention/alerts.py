@@ -53,7 +53,8 @@ class Alert(NamedTuple):
 def survey(view: View, scope: "Scope", now_ms: int) -> list[Alert]:
     """The gravest kinds first, and in each the oldest."""
     offline = {agent.id for agent in view.agents.values() if agent.presence == "offline" and agent.load.items}
-    stranded = [item for item in scope.in_progress if item.agent in offline and item.state == "assigned"]
+    held = scope.in_progress if offline else ()
+    stranded = [item for item in held if item.agent in offline and item.state == "assigned"]
     parked = [item for item in scope.parked if is_long_parked(item, view, now_ms)]
     # In a queue with no members all work is beyond everybody, and the queue's own entry says so.
     unservable = [(view.items[run.first], run.size) for q in scope.queues if q.members for run in q.unservable]

@@ -85,10 +85,13 @@ class Attention:
 
     def update(self) -> None:
         source = self._source
-        basis, same_queues = (source.scope, source.now_ms // SECOND_MS), source.only == self._only
-        if basis == self._surveyed or (same_queues and monotonic() < self._survey_at_s):
+        same_queues, began_s, before = source.only == self._only, thread_time(), self.alerts
+        if same_queues and monotonic() < self._survey_at_s:
             return
-        began_s, before = thread_time(), self.alerts
+        # Only parked work and a scorer's failures come or go by time alone.
+        ages = source.scope.parked or self._failures
+        if (basis := (source.scope, source.now_ms // SECOND_MS if ages else None)) == self._surveyed:
+            return
         found = [*survey(source.view, source.scope, source.now_ms), *self._failing_scorers()]
         self.alerts = {alert.key: alert for alert in found}
         self._surveyed, self._only = basis, source.only

@@ -1,6 +1,6 @@
 """The agents to whom items could be given by hand, the best fit first."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from ...data.errors import UserError
 from ...engine.state import Agent, Item
@@ -32,7 +32,7 @@ class Assignees(AgentsPanel):
 
     async def _assess(self) -> None:
         try:
-            self._fits |= await self.source.read(lambda machine: fits(machine.core, self._item)) or {}
+            self._fits = self._fits | (await self.source.read(lambda machine: fits(machine.core, self._item)) or {})
             self._note = "There is nobody to give it to."
         except UserError as error:
             self._note = str(error)
@@ -54,8 +54,8 @@ class Assignees(AgentsPanel):
     def rows(self) -> Rows[Agent]:
         return Rows(self._order)
 
-    def edition(self) -> Hashable:
-        return len(self._order)
+    def edition(self) -> object:
+        return len(self._order), self._fits
 
     def title(self) -> str:
         return f"Agents by fit for {self._item.id}"

@@ -6,6 +6,7 @@ from typing import TypeVar
 from ...engine.state import Item
 from ..source import Source
 from ..text import duration
+from ..widgets.columns import Layout
 from ..widgets.rowlist import RowList
 from ..widgets.spans import Span, Tone
 
@@ -16,9 +17,19 @@ class Panel(RowList[T]):
     def __init__(self, source: Source, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self.source = source
+        self._cells: dict[Hashable, list[Span]] = {}
+        self._cells_basis: object = None
 
     def edition(self) -> object:
         return self.source.scope
+
+    def cells(self, record: T, layout: Layout) -> list[Span]:
+        """While the source and the edition stand still, a row is worked out once, however often the cursor moves."""
+        if (basis := (self.source.scope, self.source.now_ms, self.edition(), layout)) != self._cells_basis:
+            self._cells_basis, self._cells = basis, {}
+        if (key := self.key(record)) not in self._cells:
+            self._cells[key] = super().cells(record, layout)
+        return self._cells[key]
 
     def since(self, at_ms: int | None, tone: Tone = "plain") -> Span:
         text = "-" if at_ms is None else duration(self.source.now_ms - at_ms)

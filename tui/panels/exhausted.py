@@ -64,6 +64,9 @@ class DeclinersPanel(AgentsPanel):
         agents = self.source.view.agents
         return Rows([agents[name] for name in self._of_item() if name in agents])
 
+    def edition(self) -> object:
+        return self.source.scope, self._item()
+
     def title(self) -> str:
         return f"Who declined {item.id}" if (item := self._item()) else "Who declined"
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from .spans import Cell, Span, fit
+from .spans import Cell, Span, fit, spans_of
 
 T = TypeVar("T")
 
@@ -38,7 +39,7 @@ class Layout(NamedTuple):
     def join(self, cells: Sequence[Cell]) -> list[Span]:
         spans: list[Span] = []
         for cell, (column, width) in zip(cells, self.columns, strict=True):
-            spans += (*fit(cell, width, right=column.right), Span(" " * self.gap))
+            spans += _in_column(tuple(spans_of(cell)), width, column.right, self.gap)
         return spans[:-1]
 
     def column_at(self, x: int) -> Column[Any] | None:
@@ -47,6 +48,11 @@ class Layout(NamedTuple):
             if x < 0:
                 return column
         return None
+
+
+@lru_cache(maxsize=4096)
+def _in_column(cell: tuple[Span, ...], width: int, right: bool, gap: int) -> tuple[Span, ...]:
+    return (*fit(list(cell), width, right=right), Span(" " * gap))
 
 
 def lay_out(columns: Sequence[Column[Any]], width: int) -> Layout:

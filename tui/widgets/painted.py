@@ -1,7 +1,8 @@
 """The base of every widget that shows a floor: it describes its lines, and only those that changed are drawn."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
+from operator import attrgetter
 from typing import ClassVar, NamedTuple, get_args
 
 from rich.segment import Segment
@@ -61,7 +62,8 @@ class Painted(Widget):
         before, self.lines = self.lines, self.paint()
         changed = [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]
         if changed:
-            self.refresh(*(Region(0, y, self.size.width, 1) for y in changed))
+            width = self.size.width
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
 
     def on_resize(self) -> None:
         self.redraw()
@@ -72,7 +74,8 @@ class Painted(Widget):
 
     def render_line(self, y: int) -> Strip:
         spans, lit = self.lines[y] if y < len(self.lines) else Line(())
-        segments = [Segment(safe(span.text), self._tone(span.tone, lit)) for span in spans if span.text]
+        runs = groupby([span for span in spans if span.text], attrgetter("tone"))
+        segments = [Segment("".join([safe(span.text) for span in run]), self._tone(tone, lit)) for tone, run in runs]
         return Strip(segments).adjust_cell_length(self.size.width, self._tone("plain", lit)).simplify()
 
     def _tone(self, tone: Tone, lit: bool) -> Style:

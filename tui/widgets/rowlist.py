@@ -186,8 +186,10 @@ class RowList(Painted, Generic[T], can_focus=True):
             margin = Span("»" if here and active else "✓", "warn")
         else:
             margin = Span("▸" if here and (active or self.points_when_idle()) else " ", "accent")
-        cells = layout.join([column.cell(record) for column, _ in layout.columns])
-        return Line([margin, *cells, Span(" " * (width - layout.width))], here and active)
+        return Line([margin, *self.cells(record, layout), Span(" " * (width - layout.width))], here and active)
+
+    def cells(self, record: T, layout: Layout) -> list[Span]:
+        return layout.join([column.cell(record) for column, _ in layout.columns])
 
     def points_when_idle(self) -> bool:
         """Whether the cursor means something while another list has the focus."""

@@ -11,8 +11,10 @@ from .rows import Group, Rows
 
 T = TypeVar("T")
 
-_SLICE = 200
-"""Rows read at one go."""
+_SHORT = 200
+"""A list of no more rows is read within the frame."""
+_SLICE = 20
+"""Rows of a longer one read at one go. A key needs several turns of the event loop, and waits this long at each."""
 _REST = 20
 """A long list is read again only after this many times as long as the last reading took."""
 
@@ -36,12 +38,12 @@ class Sieve(Generic[T]):
     def apply(self, rows: Rows[T], edition: object) -> Rows[T]:
         """The rows to show now. `edition` differs whenever `rows` may."""
         asked = (self.text, self.column, self.descending)
-        if asked != self._asked or len(rows) <= _SLICE:
+        if asked != self._asked or len(rows) <= _SHORT:
             self.stop()
         self._asked, self._latest, self._edition = asked, rows, edition
         if not self.text and self.column is None:
             return rows
-        if len(rows) <= _SLICE:
+        if len(rows) <= _SHORT:
             return next(result for result in self._sift(rows) if result is not None)
         if self._task is None:
             self._task = asyncio.create_task(self._keep_sifting())
