@@ -1,6 +1,7 @@
 """Feeds a script to a stored floor, and prints the events as they are committed."""
 
 import asyncio
+import gc
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from threading import Thread
@@ -33,9 +34,13 @@ class Feed:
 
     async def play(self, floor: Floor, batches: Iterable[list[Line]]) -> int:
         """Returns the exit status."""
+        gc.freeze()  # A full collection would otherwise go through the libraries and the whole state, under the lock.
         refused, remaining = False, iter(batches)
         while not self._failure and (lines := await _next_batch(remaining)):
-            refused |= note_refusals(lines, await floor.send_many([line.text for line in lines]))
+            while lines and not self._failure:
+                steps = await floor.send_some([line.text for line in lines])
+                refused |= note_refusals(lines[: len(steps)], steps)
+                lines = lines[len(steps) :]
         if self._failure:
             raise self._failure
         return int(refused)

@@ -16,8 +16,8 @@ from ..engine.rules.problems import RulebookError
 from ..engine.rules.read import read_rules
 from ..engine.rules.rulebook import Rulebook
 
-_CHUNK_BYTES = 1 << 16
-_BATCH_LINES = 500
+_CHUNK_BYTES = 1 << 17
+_BATCH_LINES = 2000
 _MOST_BYTES = 1 << 23
 """Of a rulebook or one line, no more is kept. The engine's own limits are lower, so it refuses what was cut."""
 

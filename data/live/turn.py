@@ -1,6 +1,8 @@
 """One turn with the write lock: the commands that are decided together, at one reading of the clock."""
 
 import asyncio
+import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,6 +17,10 @@ Sent = Mapping[str, Any] | str | bytes
 """A command: a dictionary, or a line of JSON."""
 Job = Callable[[Callable[[Mapping[str, Any]], Step]], None]
 
+DECIDING_S = 0.016
+"""How long a turn of a long script decides for. With writing, it holds the lock for about 20 ms."""
+_READ_AHEAD = 25
+
 
 class Turn:
     def __init__(
@@ -26,6 +32,17 @@ class Turn:
         self.steps: list[Step] = []
 
     async def send(self, commands: Sequence[Sent]) -> None:
+        await self._send_until(commands, math.inf)
+
+    async def send_some(self, commands: Sequence[Sent]) -> None:
+        """The first, and as many more as there is time for."""
+        until_s = time.monotonic() + DECIDING_S
+        for first in range(0, len(commands), _READ_AHEAD):
+            if not await self._send_until(commands[first : first + _READ_AHEAD], until_s):
+                break
+
+    async def _send_until(self, commands: Sequence[Sent], until_s: float) -> bool:
+        """Whether there is time left."""
         envelopes = [envelope(command) for command in commands]
         if keys := {sent.key for sent in envelopes if sent.key}:
             self._answers.update(await self._store.recall(keys))
@@ -34,6 +51,9 @@ class Turn:
                 await asyncio.to_thread(self._step, command, sent)
             else:
                 self._step(command, sent)
+            if time.monotonic() >= until_s:
+                return False
+        return True
 
     async def run(self, job: Job) -> None:
         def step(recall: Recall, command: Sent) -> Step:

@@ -1,10 +1,12 @@
 """What differs from one database to another. The rest of the store is SQL that any of them takes."""
 
 from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from sqlalchemy import Table
+from sqlalchemy import Select, Table
 from sqlalchemy.ext.asyncio import AsyncConnection
+
+from .columns import Row, Write
 
 if TYPE_CHECKING:
     from sqlalchemy.dialects import postgresql, sqlite
@@ -33,6 +35,12 @@ class Backend(Protocol):
 
     async def changed(self, connection: AsyncConnection) -> bool:
         """Cheaply, whether another connection may have committed since this was last asked."""
+
+    async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
+        """Run a short query that has no parameters and is made once, by the fastest way there is."""
+
+    async def write(self, connection: AsyncConnection, write: Write) -> None:
+        """Run a statement for each of one or more rows, by the fastest way there is."""
 
     def insert(self, table: Table) -> "sqlite.Insert | postgresql.Insert":
         """An INSERT that takes `on_conflict_do_update`."""

@@ -38,7 +38,7 @@ class Head(Struct, frozen=True):
 
 
 _FORMAT = select(FLOOR.c.format)
-_HEAD = select(FLOOR)
+HEAD = select(FLOOR)
 
 
 def check_format(connection: Connection, location: str) -> None:
@@ -46,8 +46,8 @@ def check_format(connection: Connection, location: str) -> None:
     _refuse_other(convert(connection.execute(_FORMAT).scalar_one(), int), location)
 
 
-def read_head(connection: Connection, location: str) -> Head:
-    head = convert(connection.execute(_HEAD).one(), Head, from_attributes=True)
+def head_from(rows: list[Row], location: str) -> Head:
+    (head,) = convert(rows, tuple[Head])
     _refuse_other(head.format, location)  # A newer release may upgrade a floor that we have open.
     return head
 

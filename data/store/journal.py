@@ -10,11 +10,12 @@ from ...engine.apply import NOTICES, named
 from ...engine.commands import Envelope
 from ...engine.state import Event
 from ...engine.times import parse_time
-from .columns import Row, to_json
+from .columns import Row, Write, to_json
 from .records import Changed
 from .tables import COMMANDS, EVENTS, RULEBOOKS
 
 _KEYS_A_QUERY = 500
+_ADD_COMMANDS, _ADD_EVENTS, _ADD_RULEBOOKS = COMMANDS.insert(), EVENTS.insert(), RULEBOOKS.insert()
 _decode_event = Decoder(Event).decode
 
 
@@ -92,10 +93,12 @@ class Batch:
                 version, toml = event["version"], event["toml"]
                 self._rulebooks.append({"version": version, "event": seq, "at_ms": at_ms, "actor": actor, "toml": toml})
 
-    def save(self, connection: Connection) -> None:
-        for table, rows in ((COMMANDS, self._commands), (EVENTS, self._events), (RULEBOOKS, self._rulebooks)):
-            if rows:
-                connection.execute(table.insert(), rows)
+    def writes(self) -> list[Write]:
+        return [
+            Write(_ADD_COMMANDS, self._commands),
+            Write(_ADD_EVENTS, self._events),
+            Write(_ADD_RULEBOOKS, self._rulebooks),
+        ]
 
 
 def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, list[Event]]:

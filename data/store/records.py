@@ -1,6 +1,6 @@
 """The state tables: a floor's present, and the checkpoints that copy it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from msgspec import UNSET, convert
@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, literal
 
 from ...engine.state import Agent, Header, Item, Queue, State
 from .backend import Backend
-from .columns import Row, to_json
+from .columns import Row, Write, to_json
 from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
 
 _LEAST_EVENTS_A_CHECKPOINT = 2000
@@ -72,12 +72,10 @@ class _Mirror:
         self._delete = table.delete().where(table.c.id == bindparam("gone"))
         self._to_row = to_row
 
-    def save(self, connection: Connection, records: Mapping[str, object], changed: Collection[str]) -> None:
+    def writes(self, records: Mapping[str, object], changed: Collection[str]) -> Iterator[Write]:
         ids = sorted(changed)
-        if gone := [{"gone": id} for id in ids if id not in records]:
-            connection.execute(self._delete, gone)
-        if rows := [self._to_row(records[id]) for id in ids if id in records]:
-            connection.execute(self._upsert, rows)
+        yield Write(self._delete, [{"gone": id} for id in ids if id not in records])
+        yield Write(self._upsert, [self._to_row(records[id]) for id in ids if id in records])
 
 
 class StateWriter:
@@ -86,10 +84,10 @@ class StateWriter:
         self._items = _Mirror(backend, ITEMS, _item_row)
         self._queues = _Mirror(backend, QUEUES, _queue_row)
 
-    def save(self, connection: Connection, state: State, changed: Changed) -> None:
-        self._agents.save(connection, state.agents, changed.agents)
-        self._items.save(connection, state.items, changed.items)
-        self._queues.save(connection, state.queues, changed.queues)
+    def writes(self, state: State, changed: Changed) -> Iterator[Write]:
+        yield from self._agents.writes(state.agents, changed.agents)
+        yield from self._items.writes(state.items, changed.items)
+        yield from self._queues.writes(state.queues, changed.queues)
 
 
 def load_state(connection: Connection, header_json: str) -> State:

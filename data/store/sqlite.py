@@ -8,19 +8,24 @@ import time
 from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 import aiosqlite
-from sqlalchemy import URL, NullPool, Table
+from sqlalchemy import URL, NullPool, Select, Table, UpdateBase
 from sqlalchemy.dialects.sqlite import Insert, insert
-from sqlalchemy.exc import OperationalError
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
 from ..errors import FloorError
+from .columns import Row, Write
+from .sqlite_rows import Reader, Writer
 
 APPLICATION_ID = int.from_bytes(b"FLWK")
 LOCK_PATIENCE_S = 10.0
 # SQLite's own waiting backs off to a tenth of a second, and so never finds the gaps that a bulk writer leaves.
-_LOCK_RETRY_S = 0.002
+_LOCK_RETRY_S = 0.001
+# Every commit touches the same few index pages, so the longer the log, the fewer times each is copied out of it.
+_LOG_PAGES = 4000
+_CACHE_KIB = 16_000
 
 _CAUSES = {
     sqlite3.SQLITE_BUSY: "another program has kept it locked for too long",
@@ -39,6 +44,8 @@ class SqliteBackend:
         self._path = Path(location).absolute()
         self.name = self._path.name
         self._data_version: int | None = None
+        self._readers: dict[Select[Any], Reader] = {}
+        self._writers: dict[UpdateBase, Writer] = {}
 
     async def exists(self) -> bool:
         return os.path.lexists(self._path)
@@ -82,8 +89,10 @@ class SqliteBackend:
         try:
             # A connection that is read-only outright would leave the side files behind when it closed last.
             await connection.exec_driver_sql(f"PRAGMA query_only = {int(read_only)}")
-            await self.changed(connection)
+            await connection.exec_driver_sql(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
+            await connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")
             await connection.exec_driver_sql("PRAGMA busy_timeout = 0")
+            await self.changed(connection)
         except BaseException:
             await connection.close()
             raise
@@ -94,11 +103,27 @@ class SqliteBackend:
         await _patiently(connection, "PRAGMA schema_version")  # Only a first read fixes the moment.
 
     async def begin_write(self, connection: AsyncConnection) -> None:
+        if not connection.in_transaction():
+            await connection.begin()  # Core commits only what it knows to have begun.
         await _patiently(connection, "BEGIN IMMEDIATE")
 
     async def changed(self, connection: AsyncConnection) -> bool:
         before, self._data_version = self._data_version, await _patiently(connection, "PRAGMA data_version")
         return self._data_version != before
+
+    async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
+        if query not in self._readers:
+            self._readers[query] = Reader(query, connection.dialect)
+        return self._readers[query].read(_database(connection))
+
+    async def write(self, connection: AsyncConnection, write: Write) -> None:
+        statement, rows = write
+        if statement not in self._writers:
+            self._writers[statement] = Writer(statement, list(rows[0]), connection.dialect)
+        if self._writers[statement].takes(rows):
+            self._writers[statement].write(_database(connection), rows)
+        else:
+            await connection.execute(statement, rows)
 
     def insert(self, table: Table) -> Insert:
         return insert(table)
@@ -115,13 +140,16 @@ def _code(error: BaseException | None) -> int:
 
 
 async def _connect(path: Path) -> AsyncConnection:
+    # `mode=rw` never makes a file. With no isolation level, the driver leaves BEGIN to us.
+    uri = f"{path.as_uri()}?mode=rw"
+    database = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=LOCK_PATIENCE_S, check_same_thread=False)
+
     async def driver() -> aiosqlite.Connection:
-        # `mode=rw` never makes a file. With no isolation level, the driver leaves BEGIN to us.
-        uri = f"{path.as_uri()}?mode=rw"
-        return await aiosqlite.connect(uri, uri=True, isolation_level=None, timeout=LOCK_PATIENCE_S)
+        return await aiosqlite.Connection(lambda: database, iter_chunk_size=64)
 
     engine = create_async_engine(URL.create("sqlite+aiosqlite"), async_creator=driver, poolclass=NullPool)
     connection = await engine.connect()
+    connection.info["database"] = database
     try:
         await connection.exec_driver_sql("PRAGMA synchronous = FULL")
     except BaseException:
@@ -130,14 +158,20 @@ async def _connect(path: Path) -> AsyncConnection:
     return connection
 
 
+def _database(connection: AsyncConnection) -> sqlite3.Connection:
+    """The same connection, without the driver's thread. Only for what never waits."""
+    database: sqlite3.Connection = connection.info["database"]
+    return database
+
+
 async def _patiently(connection: AsyncConnection, statement: str) -> int | None:
     deadline = time.monotonic() + LOCK_PATIENCE_S
     while True:
         try:
-            result = await connection.exec_driver_sql(statement)
-            return result.scalar() if result.returns_rows else None
-        except OperationalError as error:
-            if _code(error.orig) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+            rows = _database(connection).execute(statement).fetchall()
+            return rows[0][0] if rows else None
+        except sqlite3.OperationalError as error:
+            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
         await asyncio.sleep(_LOCK_RETRY_S)
 

@@ -16,8 +16,8 @@ from ...engine.state import Event, Header, State
 from ..errors import FloorError
 from . import journal, records
 from .backend import Backend
-from .columns import Row
-from .head import Head, Stamp, check_format, head_row, read_head
+from .columns import Row, Write
+from .head import HEAD, Head, Stamp, check_format, head_from, head_row
 from .journal import Batch, Entry
 from .minutes import add_to_minutes
 from .sqlite import SqliteBackend
@@ -30,6 +30,7 @@ Recall = Callable[[Collection[str]], dict[str, list[Event]]]
 """Gives the first events of each of the keys that has been sent before."""
 
 _PAGE_EVENTS = 2000
+_MOVE_HEAD = FLOOR.update()
 
 
 def backend_for(location: str) -> Backend:
@@ -108,13 +109,13 @@ class Store:
     async def reading(self) -> AsyncIterator[Head]:
         """Whatever is read inside is of one moment."""
         async with self._transaction("read", write=False):
-            yield await self._connection.run_sync(read_head, self.location)
+            yield head_from(await self._backend.read(self._connection, HEAD), self.location)
 
     @asynccontextmanager
     async def writing(self) -> AsyncIterator[Head]:
         """Holds the write lock, and commits on the way out."""
         async with self._transaction("write to", write=True):
-            yield await self._connection.run_sync(read_head, self.location)
+            yield head_from(await self._backend.read(self._connection, HEAD), self.location)
 
     async def changed(self) -> bool:
         with _explained(self._backend, "read"):
@@ -171,20 +172,16 @@ class Store:
 
     async def save(self, head: Head, batch: Batch, minutes: Sequence[Row], state: State, stamp: Stamp) -> None:
         """Write a batch that follows `head`, with the state that it leads to."""
-
-        def write(connection: Connection) -> None:
-            batch.save(connection)
-            self._state_writer.save(connection, state, batch.changed)
-            if minutes:
-                connection.execute(self._add_to_minutes, minutes)
-            checkpoint = head.last_checkpoint
-            if records.checkpoint_due(state, batch.last_event - checkpoint):
-                checkpoint = batch.last_event
-                records.save_checkpoint(connection, state.header, checkpoint)
-            ends = {"last_command": batch.last_command, "last_event": batch.last_event, "last_checkpoint": checkpoint}
-            connection.execute(FLOOR.update(), head_row(state.header, stamp, **ends))
-
-        await self._connection.run_sync(write)
+        changes = self._state_writer.writes(state, batch.changed)
+        for write in (*batch.writes(), *changes, Write(self._add_to_minutes, minutes)):
+            if write.rows:
+                await self._backend.write(self._connection, write)
+        checkpoint = head.last_checkpoint
+        if records.checkpoint_due(state, batch.last_event - checkpoint):
+            checkpoint = batch.last_event
+            await self.run(records.save_checkpoint, state.header, checkpoint)
+        ends = {"last_command": batch.last_command, "last_event": batch.last_event, "last_checkpoint": checkpoint}
+        await self._backend.write(self._connection, Write(_MOVE_HEAD, [head_row(state.header, stamp, **ends)]))
 
     async def prove_writable(self) -> None:
         """Write something that means nothing, since a commit of no change would not reach the disk."""

@@ -6,8 +6,8 @@ from contextlib import closing
 import pytest
 
 from floorwalker.data.errors import FloorError
-from floorwalker.data.live import keeper, replica
-from floorwalker.data.store import sqlite
+from floorwalker.data.live import keeper, replica, turn
+from floorwalker.data.store import sqlite, sqlite_rows
 from floorwalker.engine.times import HOUR_MS
 
 ANN = {"do": "add_agent", "agent": "ann", "queues": ["help"]}
@@ -43,6 +43,33 @@ async def test_a_command_is_stored_and_shown_by_the_time_it_is_answered(live_sit
     unsubscribe()
     await floor.send(chat("c2"))
     assert [entry.event for entry in heard] == events
+
+
+@pytest.mark.parametrize(("deciding_s", "taken"), [(0, 1), (3600, 120)])
+async def test_a_long_list_is_committed_as_far_as_there_is_time(live_site, monkeypatch, deciding_s, taken):
+    monkeypatch.setattr(turn, "DECIDING_S", deciding_s)
+    steps = await (await live_site.open()).send_some([chat(f"c{n}", key=f"k{n % 100}") for n in range(120)])
+    assert [step.own[0]["item"] for step in steps] == [f"c{n % 100}" for n in range(taken)]
+    assert live_site.sql("SELECT count(*) FROM items") == [(min(taken, 100),)]
+
+
+async def test_rows_are_stored_alike_by_the_short_way_and_through_core(site, monkeypatch):
+    async def stored(most_rows):
+        monkeypatch.setattr(sqlite_rows, "_MOST_ROWS_ON_THE_LOOP", most_rows)
+        await site.create("live")
+        async with await site.open() as floor:
+            for command in (ANN, chat("c1", key="k"), chat("c\u2400"), {"do": "cancel", "item": "c1"}, {"do": "x"}):
+                await floor.send(command)
+        tables = {
+            name: site.sql(f"SELECT * FROM {name}")
+            for name in ("floor", "commands", "events", "agents", "items", "minutes")
+        }
+        site.path.unlink()
+        return tables
+
+    short = await stored(1000)
+    assert all(short.values())
+    assert short == await stored(0)
 
 
 async def test_a_live_floor_refuses_a_scripted_time(live_site):
