@@ -25,7 +25,7 @@ _EVENTS_AT_ONE_GO = 50
 
 # A writer that has held the lock this long stays away for longer than the others take to try again.
 _BULK_S = 0.010
-_COURTESY_S = 0.003
+_COURTESY_S = 0.002
 
 
 class Replica:
