@@ -1,7 +1,7 @@
 """Made-up floors of any size, and the traffic that keeps one in a steady state."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import count, cycle
 from random import Random
 from typing import Any, Literal, NamedTuple
@@ -17,13 +17,14 @@ LABELS = {"region": 5, "product": 5, "segment": 4}
 """With the number of values of each: 100 distinct sets."""
 
 _FREE = 'presence in ["available", "busy"] and has_capacity and has_skills'
+_LOCAL = f"{_FREE} and agent.country == item.country"
 _CUSTOM = f"""
 prioritize = [
     {{ name = "Gold", when = 'item.tier == "gold"', order_by = ["item.value desc"] }},
     {{ name = "Large", when = "item.value > 900" }},
 ]
 assign = [
-    {{ name = "Local", when = '{_FREE} and agent.country == item.country', order_by = ["proficiency desc", "free_units desc"] }},
+    {{ name = "Local", when = '{_LOCAL}', order_by = ["proficiency desc", "free_units desc"] }},
     {{ name = "Anywhere", when = '{_FREE}', order_by = ["free_units desc"] }},
 ]"""
 
@@ -33,6 +34,7 @@ class Size(NamedTuple):
     waiting: int
 
 
+TINY = Size(30, 100)
 SMALL, LARGE, LARGEST = Size(500, 5_000), Size(5_000, 50_000), Size(7_500, 500_000)
 
 
@@ -40,7 +42,7 @@ class Shape(NamedTuple):
     method: str = "mixed"
     """A built-in method, "custom" (with buckets), or "mixed": all six in turn."""
     waits: Literal["work", "agents"] = "work"
-    """Which side waits. Where agents do, half of them are idle, and only the unservable fifth of the backlog is left."""
+    """Which side waits. Where agents do, a quarter of their capacity is in use, and only the unservable fifth waits."""
     queues: int = 20
 
 

@@ -23,8 +23,9 @@ NOTICES = frozenset({"refused", "explained", "ordered", "ticked", "scorer_failed
 """Events that move the clock and change nothing else."""
 
 
-def apply(state: State, event: Event) -> None:
-    now = state.header.clock_ms = parse_time(event["at"])
+def apply(state: State, event: Event, at_ms: int | None = None) -> None:
+    """`at_ms` is the event's time, for a caller that knows it already."""
+    now = state.header.clock_ms = parse_time(event["at"]) if at_ms is None else at_ms
     if event["event"] not in NOTICES:
         _APPLIERS[event["event"]](state, event, now)
 
@@ -33,9 +34,10 @@ def named(event: Event) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
     """The item, the agents and the queues whose records an event may change or remove."""
     if event["event"] in NOTICES:
         return None, (), ()
-    agents = tuple(event[key] for key in ("agent", "previous") if key in event)
-    queues = (event["queue"],) if "queue" in event else tuple(event.get("dropped", ()))
-    return event.get("item"), agents, queues
+    agents = (
+        (event["agent"], event["previous"]) if "previous" in event else (event["agent"],) if "agent" in event else ()
+    )
+    return event.get("item"), agents, (event["queue"],) if "queue" in event else tuple(event.get("dropped", ()))
 
 
 def _stamp(state: State) -> int:
@@ -185,12 +187,10 @@ def _day_counts(state: State, agent: Agent, now: int, *, assigned: int = 0, decl
 
 
 def _count_wait(state: State, event: Event, now: int) -> None:
-    if (tally := Tally.of_event(event)) is None:
+    if "waited" not in event or (tally := Tally.of_event(event)) is None:
         return
-    today, queue = state.day(now).date, state.queues.get(event["queue"])
-    if queue is not None and queue.day == today:
-        tally += queue.tally
-    _edit_queue(state, event["queue"], day=today, tally=tally)
+    today, queue = state.day(now).date, state.queues.get(event["queue"]) or Queue(event["queue"])
+    state.queues[queue.name] = replace(queue, day=today, tally=tally + queue.tally if queue.day == today else tally)
 
 
 def _taken(agent: Agent, profiles: tuple[str, ...], now: int) -> dict[str, tuple[tuple[int, int], ...]]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .apply import NOTICES, apply, named
+from .apply import apply, named
 from .commands import Refusal
 from .index import Index
 from .rules.read import read_rules
@@ -11,7 +11,7 @@ from .rules.rulebook import QueueRules
 from .rules.scene import Scene
 from .scoring import Scorer
 from .state import Agent, Event, Item, State
-from .times import format_time, parse_time
+from .times import parse_time
 from .wording import quote, suggest
 
 _EDITS = frozenset({"agent_added", "agent_updated", "agent_removed"})
@@ -20,6 +20,7 @@ _EDITS = frozenset({"agent_added", "agent_updated", "agent_removed"})
 class Core:
     def __init__(self, state: State, scorers: Mapping[str, Scorer]) -> None:
         self.state, self.scorers = state, scorers
+        self.explains = True
         self._events: list[Event] = []
         self._load_rules()
 
@@ -28,12 +29,11 @@ class Core:
         return self.index.present.now_ms
 
     def emit(self, kind: str, /, **fields: Any) -> None:
-        event = {"at": format_time(self.now_ms), "event": kind, **fields}
-        self._events.append(event)
-        self._absorb(event)
+        self._record({"at": self.index.present.text, "event": kind, **fields})
 
     def emit_for(self, item: Item, kind: str, /, **fields: Any) -> None:
-        self.emit(kind, **{"item": item.id, "serial": item.serial, "queue": item.queue, **fields})
+        at = self.index.present.text
+        self._record({"at": at, "event": kind, "item": item.id, "serial": item.serial, "queue": item.queue, **fields})
 
     def take_events(self) -> list[Event]:
         events, self._events = self._events, []
@@ -69,20 +69,22 @@ class Core:
         self.rules = read_rules(self.state.header.rules_toml)
         self.index = Index(self.state, self.rules)
 
+    def _record(self, event: Event) -> None:
+        self._events.append(event)
+        self._absorb(event)
+
     def _absorb(self, event: Event) -> None:
         state, index, kind = self.state, self.index, event["event"]
-        if kind in NOTICES:
-            apply(state, event)
-            return
         item, agents, _ = named(event)
         old_item = state.items.get(item) if item else None
-        old_agents = [state.agents.get(agent) for agent in agents]
-        apply(state, event)
+        apply(state, event, index.present.now_ms)
         if item:
             index.item_changed(old_item, state.items.get(item))
-        for agent, old in zip(agents, old_agents, strict=True):
-            if (new := state.agents.get(agent)) is not old:
-                index.agent_changed(old, new, edited=kind in _EDITS)
+        for agent in agents:
+            if kind in _EDITS:
+                index.agent_edited(agent, state.agents.get(agent))
+            else:
+                index.agent_changed(state.agents[agent])
         if kind == "resumed":
             index.stir(index.queues[event["queue"]])
         elif kind == "rules_set":

@@ -3,12 +3,15 @@
 from .core import Core
 from .decide import holding
 from .index import choose
-from .ranking import Candidate, Scores
+from .ranking import RUNNERS_UP, Candidate, Scores
 from .scoring import ScorerFailed, score_all
 from .state import Item
 
 
 def cycle(core: Core, *, records_only: bool = False) -> None:
+    if core.index.is_still:
+        core.index.settled = True
+        return
     while (item := core.index.first_match(records_only=records_only)) is not None:
         _match(core, item)
     for item, exhausted in core.index.verdicts():
@@ -21,7 +24,7 @@ def _match(core: Core, item: Item) -> None:
     pools = queue.pools(item)
     scene, scores = queue.scene.of(item), None
     if queue.rules.scorer is None:
-        best = choose.best(scene, pools, queue.ranker, roster, queue.groups.members)
+        best = choose.best(scene, pools, queue.ranker, roster, queue.groups.members, 1 + RUNNERS_UP * core.explains)
     else:
         best = choose.everyone(pools, roster)
         scores = _own_scores(core, item, queue.rules.scorer, best)

@@ -15,6 +15,8 @@ from .wording import quote, suggest
 
 Path = tuple[str | int, ...]
 
+_NO_NUL = "must not hold the NUL character"
+
 
 class Strict(BaseModel):
     # Deferred, so that a program pays at start-up only for the commands that it uses.
@@ -25,14 +27,8 @@ class Strict(BaseModel):
 
 def storable(text: str) -> str:
     if "\0" in text:
-        raise ValueError("must not hold the NUL character")
+        raise ValueError(_NO_NUL)
     return text
-
-
-def _named(text: str) -> str:
-    if not text.strip():
-        raise ValueError("must not be blank")
-    return storable(text)
 
 
 def _whole(value: Any) -> Any:
@@ -63,7 +59,7 @@ def _zone(name: str) -> str:
 
 
 WHOLE = BeforeValidator(_whole)
-Id = Annotated[str, Field(max_length=limits.ID_CHARS), AfterValidator(_named)]
+Id = Annotated[str, Field(max_length=limits.ID_CHARS, pattern=r"^[^\x00]*[^\s\x00\x1c-\x1f][^\x00]*$")]
 Label = Annotated[str, Field(max_length=limits.ID_CHARS), AfterValidator(storable)]
 Text = Annotated[str, Field(max_length=limits.TEXT_CHARS), AfterValidator(storable)]
 Count = Annotated[int, Field(ge=0, le=limits.COUNT), WHOLE]
@@ -95,6 +91,8 @@ def describe(error: ErrorDetails, model: type[BaseModel], noun: str) -> str:
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
+    if kind == "string_pattern_mismatch":
+        return _NO_NUL if "\0" in given else "must not be blank"
     if kind == "missing":
         return "is required"
     if kind in ("extra_forbidden", "invalid_key"):

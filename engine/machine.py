@@ -15,7 +15,7 @@ from .decide import DECIDERS
 from .rules.rulebook import Rulebook
 from .scoring import Scorer
 from .state import Event, Header, State
-from .times import format_time
+from .times import DAY_MS, format_time
 from .view import View
 
 _NO_SCORERS: Mapping[str, Scorer] = MappingProxyType({})
@@ -33,8 +33,10 @@ class Step(NamedTuple):
 
 
 class Machine:
-    def __init__(self, rules: Rulebook, scorers: Mapping[str, Scorer] = _NO_SCORERS) -> None:
+    def __init__(self, rules: Rulebook, scorers: Mapping[str, Scorer] = _NO_SCORERS, *, explains: bool = True) -> None:
+        """Where nobody will read the events, `explains=False` saves looking for the runners-up of each match."""
         self.core = Core(State(Header(rules_toml=rules.toml, timezone=rules.zone.key)), scorers)
+        self.core.explains = explains
 
     @classmethod
     def restore(cls, state: State, scorers: Mapping[str, Scorer] = _NO_SCORERS) -> Self:
@@ -57,22 +59,25 @@ class Machine:
 
     def step(self, given: Given, now_ms: int | None = None) -> Step:
         """Take a command at its own `at` or, on a live floor, at `now_ms`. Bad input is refused, never raised."""
-        core, command = self.core, None
+        core = self.core
         if now_ms is not None:
             clock.catch_up(core, max(now_ms, core.now_ms))
-        due = core.take_events()
         try:
             fields = decode(given)
             if "at" in fields:
                 clock.play_until(core, self._scripted_ms(fields["at"], live=now_ms is not None))
-                due = core.take_events()
-            command = check(fields, core.rules)
-            self._decide(command)
         except Refusal as refusal:
+            due = core.take_events()
             core.emit("refused", **refusal.fields)
-        if core.state.header.clock_ms != core.now_ms:
-            core.emit("ticked")
-        return Step(due, core.take_events(), command)
+            return Step(due, core.take_events(), None)
+        return self._obey(fields)
+
+    def step_at(self, fields: Mapping[str, Any], at_ms: int) -> Step:
+        """As `step` with that `at`, but quicker. For a simulation, whose commands are of a sane size."""
+        if not 0 <= at_ms - self.core.index.present.now_ms <= DAY_MS:
+            return self.step({**fields, "at": at_ms / 1000})
+        clock.play_until(self.core, at_ms)
+        return self._obey(fields)
 
     def apply(self, event: Event) -> None:
         """Take in an event that another machine decided."""
@@ -100,20 +105,28 @@ class Machine:
         if live:
             raise Refusal("invalid", "at: a live floor keeps its own time, so leave this out")
         try:
-            at_ms = read_time(at, self.rules.zone)
+            at_ms = read_time(at, self.core.rules.zone)
         except ValueError as error:
             raise Refusal("invalid", f"at: {error}") from None
-        now_ms = self.core.now_ms
+        now_ms = self.core.index.present.now_ms
         if at_ms < now_ms:
             raise Refusal("invalid", f"at: {format_time(at_ms)} is before the clock, {format_time(now_ms)}")
-        if self.state.items and at_ms - now_ms > limits.DURATION_MS:
+        if at_ms - now_ms > limits.DURATION_MS and self.state.items:
             raise Refusal("invalid", f"at: {format_time(at_ms)} is over 400 days ahead, and items are still open")
         return at_ms
 
-    def _decide(self, command: Command) -> None:
-        core = self.core
-        joins = isinstance(command, UpdateAgent) and bool(set(command.queues) - core.agent(command.agent).turns.keys())
-        DECIDERS[command.do](core, command)
-        if command.do in _QUERIES or (core.rules.classic and command.do in _NO_CLASSIC_CYCLE and not joins):
-            return
-        cycle(core)
+    def _obey(self, fields: Mapping[str, Any]) -> Step:
+        core, command, due = self.core, None, self.core.take_events()
+        try:
+            command = check(fields, core.rules)
+            joins = type(command) is UpdateAgent and bool(set(command.queues) - core.agent(command.agent).turns.keys())
+            DECIDERS[command.do](core, command)
+        except Refusal as refusal:
+            core.emit("refused", **refusal.fields)
+        else:
+            rests = core.rules.classic and command.do in _NO_CLASSIC_CYCLE and not joins
+            if command.do not in _QUERIES and not rests:
+                cycle(core)
+        if core.state.header.clock_ms != core.index.present.now_ms:
+            core.emit("ticked")
+        return Step(due, core.take_events(), command)

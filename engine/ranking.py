@@ -9,7 +9,7 @@ from .rules.facts import Evaluator
 from .rules.rulebook import Rulebook
 from .rules.scene import Scene
 from .rules.tree import Expression
-from .rules.values import SortKey, Value, sort_key
+from .rules.values import SortKey, Value, sort_key, to_9_decimals
 from .state import Agent, Item
 from .wording import clip
 
@@ -54,6 +54,7 @@ class Ranker:
             [(stamp if tree == TURN else compiled(tree, zone), descending) for tree, descending in rule.order_by]
             for rule in rules
         ]
+        self._key_texts = [[clip(key.text, 200) for key in rule.order_by] for rule in rules]
 
     def rule_for(self, scene: Scene) -> int | None:
         holding = (place for place, (rule, holds) in enumerate(self._whens) if applies(rule, scene) and holds(scene))
@@ -89,26 +90,31 @@ class Ranker:
 
     def _lead(self, scene: Scene, first: Candidate, second: Candidate, scores: Scores | None) -> dict[str, Any]:
         """The first thing on which one candidate is ahead of another."""
-        declines, stranger = zip(*(history(scene.item, each.agent.id) for each in (first, second)), strict=True)
-        if declines[0] != declines[1]:
-            handed_on = second.agent.id == scene.item.transferred_from and declines[1] - 1 == declines[0]
-            return {"ahead_on": "transfer"} if handed_on else {"ahead_on": "declines", "values": list(declines)}
-        if stranger[0] != stranger[1]:
+        item, rules = scene.item, scene.queue.assign
+        ours, theirs = history(item, first.agent.id), history(item, second.agent.id)
+        if ours[0] != theirs[0]:
+            handed_on = second.agent.id == item.transferred_from and theirs[0] - 1 == ours[0]
+            return {"ahead_on": "transfer"} if handed_on else {"ahead_on": "declines", "values": [ours[0], theirs[0]]}
+        if ours != theirs:
             return {"ahead_on": "affinity"}
-        rules = scene.queue.assign
         if first.rule != second.rule:
             return {"ahead_on": "rule", "values": [rules[first.rule].name, rules[second.rule].name]}
-        ours, theirs = self.values(scene, first, scores), self.values(scene, second, scores)
-        for place, key in enumerate(rules[first.rule].order_by):
-            if sort_key(ours[place], False) == sort_key(theirs[place], False):
-                continue
-            if key == (TURN, False):
+        keys = self.keys[first.rule]
+        for place, (value, descending) in enumerate(keys):
+            if value is stamp and not descending:
                 break
-            if key.expression == TURN:
-                ours[place], theirs[place] = scene.turn_of(first.agent), scene.turn_of(second.agent)
-            scored = scene.queue.score is not None and place == len(ours) - 2
-            values = [_shown(ours[place]), _shown(theirs[place])]
-            return {"ahead_on": "score" if scored else "key", "key": clip(key.text, 200), "values": values}
+            scored = scene.queue.score is not None and place == len(keys) - 2
+            if scored and scores is not None:
+                high, low = scores[first.agent.id], scores[second.agent.id]
+            elif value is stamp:
+                high, low = scene.turn_of(first.agent), scene.turn_of(second.agent)
+            else:
+                scene.agent = first.agent
+                high, scene.agent = value(scene), second.agent
+                low = value(scene)
+            if high != low and sort_key(high, False) != sort_key(low, False):
+                key = self._key_texts[first.rule][place]
+                return {"ahead_on": "score" if scored else "key", "key": key, "values": [_shown(high), _shown(low)]}
         return {"ahead_on": "turn"}
 
     def _sort_keys(self, candidate: Candidate, values: list[Value]) -> list[SortKey]:
@@ -119,4 +125,4 @@ class Ranker:
 def _shown(value: Value) -> Value:
     if isinstance(value, str):
         return clip(value)
-    return round(value, 9) if isinstance(value, float) else value if isinstance(value, int) else None
+    return to_9_decimals(value) if isinstance(value, float) else value if isinstance(value, int) else None

@@ -140,6 +140,8 @@ class Load(Struct, frozen=True, gc=False):
 
 
 def _without(names: tuple[str, ...], gone: tuple[str, ...]) -> tuple[str, ...]:
+    if names == gone:
+        return ()
     for name in gone:
         place = names.index(name)
         names = names[:place] + names[place + 1 :]

@@ -22,7 +22,7 @@ class Tally(Struct, frozen=True, gc=False):
 
     @classmethod
     def of_answer(cls, wait_ms: int, target_ms: int) -> Self:
-        return cls(answered=1, within_target=int(wait_ms <= target_ms), wait_ms=wait_ms, max_wait_ms=wait_ms)
+        return cls(1, int(wait_ms <= target_ms), wait_ms=wait_ms, max_wait_ms=wait_ms)
 
     @classmethod
     def of_event(cls, event: Mapping[str, Any], target_ms: int | None = None) -> Self | None:

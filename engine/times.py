@@ -11,6 +11,8 @@ DAY_MS = 24 * HOUR_MS
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
+_SECONDS = [f"{second:02}" for second in range(60)]
+_FRACTIONS = ["Z", *(f".{ms:03}Z" for ms in range(1, 1000))]
 
 
 class Day(NamedTuple):
@@ -27,17 +29,19 @@ def to_datetime(at_ms: int, zone: tzinfo = UTC) -> datetime:
     return (_EPOCH + at_ms * _MILLISECOND).astimezone(zone)
 
 
-@lru_cache(maxsize=64)
 def format_time(at_ms: int) -> str:
-    text = (_EPOCH + at_ms * _MILLISECOND).isoformat(timespec="milliseconds" if at_ms % 1000 else "seconds")
-    return text[:-6] + "Z"
+    return _format_minute(at_ms // MINUTE_MS) + _SECONDS[at_ms // 1000 % 60] + _FRACTIONS[at_ms % 1000]
 
 
-@lru_cache(maxsize=64)
 def parse_time(text: str, zone: tzinfo = UTC) -> int:
     """Read ISO 8601 text, in `zone` if it has no offset. Raises ValueError."""
     moment = datetime.fromisoformat(text)
-    return to_ms(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+    return round((moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp() * 1000)
+
+
+@lru_cache(maxsize=64)
+def _format_minute(minute: int) -> str:
+    return (_EPOCH + timedelta(minutes=minute)).isoformat()[:17]
 
 
 def to_seconds(duration_ms: int) -> float:

@@ -30,6 +30,9 @@ class FloorRouter(NamedTuple):
     step: Callable[[Mapping[str, Any]], Step]
     next_due_ms: Callable[[], int | None]
 
+    def step_at(self, command: Mapping[str, Any], at_ms: int) -> Step:
+        return self.step({**command, "at": at_ms / 1000})
+
 
 class Player:
     """Drives a new simulated floor. Send every command through it, so that the simulated people see what happens."""

@@ -18,6 +18,7 @@ from ..wording import quote, suggest
 
 T = TypeVar("T")
 
+_CONTAINERS = (dict, list)
 _END_MS = to_ms(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC))
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00")
 
@@ -28,8 +29,8 @@ def read_time(value: Any, zone: tzinfo) -> int:
             at_ms = parse_time(value[:100].strip().upper(), zone)
         except (ValueError, OverflowError):
             raise ValueError(f'must be a time such as "2026-03-02T09:00:00Z", not {quote(value)}') from None
-    elif type(value) in (int, float) and is_finite(value * 1000):
-        at_ms = round(value * 1000)
+    elif type(value) in (int, float) and is_finite(at_ms := value * 1000):
+        at_ms = round(at_ms)
     else:
         raise ValueError(f"must be ISO 8601 text or seconds since 1970, not {quote(value)}")
     if not 0 <= at_ms < _END_MS:
@@ -50,7 +51,7 @@ def _by_folded_name(pairs: Iterable[tuple[Any, T]]) -> dict[str, T]:
 
 def _data(value: Any, depth: int = 0) -> Any:
     """A checked copy of any JSON value, with its names folded."""
-    if isinstance(value, dict | list):
+    if isinstance(value, _CONTAINERS):
         if depth >= limits.ATTRIBUTE_DEPTH:
             raise ValueError(f"is nested more than {limits.ATTRIBUTE_DEPTH} deep")
         if isinstance(value, list):

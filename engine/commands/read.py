@@ -1,7 +1,8 @@
 """From a line or a dictionary to a checked command."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 import msgspec
@@ -17,6 +18,8 @@ from .refusal import Refusal
 Given = Mapping[str, Any] | str | bytes
 """A command as it arrives: a dictionary, or one line of JSON."""
 
+_LINES = (str, bytes)
+_to_json = msgspec.json.Encoder(enc_hook=lambda value: _plain(value)).encode
 _MOST_ERRORS = 5
 _KEPT_CHARS = 2000
 _TOO_LARGE = "the command is larger than 2 MB"
@@ -35,11 +38,11 @@ class Envelope(NamedTuple):
 
 def decode(given: Given) -> Mapping[str, Any]:
     """The fields, unchecked. Raises Refusal if there are none to read."""
-    if isinstance(given, str | bytes):
+    if isinstance(given, _LINES):
         given = _from_json(given.encode(errors="surrogatepass") if isinstance(given, str) else given)
     else:
         _encode(given)
-    if not isinstance(given, Mapping):
+    if type(given) is not dict and not isinstance(given, Mapping):
         raise Refusal("invalid", f"a command must be a JSON object, not {quote(given)}")
     return given
 
@@ -50,11 +53,10 @@ def check(fields: Mapping[str, Any], rules: Rulebook) -> Command:
     if not isinstance(name, str) or name not in COMMANDS:
         problem = f"unknown command {quote(name)}{suggest(name, COMMANDS)}" if "do" in fields else "is required"
         raise Refusal("invalid", f"do: {problem}")
-    model = COMMANDS[name]
     try:
-        return model.model_validate(fields if isinstance(fields, dict) else dict(fields), context=rules)
+        return _validator(name)(fields if type(fields) is dict else dict(fields), context=rules)
     except ValidationError as failure:
-        errors = failure.errors()[:_MOST_ERRORS]
+        errors, model = failure.errors()[:_MOST_ERRORS], COMMANDS[name]
         message = "; ".join(f"{spell(error['loc'])}: {describe(error, model, 'field')}" for error in errors)
         raise Refusal("invalid", message) from None
 
@@ -68,6 +70,13 @@ def envelope(given: Given) -> Envelope:
         kept = clip(text, _KEPT_CHARS) if isinstance(text, str) else quote(text, _KEPT_CHARS)
         return Envelope(None, None, None, json.dumps(kept.encode(errors="replace").decode()))
     return Envelope(_label(fields.get("do")), _label(fields.get("actor")), _label(fields.get("key")), body)
+
+
+@cache
+def _validator(name: str) -> Callable[..., Command]:
+    """What `model_validate` calls, at half the cost."""
+    COMMANDS[name].model_rebuild()
+    return COMMANDS[name].__pydantic_validator__.validate_python
 
 
 def _label(value: Any) -> str | None:
@@ -98,7 +107,7 @@ def _from_json(line: bytes) -> Any:
 
 def _encode(value: Any) -> bytes:
     try:
-        line = msgspec.json.encode(value, enc_hook=_plain)
+        line = _to_json(value)
     except RecursionError:
         raise Refusal("invalid", _TOO_DEEP) from None
     except (TypeError, ValueError):

@@ -50,7 +50,8 @@ def add(core: Core, command: AddItem) -> None:
     queue = core.queue(command.queue)
     if command.item in core.state.items:
         raise Refusal("duplicate", f"there is already an open item {quote(command.item)}")
-    fields = {name: value for name, value in _fields(command, {}).items() if value}
+    is_plain = not (command.skills or command.attrs or command.labels or command.selectors)
+    fields = {} if is_plain else {name: value for name, value in _fields(command, {}).items() if value}
     if command.units is not None:
         fields["units"] = command.units
     if command.affinity is not None:

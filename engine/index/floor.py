@@ -1,6 +1,7 @@
 """The whole floor's index. It is told of each changed record and of the clock, and passes the news to the queues."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
 
 from .. import shifts
 from ..rules.matching import expiry_ms
@@ -11,6 +12,8 @@ from ..view import Place
 from .agenda import Agenda
 from .queue import QueueIndex
 from .roster import Roster, seats
+
+_RANK = attrgetter("rules.rank")
 
 
 class Index:
@@ -36,13 +39,18 @@ class Index:
         self._asks_shifts = any("is_working" in _names(queue) for queue in rules.queues.values())
         self._counts_daily = any(profile.daily for profile in rules.profiles.values())
         for agent in state.agents.values():
-            self.agent_changed(None, agent, edited=True)
+            self.agent_edited(agent.id, agent)
         for item in state.items.values():
             self.item_changed(None, item)
 
     @property
     def has_waiting(self) -> bool:
         return len(self._state.items) > len(self.active)
+
+    @property
+    def is_still(self) -> bool:
+        """No queue has anything to match or to judge."""
+        return not (self._to_match or self._to_judge)
 
     def next_wake_ms(self) -> int | None:
         """When the clock alone next changes what a rule says."""
@@ -57,11 +65,13 @@ class Index:
                 for seat in seats(queue.groups.members):
                     queue.touch(seat)
                 self.stir(queue)
+        if self._item_wakes.first_ms is None and self._shift_wakes.first_ms is None:
+            return
         for name in self._item_wakes.due(now_ms):
             self.item_changed(self._state.items[name], self._state.items[name])
         for seat in self._shift_wakes.due(now_ms):
             self._set_shift_wake(seat)
-            self.agent_changed(self.roster.agents[seat], self.roster.agents[seat], edited=False)
+            self._touch(seat, self.roster.agents[seat].turns)
 
     def stir(self, queue: QueueIndex) -> None:
         self._to_match.add(queue)
@@ -73,16 +83,19 @@ class Index:
             self.exhausted.pop(old.id, None)
             if old.state == "waiting":
                 self.queues[old.queue].unfile(old)
-                self._item_wakes.set(old.id, None)
+                if self._item_wakes.first_ms is not None:
+                    self._item_wakes.set(old.id, None)
                 self.settled = False  # Its leaving may let another into a classic block.
             else:
                 del self.active[old.id]
-                self.timers.set(old.id, None)
+                if old.due_ms is not None:
+                    self.timers.set(old.id, None)
         if new is None:
             return
         if new.state != "waiting":
             self.active[new.id] = new
-            self.timers.set(new.id, new.due_ms, new.offer or new.serial)
+            if new.due_ms is not None:
+                self.timers.set(new.id, new.due_ms, new.offer or new.serial)
             return
         if new.exhausted_ms is not None:
             self.exhausted[new.id] = new
@@ -91,18 +104,25 @@ class Index:
         if new.selectors or self._afters_ms[new.queue]:
             self._item_wakes.set(new.id, self._item_wake_ms(new))
 
-    def agent_changed(self, old: Agent | None, new: Agent | None, *, edited: bool) -> None:
-        """`edited`: its queues, its schedule or its facets may have changed."""
-        if edited or new is None:
-            seat = self.roster.edit(old, new)
-            names = {name: 0 for agent in (old, new) if agent for name in agent.turns}
-            for name in names:
-                self.queues[name].seat_edited(seat)
-            self._set_shift_wake(seat)
-        else:
-            seat, names = self.roster.seat_of[new.id], new.turns
-            self.roster.agents[seat] = new
-        for name in names:
+    def agent_changed(self, agent: Agent) -> None:
+        """For a change that leaves its queues, its schedule and its facets alone."""
+        seat = self.roster.seat_of[agent.id]
+        old, self.roster.agents[seat] = self.roster.agents[seat], agent
+        if _as_rules_see(old) != _as_rules_see(agent):
+            self._touch(seat, agent.turns)
+
+    def agent_edited(self, name: str, new: Agent | None) -> None:
+        """For any change, its coming and going included."""
+        old = self.roster.agents.get(self.roster.seat_of.get(name, -1))
+        seat = self.roster.edit(old, new)
+        queues = {queue for agent in (old, new) if agent for queue in agent.turns}
+        for queue in queues:
+            self.queues[queue].seat_edited(seat)
+        self._set_shift_wake(seat)
+        self._touch(seat, queues)
+
+    def _touch(self, seat: int, queues: Iterable[str]) -> None:
+        for name in queues:
             queue = self.queues[name]
             queue.touch(seat)
             if queue.filed:
@@ -111,12 +131,12 @@ class Index:
     def first_match(self, *, records_only: bool) -> Item | None:
         """The first waiting item, outside the paused queues, that has a candidate."""
         best: Place | None = None
-        for queue in sorted(self._to_match, key=_rank):
+        for queue in sorted(self._to_match, key=_RANK) if len(self._to_match) > 1 else [*self._to_match]:
             if best is not None and best[0] < queue.rules.rank:
                 break
             if records_only and queue.rules.workstream.channel != "record":
                 continue
-            place = None if self._state.is_paused(queue.rules.name) else queue.first()
+            place = queue.first() if queue.filed and not self._state.is_paused(queue.rules.name) else None
             if place is None:
                 self._to_match.remove(queue)
             elif self._rules.classic:
@@ -129,7 +149,8 @@ class Index:
         """The waiting items whose exhaustion has turned true or false, oldest first."""
         found: list[tuple[Item, bool]] = []
         while self._to_judge:
-            found += self._to_judge.pop().verdicts()
+            if (queue := self._to_judge.pop()).filed:
+                found += queue.verdicts()
         return sorted(found, key=lambda verdict: verdict[0].serial) if found else found
 
     def _item_wake_ms(self, item: Item) -> int | None:
@@ -148,8 +169,9 @@ def earliest(*times_ms: int | None) -> int | None:
     return min([at_ms for at_ms in times_ms if at_ms is not None], default=None)
 
 
-def _rank(queue: QueueIndex) -> int:
-    return queue.rules.rank
+def _as_rules_see(agent: Agent) -> tuple[object, ...]:
+    """All that the live names read, apart from what only an edit changes. An accept, for one, changes none of it."""
+    return agent.load, agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
 
 
 def _afters_ms(queue: QueueRules) -> set[int]:

@@ -1,9 +1,9 @@
 """Waiting items that ask the same thing form a group, so that a thousand of them cost what one does."""
 
+from bisect import bisect_left, insort
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-
-from sortedcontainers import SortedList
+from functools import partial
 
 from ..order import applies
 from ..ranking import barred
@@ -33,13 +33,12 @@ class Group:
     key: tuple[object, ...]
     barred: frozenset[str] | None
     routes: list[Route]
-    places: "SortedList[Place]" = field(default_factory=SortedList)
+    fit: int = 0
+    """The members who fit any route. With none, the group is unservable."""
+    places: list[Place] = field(default_factory=list)
+    """In order."""
     exhausted: bool | None = None
     """None: not yet judged."""
-
-    @property
-    def is_servable(self) -> bool:
-        return any(route.fit for route in self.routes)
 
 
 class Groups:
@@ -48,13 +47,13 @@ class Groups:
     def __init__(self, plans: list[Plan], scene: Scene, roster: Roster, items: Mapping[str, Item]) -> None:
         self.plans, self._scene, self._roster, self._items = plans, scene, roster, items
         self._probes = probes((plan.rule.when for plan in plans), scene.rules.zone)
-        self._timed = [plan.rule for plan in plans if plan.rule.after_ms]
+        self._probes += [partial(applies, plan.rule) for plan in plans if plan.rule.after_ms]
         self.members = 0
         self.gates: dict[tuple[int, int], Gate] = {}
         self._gates_allowed = tuning.IDLE_GATES
         self._filled: dict[tuple[object, ...], Group] = {}
         self._idle: dict[tuple[object, ...], Group] = {}
-        self.heads: SortedList[tuple[Place, Group]] = SortedList()
+        self.heads: list[tuple[Place, Group]] = []
         """The servable groups, by their first item."""
         self.unservable: set[Group] = set()
         self.suspects: set[Group] = set()
@@ -63,19 +62,18 @@ class Groups:
     def add(self, scene: Scene, place: Place) -> Group:
         """File the scene's item."""
         left_out = barred(scene.item, scene.rules) if scene.item.declines else _NOBODY
-        applying = [applies(rule, scene) for rule in self._timed]
-        key = (scene.units, left_out, *applying, *[probe(scene) for probe in self._probes])
+        key = (scene.units, left_out, *[probe(scene) for probe in self._probes])
         group = self._filled.get(key)
         if group is None:
             idle = self._idle.pop(key, None)
             group = self._filled[key] = idle or self._new(key, left_out, scene)
-            group.places.add(place)
+            group.places.append(place)
             self._list(group)
             if left_out != _NOBODY:
                 self.suspects.add(group)
             return group
         head = group.places[0]
-        group.places.add(place)
+        insort(group.places, place)
         if place < head:
             self._new_head(group, head)
         return group
@@ -83,7 +81,7 @@ class Groups:
     def remove(self, group: Group, place: Place) -> None:
         head = group.places[0]
         if len(group.places) > 1:
-            group.places.remove(place)
+            del group.places[bisect_left(group.places, place)]
             if place is head:
                 self._new_head(group, head)
             return
@@ -107,12 +105,14 @@ class Groups:
             plan.forget_tiers()
         for group in self._filled.values():
             scene = self.scene_of(group)
+            group.fit = 0
             for route in group.routes:
                 route.fit &= ~bit
                 if agent and agent.id not in (group.barred or ()):
                     scene.agent = agent
                     route.fit |= bit if route.gate.plan.fits(scene) else 0
-            if group.is_servable == (group in self.unservable):
+                group.fit |= route.fit
+            if bool(group.fit) == (group in self.unservable):
                 self._unlist(group)
                 self._list(group)
 
@@ -121,8 +121,8 @@ class Groups:
         return self._scene.of(self._items[group.places[0][-1]])
 
     def _list(self, group: Group) -> None:
-        if group.is_servable:
-            self.heads.add((group.places[0], group))
+        if group.fit:
+            insort(self.heads, (group.places[0], group))
         else:
             self.unservable.add(group)
 
@@ -130,12 +130,12 @@ class Groups:
         if group in self.unservable:
             self.unservable.remove(group)
         else:
-            self.heads.remove((group.places[0], group))
+            del self.heads[bisect_left(self.heads, (group.places[0],))]
 
     def _new_head(self, group: Group, old: Place) -> None:
         if group not in self.unservable:
-            self.heads.remove((old, group))
-            self.heads.add((group.places[0], group))
+            del self.heads[bisect_left(self.heads, (old,))]
+            insort(self.heads, (group.places[0], group))
 
     def _new(self, key: tuple[object, ...], left_out: frozenset[str] | None, scene: Scene) -> Group:
         if left_out is None:
@@ -144,14 +144,15 @@ class Groups:
             self._drop_idle_gates()
         seat_of = self._roster.seat_of
         allowed = self.members & ~sum(1 << seat_of[agent] for agent in left_out if agent in seat_of)
-        routes = []
+        group = Group(key, left_out, [])
         for plan in self.plans:
             if applies(plan.rule, scene):
                 fit = allowed
                 for narrow in plan.filters:
                     fit = narrow(scene, self._roster, fit)
-                routes.append(Route(self._gate(plan, scene), fit))
-        return Group(key, left_out, routes)
+                group.routes.append(Route(self._gate(plan, scene), fit))
+                group.fit |= fit
+        return group
 
     def _gate(self, plan: Plan, scene: Scene) -> Gate:
         key = plan.place, scene.units

@@ -48,9 +48,12 @@ class Plan:
         self._tiers: dict[tuple[object, ...], list[int] | None] = {}
         self._cached = 0
 
-    def rung(self, scene: Scene) -> tuple[SortKey | int, ...]:
-        """What orders the agents within a tier."""
-        return *[sort_key(value(scene), descending) for value, descending in self._own_keys], stamp(scene)
+    def rung(self, scene: Scene, seat: int) -> tuple[object, ...]:
+        """What orders the agents within a tier. It is flat, since flat tuples compare several times faster."""
+        rung: tuple[object, ...] = ()
+        for value, descending in self._own_keys:
+            rung += sort_key(value(scene), descending)
+        return *rung, stamp(scene), seat
 
     def tiers(self, scene: Scene, roster: Roster, members: int) -> list[int] | None:
         """The members for the scene's item, best tier first; None if the order must be evaluated for each."""

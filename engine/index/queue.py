@@ -66,7 +66,7 @@ class QueueIndex:
     def touch(self, seat: int) -> None:
         """Something live has changed about this member."""
         for gate in self.groups.gates.values():
-            gate.touch(seat)
+            gate.open.stale.add(seat)
         self._fresh_agents |= self.groups.members if self._asks_turn else 1 << seat
         self._stamps = None
         self._judge_all |= self._scans
@@ -91,7 +91,7 @@ class QueueIndex:
             for gate in groups.gates.values():
                 ready |= gate.open.mask()
             if ready := ready & self._fresh_agents:
-                found = next((place for place, group in groups.heads if self._reaches(group, ready)), None)
+                found = self._first_for(ready)
         if found is None:
             self._fresh_agents = 0
         for group in list(self._fresh_groups):
@@ -126,7 +126,7 @@ class QueueIndex:
     def verdicts(self) -> Iterator[tuple[Item, bool]]:
         """The waiting items whose exhaustion has turned true or false."""
         suspects = self.groups.suspects
-        if suspects and (sum(gate.bare.moved() for gate in self.groups.gates.values()) or self._judge_all):
+        if suspects and (sum(gate.bare_moved() for gate in self.groups.gates.values()) or self._judge_all):
             for group in suspects:
                 before, group.exhausted = group.exhausted, self.is_exhausted(group)
                 if before != group.exhausted:
@@ -147,12 +147,23 @@ class QueueIndex:
             line, hopeless = self.line, self.groups.unservable - self.groups.suspects
             # A group that a later rule has yet to reach may still be served.
             heads = sorted((g.places[0], len(g.places)) for g in hopeless if len(g.routes) == len(self.rules.assign))
-            longest_ms = line.waits_from_ms[0] if line.places else None
             unservable = [Unservable(place[-1], size) for place, size in heads]
             self._view = QueueView(
-                self.rules, paused, self._member_ids, list(line.places), line.buckets(), longest_ms, unservable
+                self.rules,
+                paused,
+                self._member_ids,
+                list(line.places),
+                line.buckets(),
+                line.longest_since_ms,
+                unservable,
             )
         return self._view
+
+    def _first_for(self, agents: int) -> Place | None:
+        for place, group in self.groups.heads:
+            if group.fit & agents and self._reaches(group, agents):
+                return place
+        return None
 
     def _reaches(self, group: Group, among: int) -> bool:
         for route in group.routes:
@@ -162,7 +173,7 @@ class QueueIndex:
         return False
 
     def is_exhausted(self, group: Group) -> bool:
-        takers = (self._scan(group, route, route.fit & route.gate.bare.mask(), bare=True) for route in group.routes)
+        takers = (self._scan(group, route, route.fit & route.gate.bare_mask(), bare=True) for route in group.routes)
         return not any(map(_any, takers))
 
     def _scan(self, group: Group, route: Route, pool: int, *, bare: bool) -> Iterator[int]:

@@ -3,23 +3,23 @@
 from collections.abc import Callable
 
 from ..state import Agent, Item
-from ..times import local_day
+from ..times import format_time, local_day
 from .rulebook import QueueRules, Rulebook
 
 
 class Present:
     """The instant being decided, and the local day that it falls in."""
 
-    __slots__ = ("day", "now_ms", "zone")
+    __slots__ = ("day", "now_ms", "text", "zone")
 
     def __init__(self, rules: Rulebook, now_ms: int) -> None:
         self.zone = rules.zone
-        self.now_ms = now_ms
+        self.now_ms, self.text = now_ms, format_time(now_ms)
         self.day = local_day(now_ms, self.zone)
 
     def move(self, now_ms: int) -> bool:
         """Returns whether the day has changed."""
-        self.now_ms = now_ms
+        self.now_ms, self.text = now_ms, format_time(now_ms)
         if now_ms < self.day.end_ms:
             return False
         self.day = local_day(now_ms, self.zone)

@@ -16,6 +16,7 @@ SortKey = tuple[int, Any]
 _NUMBER = (int, float)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[t ]\d\d(?::\d\d(?::\d\d(?:[.,]\d+)?)?)?(?:z|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
 _CACHED_CHARS = 64
+_LARGEST = sys.float_info.max
 
 
 def fold(text: str) -> str:
@@ -23,7 +24,7 @@ def fold(text: str) -> str:
 
 
 def is_finite(number: float) -> bool:
-    return abs(number) <= sys.float_info.max
+    return abs(number) <= _LARGEST
 
 
 def is_number(value: Value) -> bool:
@@ -101,9 +102,14 @@ def calculate(left: Value, sign: str, right: Value) -> Value:
     return result if is_finite(result) else None
 
 
+def to_9_decimals(number: float) -> float:
+    # From 2**24 up, floats lie further apart than that already. Times are such floats, and round() is slow.
+    return number if abs(number) >= 2**24 else round(number, 9)
+
+
 def sort_key(value: Value, descending: bool) -> SortKey:
     if isinstance(value, _NUMBER):
-        number = value if isinstance(value, int) else round(value, 9)
+        number = value if isinstance(value, int) else to_9_decimals(value)
         return (1, -number) if descending else (0, number)
     if isinstance(value, str):
         # The closing 1 puts a text after any longer one that begins with it.

@@ -50,12 +50,13 @@ class Collector:
             **dict.fromkeys(("parked", "requeued"), lambda event, at_ms: self._timesheet.release(event["item"], at_ms)),
         }
 
-    def follow(self, events: Iterable[Event]) -> None:
+    def follow(self, events: Iterable[Event], at_ms: int | None = None) -> None:
+        """`at_ms` is the time of them all, if the caller knows it."""
         for event in events:
             if (handle := self._handlers.get(event["event"])) is not None:
                 if self._comings_and_goings:
                     self._settle_agents()
-                self._last_ms = parse_time(event["at"])
+                self._last_ms = parse_time(event["at"]) if at_ms is None else at_ms
                 handle(event, self._last_ms)
             elif event["event"] in _OF_AGENTS:
                 self._comings_and_goings.append(event)
@@ -94,14 +95,17 @@ class Collector:
     def _group(self, name: str, now_ms: int) -> Group:
         item = self._items.items[name]
         scene, placer = self._placers[item.queue]
-        self._present.move(now_ms)
-        bucket = bucket_name(scene.queue, placer.place(scene.of(item))[1])
+        place = 0
+        if scene.queue.prioritize or item.affinity:
+            self._present.move(now_ms)
+            place = placer.place(scene.of(item))[1]
+        bucket = bucket_name(scene.queue, place)
         hour = self._hours.of(self._waits_from_ms.get(name, item.entered_ms))
         return Group(item.queue, bucket, hour, attribute_of(item.attrs, self._by))
 
     def _entered(self, event: Event, now_ms: int) -> None:
         name = event["item"]
-        apply(self._items, event)
+        apply(self._items, event, now_ms)
         self._timesheet.release(name, now_ms)
         self._waits_from_ms.setdefault(name, self._items.items[name].entered_ms)
 
@@ -115,7 +119,8 @@ class Collector:
         self._timesheet.give(event["item"], event["agent"], now_ms)
 
     def _closed(self, event: Event, now_ms: int) -> None:
-        self._end_wait(event, now_ms)
+        if event["item"] in self._waits_from_ms:
+            self._end_wait(event, now_ms)
         self._timesheet.release(event["item"], now_ms)
         del self._items.items[event["item"]]
 

@@ -68,9 +68,10 @@ class Run:
     def advance(self, router: Router) -> None:
         """Play a little further."""
         for due, own, _ in islice(self.world.play(router), _BATCH_STEPS):
-            events = due + own if due else own
-            self._collector.follow(events)
-            for event in events:
+            if due:
+                self._collector.follow(due)
+            self._collector.follow(own, self.world.clock_ms)
+            for event in due + own if due else own:
                 if event["event"] in _PROBLEMS:
                     self._problems[f"{_PROBLEMS[event['event']]}: {event['message']}"] += 1
         self.finished = self.world.next_ms(router) is None
@@ -81,7 +82,7 @@ class Run:
 
 def play(replay: Replay, scorers: Mapping[str, Scorer] = {}, progress: Progress | None = None) -> Report:
     """Until nothing more can happen."""
-    machine, run = Machine(read_rules(replay.rules), scorers), Run(replay)
+    machine, run = Machine(read_rules(replay.rules), scorers, explains=False), Run(replay)
     while not run.finished:
         run.advance(machine)
         if progress is not None:

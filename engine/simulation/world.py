@@ -17,7 +17,7 @@ _STILL_MS = 8 * DAY_MS
 class Router(Protocol):
     """A `Machine`, or a stored floor standing in for one. It begins empty, and takes commands only from the world."""
 
-    def step(self, command: Mapping[str, Any], /) -> Step: ...
+    def step_at(self, command: Mapping[str, Any], at_ms: int, /) -> Step: ...
 
     def next_due_ms(self) -> int | None: ...
 
@@ -54,8 +54,11 @@ class World:
 
     def next_ms(self, router: Router) -> int | None:
         """The next instant at which something is due. None once the last customer has come and no item can move."""
+        return self._soonest_ms(router.next_due_ms())
+
+    def _soonest_ms(self, due_ms: int | None) -> int | None:
         soonest = planned_ms = self._agenda.next_ms()
-        if (due_ms := router.next_due_ms()) is not None and (planned_ms is None or due_ms < planned_ms):
+        if due_ms is not None and (planned_ms is None or due_ms < planned_ms):
             soonest = due_ms
         if (customer := self._next_customer) is not None:
             return customer.arrival_ms if soonest is None or customer.arrival_ms < soonest else soonest
@@ -65,8 +68,10 @@ class World:
 
     def play(self, router: Router, until_ms: int | None = None) -> Iterator[Step]:
         """Play up to and including that time, or to the end. Nothing is lost if the caller stops early."""
-        while (at_ms := self.next_ms(router)) is not None and (until_ms is None or at_ms <= until_ms):
-            if router.next_due_ms() == at_ms:
+        while (at_ms := self._soonest_ms(due_ms := router.next_due_ms())) is not None:
+            if until_ms is not None and at_ms > until_ms:
+                return
+            if due_ms == at_ms:
                 # Timers go first and alone: a timeout makes an answer planned for the same instant pointless.
                 yield self.send(router, _TICK, at_ms)
             elif self._agenda.next_ms() == at_ms:
@@ -76,7 +81,7 @@ class World:
 
     def send(self, router: Router, command: Mapping[str, Any], at_ms: int) -> Step:
         """Send a command and let people react. What comes before `at_ms` must have been played."""
-        step = router.step({**command, "at": at_ms / 1000})
+        step = router.step_at(command, at_ms)
         self.clock_ms = at_ms
         reactions = self._crowd.reactions
         for event in step.due + step.own if step.due else step.own:

@@ -1,0 +1,50 @@
+"""Replay against the Ciw queueing simulator, on one M/M/c queue at 85% load."""
+
+from collections.abc import Iterator
+from functools import partial
+from random import Random
+
+import ciw
+from figures import Figure, cpu_s, side_by_side
+from floors import START_S
+
+from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
+from floorwalker.engine.simulation.replay import Replay, play
+from floorwalker.engine.simulation.traffic import Contact
+
+HANDLE_S, LOAD = 180, 0.85
+
+
+def figures(quick: bool) -> Iterator[Figure]:
+    for agents, target in ((2000, 2), (200, 0.33)):
+        size = (agents // 50, 200) if quick else (agents, 30_000)
+        rates = side_by_side(1, partial(_replay_rate, *size), partial(_ciw_rate, *size))
+        yield Figure(f"Items a second, {agents:,} agents", "/s", *rates, at_least=target)
+
+
+def _replay_rate(agents: int, items: int) -> float:
+    def run() -> None:
+        chance, at_s, contacts = Random(1), float(START_S), []
+        for number in range(items):
+            at_s += chance.expovariate(agents * LOAD / HANDLE_S)
+            handle_ms = round(chance.expovariate(1 / HANDLE_S) * 1000)
+            contacts.append(Contact(f"call-{number}", round(at_s * 1000), handle_ms=handle_ms))
+        staff = [(START_S * 1000, command) for command in alike_agents(agents, ["calls"], contacts)]
+        report = play(Replay(contacts=contacts, rules=plain_rules(["calls"]), queue="calls", staff=staff))
+        if report.overall.tally.answered != items:
+            raise RuntimeError("the replay did not answer every item")
+
+    return items / cpu_s(run)
+
+
+def _ciw_rate(agents: int, items: int) -> float:
+    def run() -> None:
+        ciw.seed(1)
+        network = ciw.create_network(
+            arrival_distributions=[ciw.dists.Exponential(agents * LOAD / HANDLE_S)],
+            service_distributions=[ciw.dists.Exponential(1 / HANDLE_S)],
+            number_of_servers=[agents],
+        )
+        ciw.Simulation(network).simulate_until_max_customers(items, method="Finish")
+
+    return items / cpu_s(run)

@@ -1,0 +1,46 @@
+"""Commands a second in steady state: the large floor against the small one."""
+
+from collections.abc import Iterator
+from time import perf_counter
+from typing import Any
+
+from figures import Figure, side_by_side
+from floors import LARGE, METHODS, SMALL, TINY, Centre, Command, Shape, Size
+
+from floorwalker.engine.machine import Machine
+from floorwalker.engine.rules.read import read_rules
+
+ROUNDS, ITEMS = 7, 300
+WARM_UP_ITEMS = 1500
+
+
+class Running:
+    """A floor in its steady state, with a stopwatch around the engine alone."""
+
+    def __init__(self, size: Size, shape: Shape) -> None:
+        self.centre = Centre(size, shape)
+        self.machine = Machine(read_rules(self.centre.rules))
+        self.times_s: list[float] = []
+        self.centre.fill(self.machine.handle)
+        self.centre.work(self.machine.handle, min(WARM_UP_ITEMS, size.waiting))
+        self._items = min(ITEMS, size.agents)
+
+    def rate(self) -> float:
+        commands = self.centre.work(self._timed, self._items)
+        return commands / sum(self.times_s[-commands:])
+
+    def _timed(self, command: Command) -> list[dict[str, Any]]:
+        began_s = perf_counter()
+        events = self.machine.handle(command)
+        self.times_s.append(perf_counter() - began_s)
+        return events
+
+
+def figures(quick: bool) -> Iterator[Figure]:
+    for method in (*METHODS, "custom", "mixed"):
+        for queues in (20,) if method == "mixed" else (20, 1):
+            for shape in (Shape(method, "work", queues), Shape(method, "agents", queues)):
+                large, small = (Running(TINY if quick else size, shape) for size in (LARGE, SMALL))
+                what = f"{method}, {'one queue' if queues == 1 else '20 queues'}, {shape.waits} waiting"
+                rates = side_by_side(1 if quick else ROUNDS, large.rate, small.rate)
+                yield Figure(what, "/s", *rates, at_least=0.33 if method == "custom" else 0.5)
