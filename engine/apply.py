@@ -159,11 +159,8 @@ def _let_go(state: State, item: Item, now: int | None) -> None:
         state.agents[agent.id] = replace(agent, load=load, available_since_ms=now, last_released_ms=released_ms)
 
 
-def _give(state: State, item: Item, agent_id: str, *, rotate: bool, **changes: Any) -> None:
-    agent = state.agents[agent_id]
-    if rotate and item.queue in agent.turns:
-        changes["turns"] = {**agent.turns, item.queue: _stamp(state)}
-    state.agents[agent_id] = replace(agent, load=agent.load.plus(item), **changes)
+def _rotated(state: State, agent: Agent, queue: str) -> dict[str, int]:
+    return {**agent.turns, queue: _stamp(state)} if queue in agent.turns else agent.turns
 
 
 def _wait_again(state: State, event: Event, now: int, /, **changes: Any) -> None:
@@ -179,11 +176,9 @@ def _hold(event: Event) -> Hold:
     return Hold(hold["units"], tuple(hold["profiles"]), hold["channel"])
 
 
-def _day_counts(state: State, agent: Agent, now: int, *, assigned: int = 0, declined: int = 0) -> dict[str, Any]:
-    today = state.day(now).date
-    if agent.day == today:
-        assigned, declined = assigned + agent.day_assigned, declined + agent.day_declined
-    return {"day": today, "day_assigned": assigned, "day_declined": declined}
+def _as_of_today(state: State, name: str, now: int) -> Agent:
+    agent, today = state.agents[name], state.day(now).date
+    return agent if agent.day == today else replace(agent, day=today, day_assigned=0, day_declined=0)
 
 
 def _count_wait(state: State, event: Event, now: int) -> None:
@@ -216,7 +211,8 @@ def _offered(state: State, event: Event, now: int) -> None:
         exhausted_ms=None,
         why=event["why"],
     )
-    _give(state, item, event["agent"], rotate=True)
+    agent = state.agents[event["agent"]]
+    state.agents[agent.id] = replace(agent, load=agent.load.plus(item), turns=_rotated(state, agent, item.queue))
 
 
 def _assigned(state: State, event: Event, now: int) -> None:
@@ -224,9 +220,9 @@ def _assigned(state: State, event: Event, now: int) -> None:
     accepted = event["by"] == "offer"
     hold = _hold(event)
     _let_go(state, old, now)
-    item = _edit_item(
-        state,
-        event,
+    item = state.items[old.id] = replace(
+        old,
+        version=old.version + 1,
         state="assigned",
         since_ms=now,
         agent=event["agent"],
@@ -238,15 +234,14 @@ def _assigned(state: State, event: Event, now: int) -> None:
         exhausted_ms=None,
         why=old.why if accepted else event.get("why"),
     )
-    agent = state.agents[event["agent"]]
-    _give(
-        state,
-        item,
-        agent.id,
-        rotate=not accepted,
+    agent = _as_of_today(state, event["agent"], now)
+    state.agents[agent.id] = replace(
+        agent,
+        load=agent.load.plus(item),
+        turns=agent.turns if accepted else _rotated(state, agent, item.queue),
         missed=0 if accepted else agent.missed,
         taken=_taken(agent, hold.profiles, now) if hold.profiles else agent.taken,
-        **_day_counts(state, agent, now, assigned=1),
+        day_assigned=agent.day_assigned + 1,
     )
     _count_wait(state, event, now)
 
@@ -257,8 +252,9 @@ def _declined(state: State, event: Event, now: int) -> None:
     before = declines.get(agent.id, Declines())
     after = Declines(before.rejected + (not timed_out), before.timeout + timed_out)
     _wait_again(state, event, now, declines={**declines, agent.id: after})
+    agent = _as_of_today(state, agent.id, now)
     missed = agent.missed + 1 if timed_out else 0
-    _edit_agent(state, agent.id, missed=missed, **_day_counts(state, agent, now, declined=1))
+    state.agents[agent.id] = replace(agent, missed=missed, day_declined=agent.day_declined + 1)
 
 
 def _withdrawn(state: State, event: Event, now: int) -> None:

@@ -12,7 +12,7 @@ _RECORD_CYCLE_MS = 5 * MINUTE_MS
 
 def next_due_ms(core: Core) -> int | None:
     index = core.index
-    if not index.has_waiting:
+    if len(core.state.items) == len(index.active):  # Nothing waits, so no cycle could find anything.
         return index.timers.first_ms
     return earliest(index.timers.first_ms, _record_cycle_ms(core) if core.rules.classic else index.next_wake_ms())
 

@@ -9,14 +9,13 @@ from .state import Item
 
 
 def cycle(core: Core, *, records_only: bool = False) -> None:
-    if core.index.is_still:
-        core.index.settled = True
-        return
-    while (item := core.index.first_match(records_only=records_only)) is not None:
+    index = core.index
+    while index.to_match and (item := index.first_match(records_only=records_only)) is not None:
         _match(core, item)
-    for item, exhausted in core.index.verdicts():
-        core.emit_for(item, "exhausted" if exhausted else "revived")
-    core.index.settled = True
+    if index.to_judge:
+        for item, exhausted in index.verdicts():
+            core.emit_for(item, "exhausted" if exhausted else "revived")
+    index.settled = True
 
 
 def _match(core: Core, item: Item) -> None:

@@ -33,8 +33,9 @@ class Index:
         """Nothing has changed since the last cycle."""
         self._item_wakes: Agenda[str] = Agenda()
         self._shift_wakes: Agenda[int] = Agenda()
-        self._to_match: set[QueueIndex] = set()
-        self._to_judge: set[QueueIndex] = set()
+        self.to_match: set[QueueIndex] = set()
+        self.to_judge: set[QueueIndex] = set()
+        """The queues in which a change may have made a match, and those in which it may have exhausted an item."""
         self._afters_ms = {name: _afters_ms(queue) for name, queue in rules.queues.items()}
         self._asks_shifts = any("is_working" in _names(queue) for queue in rules.queues.values())
         self._counts_daily = any(profile.daily for profile in rules.profiles.values())
@@ -42,15 +43,6 @@ class Index:
             self.agent_edited(agent.id, agent)
         for item in state.items.values():
             self.item_changed(None, item)
-
-    @property
-    def has_waiting(self) -> bool:
-        return len(self._state.items) > len(self.active)
-
-    @property
-    def is_still(self) -> bool:
-        """No queue has anything to match or to judge."""
-        return not (self._to_match or self._to_judge)
 
     def next_wake_ms(self) -> int | None:
         """When the clock alone next changes what a rule says."""
@@ -74,15 +66,20 @@ class Index:
             self._touch(seat, self.roster.agents[seat].turns)
 
     def stir(self, queue: QueueIndex) -> None:
-        self._to_match.add(queue)
-        self._to_judge.add(queue)
-        self.settled = False
+        if queue.filed:
+            self.to_match.add(queue)
+            self.to_judge.add(queue)
+            self.settled = False
 
     def item_changed(self, old: Item | None, new: Item | None) -> None:
         if old is not None:
             self.exhausted.pop(old.id, None)
             if old.state == "waiting":
-                self.queues[old.queue].unfile(old)
+                queue = self.queues[old.queue]
+                queue.unfile(old)
+                if not queue.filed:
+                    self.to_match.discard(queue)
+                    self.to_judge.discard(queue)
                 if self._item_wakes.first_ms is not None:
                     self._item_wakes.set(old.id, None)
                 self.settled = False  # Its leaving may let another into a classic block.
@@ -125,20 +122,19 @@ class Index:
         for name in queues:
             queue = self.queues[name]
             queue.touch(seat)
-            if queue.filed:
-                self.stir(queue)
+            self.stir(queue)
 
     def first_match(self, *, records_only: bool) -> Item | None:
         """The first waiting item, outside the paused queues, that has a candidate."""
         best: Place | None = None
-        for queue in sorted(self._to_match, key=_RANK) if len(self._to_match) > 1 else [*self._to_match]:
+        for queue in sorted(self.to_match, key=_RANK) if len(self.to_match) > 1 else [*self.to_match]:
             if best is not None and best[0] < queue.rules.rank:
                 break
             if records_only and queue.rules.workstream.channel != "record":
                 continue
-            place = queue.first() if queue.filed and not self._state.is_paused(queue.rules.name) else None
+            place = None if self._state.is_paused(queue.rules.name) else queue.first()
             if place is None:
-                self._to_match.remove(queue)
+                self.to_match.remove(queue)
             elif self._rules.classic:
                 place = queue.first_in_block()
             if place is not None and (best is None or place < best):
@@ -148,9 +144,8 @@ class Index:
     def verdicts(self) -> list[tuple[Item, bool]]:
         """The waiting items whose exhaustion has turned true or false, oldest first."""
         found: list[tuple[Item, bool]] = []
-        while self._to_judge:
-            if (queue := self._to_judge.pop()).filed:
-                found += queue.verdicts()
+        while self.to_judge:
+            found += self.to_judge.pop().verdicts()
         return sorted(found, key=lambda verdict: verdict[0].serial) if found else found
 
     def _item_wake_ms(self, item: Item) -> int | None:

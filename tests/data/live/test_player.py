@@ -55,6 +55,7 @@ async def test_the_stored_demo_is_the_simulation_at_any_pace_and_leaves_no_file(
 
 async def test_a_paused_player_stands_still_and_steps_one_instant_at_a_time():
     async with log(0, 5000) as player:
+        await player.advance(0)
         await player.step()
         async with playing(player):
             await asyncio.sleep(0.25)
@@ -66,6 +67,7 @@ async def test_a_paused_player_stands_still_and_steps_one_instant_at_a_time():
 async def test_empty_nights_are_skipped_and_the_end_is_announced():
     async with log(0, DAY_MS, 2 * DAY_MS, handle_ms=100) as player:
         player.speed = 1
+        await player.advance(0)
         assert player.caption == "log.csv: 1 of 3"
         async with playing(player):
             await until(lambda: player.finished)
@@ -102,6 +104,7 @@ async def test_a_failed_commit_stops_the_play_and_says_why(monkeypatch):
         raise FloorError("the disk is full")
 
     async with log(0, 5000) as player:
+        await player.advance(0)
         monkeypatch.setattr(player.floor, "run", fail)
         with pytest.raises(FloorError, match="the disk is full"):
             await player.play()
