@@ -28,6 +28,8 @@ COMMANDS = {
     "compare": "try two rulebooks on the same traffic, and say who gains and who loses",
     "staff": "find the fewest agents that reach a service level",
     "report": "give the measures of what really happened on a floor",
+    "copy": "copy a floor to a new file or a PostgreSQL database",
+    "verify": "check that a floor's tables agree with its journal",
     "schema": "print the JSON Schema of a rulebook or of a command",
 }
 

@@ -17,6 +17,8 @@ class Backend(Protocol):
     """Safe to show in a message."""
     name: str
     """Short, for a title."""
+    errors: tuple[type[Exception], ...]
+    """What its driver raises."""
 
     async def exists(self) -> bool:
         """Whether something, a floor or not, is in the way of a new floor."""

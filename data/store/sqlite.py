@@ -39,6 +39,8 @@ _CAUSES = {
 
 
 class SqliteBackend:
+    errors: tuple[type[Exception], ...] = (sqlite3.Error,)
+
     def __init__(self, location: str) -> None:
         self.location = location
         self._path = Path(location).absolute()

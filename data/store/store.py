@@ -1,9 +1,9 @@
 """One connection to a stored floor. It is for one task at a time, and every failure of it is a FloorError."""
 
-import sqlite3
 from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import AbstractContextManager, asynccontextmanager, contextmanager, suppress
 from functools import partial
+from importlib.util import find_spec
 from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from msgspec import MsgspecError
@@ -14,6 +14,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from ...engine.apply import apply
 from ...engine.state import Event, Header, State
 from ..errors import FloorError
+from ..locations import is_url
 from . import journal, records
 from .backend import Backend
 from .columns import Row, Write
@@ -34,22 +35,26 @@ _MOVE_HEAD = FLOOR.update()
 
 
 def backend_for(location: str) -> Backend:
-    if "://" in location:  # Not repeated in the message: it may hold a password.
-        raise FloorError("a floor is a file: give its path, not a URL")
-    if not location:
-        raise FloorError("a floor is a file: give its path")
+    if location.startswith(("postgresql://", "postgres://")):
+        if find_spec("asyncpg") is None:
+            raise FloorError("a floor on PostgreSQL needs the `postgres` extra: pip install 'floorwalker[postgres]'")
+        from .postgres import PostgresBackend
+
+        return PostgresBackend(location)
+    if not location or is_url(location):  # Not repeated in the message: it may hold a password.
+        raise FloorError("a floor is a file or a database: give its path, or a URL that starts with postgresql://")
     return SqliteBackend(location)
 
 
 @contextmanager
-def _explained(backend: Backend, doing: str) -> Iterator[None]:
+def explained(backend: Backend, doing: str) -> Iterator[None]:
     try:
         yield
     except (MsgspecError, NoResultFound, MultipleResultsFound) as error:
         raise FloorError(f"cannot {doing} {backend.location}: it is damaged ({error})") from error
     except OSError as error:
         raise FloorError(f"cannot {doing} {backend.location}: {error.strerror or error}") from error
-    except (SQLAlchemyError, sqlite3.Error) as error:
+    except (SQLAlchemyError, *backend.errors) as error:
         cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
         raise FloorError(f"cannot {doing} {backend.location}: {backend.explain(cause)}") from error
 
@@ -73,13 +78,13 @@ class Store:
             records.save_checkpoint(connection, header, 0)
 
         backend = backend_for(location)
-        with _explained(backend, "make"):
+        with explained(backend, "make"):
             await backend.create(lambda connection: connection.run_sync(fill))
 
     @classmethod
     async def open(cls, location: str, *, read_only: bool = False) -> Self:
         backend = backend_for(location)
-        with _explained(backend, "open"):
+        with explained(backend, "open"):
             store = cls(backend, await backend.connect(read_only=read_only))
         try:
             async with store._transaction("open", write=False):
@@ -90,18 +95,22 @@ class Store:
         return store
 
     async def aclose(self) -> None:
-        with suppress(SQLAlchemyError):  # Nothing uncommitted is wanted, so nothing is lost with a broken connection.
+        # Nothing uncommitted is wanted, so nothing is lost with a broken connection.
+        with suppress(SQLAlchemyError, OSError, *self._backend.errors):
             await self._connection.close()
+
+    def explained(self, doing: str) -> AbstractContextManager[None]:
+        return explained(self._backend, doing)
 
     @asynccontextmanager
     async def _transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
-        with _explained(self._backend, doing):
+        with explained(self._backend, doing):
             try:
                 await (self._backend.begin_write if write else self._backend.begin_read)(self._connection)
                 yield
                 await self._connection.commit()
             except BaseException:
-                with suppress(SQLAlchemyError):
+                with suppress(SQLAlchemyError, OSError, *self._backend.errors):
                     await self._connection.rollback()
                 raise
 
@@ -118,7 +127,7 @@ class Store:
             yield head_from(await self._backend.read(self._connection, HEAD), self.location)
 
     async def changed(self) -> bool:
-        with _explained(self._backend, "read"):
+        with explained(self._backend, "read"):
             return await self._backend.changed(self._connection)
 
     async def pages(self) -> AsyncIterator[list[str]]:

@@ -1,6 +1,7 @@
 import sqlite3
 from contextlib import AsyncExitStack, closing
 
+import postgres_server
 import pytest
 
 from floorwalker.data.live.clock import Clock
@@ -56,6 +57,8 @@ class Site:
         return await self._stack.enter_async_context(floor)
 
     def sql(self, statement):
+        if "://" in self.location:
+            return postgres_server.sql(self.location, statement)
         with closing(sqlite3.connect(self.path)) as connection, connection:
             return connection.execute(statement).fetchall()
 

@@ -1,0 +1,19 @@
+"""`floorwalker copy`: move a floor to another file or database."""
+
+import asyncio
+from argparse import ArgumentParser, Namespace
+
+from ..data.locations import shown
+from ..data.store.copying import copy_floor
+from .output import print_text
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("source", metavar="FROM", help="a floor, as a path or a postgresql:// URL; it may be in use")
+    parser.add_argument("target", metavar="TO", help="a new file, or a database with no floor; never overwritten")
+
+
+def run(args: Namespace) -> int:
+    last_event = asyncio.run(copy_floor(args.source, args.target))
+    print_text([f"Copied {shown(args.source)} to {shown(args.target)}, as it stood after event {last_event}."])
+    return 0

@@ -1,0 +1,45 @@
+"""Places for a floor on both databases. Without PostgreSQL its tests are skipped, except in CI, where they fail."""
+
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from postgres_server import SHARED, PostgresServer, new_database, programs, sql
+
+
+def _need_postgresql():
+    if programs() is None:
+        give_up = pytest.fail if os.environ.get("FLOORWALKER_NEED_POSTGRES") else pytest.skip
+        give_up("PostgreSQL is not installed, so what is tested on it is left out")
+
+
+@pytest.fixture
+def postgres_server():
+    """This test's own, to break: it has `new_database()`, `stop()`, `start()` and `restart()`."""
+    _need_postgresql()
+    with PostgresServer() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def shared_postgres():
+    if SHARED in os.environ:
+        yield os.environ[SHARED]
+        return
+    _need_postgresql()
+    with PostgresServer() as server:
+        yield server.url
+
+
+@pytest.fixture
+def database(shared_postgres):
+    """The URL of an empty PostgreSQL database."""
+    url = new_database(shared_postgres)
+    yield url
+    sql(shared_postgres, f"DROP DATABASE {urlsplit(url).path[1:]} WITH (FORCE)")
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """A fresh place for a floor."""
+    return str(tmp_path / "floor.db") if request.param == "sqlite" else request.getfixturevalue("database")

@@ -1,0 +1,103 @@
+"""A private PostgreSQL server on loopback, in a temporary folder.
+
+As a script, it runs a command with such a server named in FLOORWALKER_TEST_POSTGRES, for the tests to share.
+"""
+
+import asyncio
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import asyncpg
+
+SHARED = "FLOORWALKER_TEST_POSTGRES"
+
+
+def programs():
+    """The folder of the server's programs, or None. Debian keeps them off the PATH."""
+    found = shutil.which("pg_ctl") or max(Path("/usr/lib/postgresql").glob("*/bin/pg_ctl"), default=None)
+    folder = found and Path(found).resolve().parent
+    return folder if folder and (folder / "postgres").exists() else None
+
+
+def sql(url, statement):
+    """Its rows, as tuples. It has a thread of its own, so that async tests can call it too."""
+
+    async def fetch():
+        connection = await asyncpg.connect(url)
+        try:
+            return [tuple(row) for row in await connection.fetch(statement)]
+        finally:
+            await connection.close()
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, fetch()).result()
+
+
+def new_database(url, options=""):
+    """The URL of a new, empty database on that server."""
+    name = f"floor_{secrets.token_hex(6)}"
+    sql(url, f"CREATE DATABASE {name} {options}")
+    return urlsplit(url)._replace(path=f"/{name}").geturl()
+
+
+class PostgresServer:
+    def __enter__(self):
+        self.folder, self.password = Path(tempfile.mkdtemp(prefix="floorwalker-postgres-")), secrets.token_hex(8)
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"postgresql://tester:{self.password}@127.0.0.1:{self.port}/postgres"
+        # PostgreSQL refuses to run as root.
+        self._owner = {"user": "postgres"} if os.name == "posix" and os.geteuid() == 0 else {}
+        try:
+            (self.folder / "password").write_text(self.password)
+            for path in (self.folder, self.folder / "password") if self._owner else ():
+                shutil.chown(path, **self._owner)
+            login = ["--username=tester", "--pwfile=password", "--auth=scram-sha-256"]
+            self._run("initdb", *login, "--encoding=UTF8", "--locale=C", "--no-sync")
+            with (self.folder / "data/postgresql.conf").open("a") as settings:
+                # Tests stop the server, never the machine, so it need not wait for the disk.
+                settings.write(f"listen_addresses = '127.0.0.1'\nport = {self.port}\n")
+                settings.write("unix_socket_directories = ''\nfsync = off\nshared_buffers = 32MB\n")
+            self.start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        if (self.folder / "data/postmaster.pid").exists():
+            self.stop()
+        shutil.rmtree(self.folder)
+
+    def new_database(self):
+        return new_database(self.url)
+
+    def start(self):
+        self._run("pg_ctl", "start", "--wait", "--log=log")
+
+    def stop(self, mode="immediate"):
+        """By default as in a crash: with no goodbye, and a recovery at the next start."""
+        self._run("pg_ctl", "stop", "--wait", f"--mode={mode}")
+
+    def restart(self, mode="immediate"):
+        self.stop(mode)
+        self.start()
+
+    def _run(self, program, *arguments):
+        command = [programs() / program, "--pgdata=data", *arguments]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=90, **self._owner)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+if __name__ == "__main__":
+    with PostgresServer() as server:
+        sys.exit(subprocess.call(sys.argv[1:], env={**os.environ, SHARED: server.url}))
