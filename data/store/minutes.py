@@ -16,7 +16,7 @@ from .tables import MINUTES
 _JOINS_LINE = frozenset({"item_added", "declined", "withdrawn", "requeued", "reopened", "transferred"})
 _MOVES_LINE = _JOINS_LINE | {"offered", "assigned", "closed"}
 _TALLIED = ("answered", "within_target", "abandoned", "wait_ms", "by_bots")
-_SUMMED = ("added", *_TALLIED)
+SUMMED = ("added", *_TALLIED)
 
 
 class Minutes:
@@ -60,7 +60,7 @@ class Minutes:
     def _row(self, queue: str, at_ms: int) -> Row:
         minute_ms = at_ms - at_ms % MINUTE_MS
         if (row := self._rows.get((queue, minute_ms))) is None:
-            row = {"queue": queue, "minute_ms": minute_ms, "max_wait_ms": 0, **dict.fromkeys(_SUMMED, 0)}
+            row = {"queue": queue, "minute_ms": minute_ms, "max_wait_ms": 0, **dict.fromkeys(SUMMED, 0)}
             self._rows[queue, minute_ms] = row
         row["waiting"], row["channel"] = self._waiting[queue], self._channels[queue]
         return row
@@ -76,6 +76,6 @@ def add_to_minutes(backend: Backend) -> Insert:
             "channel": new.channel,
             "waiting": new.waiting,
             "max_wait_ms": case((new.max_wait_ms > old.max_wait_ms, new.max_wait_ms), else_=old.max_wait_ms),
-            **{figure: old[figure] + new[figure] for figure in _SUMMED},
+            **{figure: old[figure] + new[figure] for figure in SUMMED},
         },
     )

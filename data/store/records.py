@@ -25,7 +25,7 @@ class Changed(NamedTuple):
     queues: set[str]
 
 
-def _agent_row(agent: Agent) -> Row:
+def agent_row(agent: Agent) -> Row:
     return {
         "id": agent.id,
         "name": agent.name,
@@ -38,7 +38,7 @@ def _agent_row(agent: Agent) -> Row:
     }
 
 
-def _item_row(item: Item) -> Row:
+def item_row(item: Item) -> Row:
     return {
         "id": item.id,
         "serial": item.serial,
@@ -53,7 +53,7 @@ def _item_row(item: Item) -> Row:
     }
 
 
-def _queue_row(queue: Queue) -> Row:
+def queue_row(queue: Queue) -> Row:
     return {"id": queue.name, "paused": queue.paused, "body": to_json(queue)}
 
 
@@ -80,9 +80,9 @@ class _Mirror:
 
 class StateWriter:
     def __init__(self, backend: Backend) -> None:
-        self._agents = _Mirror(backend, AGENTS, _agent_row)
-        self._items = _Mirror(backend, ITEMS, _item_row)
-        self._queues = _Mirror(backend, QUEUES, _queue_row)
+        self._agents = _Mirror(backend, AGENTS, agent_row)
+        self._items = _Mirror(backend, ITEMS, item_row)
+        self._queues = _Mirror(backend, QUEUES, queue_row)
 
     def writes(self, state: State, changed: Changed) -> Iterator[Write]:
         yield from self._agents.writes(state.agents, changed.agents)

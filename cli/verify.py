@@ -1,0 +1,25 @@
+"""`floorwalker verify`: whether a floor's journal and its tables agree."""
+
+import asyncio
+from argparse import ArgumentParser, Namespace
+
+from ..data.store.verify import verify
+from .output import print_text
+
+_DISAGREES = 1
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("floor", metavar="FLOOR", help="a live or simulated floor; it may be running")
+
+
+def run(args: Namespace) -> int:
+    verdict = asyncio.run(verify(args.floor))
+    if verdict.problems:
+        print_text([f"{verdict.location} is damaged:", *(f"  {problem}" for problem in verdict.problems)])
+        return _DISAGREES
+    since = f" since event {verdict.after:,}, where it was pruned" if verdict.after else ""
+    print_text(
+        [f"{verdict.location} is sound: its tables agree with the {verdict.last - verdict.after:,} events{since}."]
+    )
+    return 0

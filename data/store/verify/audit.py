@@ -1,0 +1,148 @@
+"""Rebuilding a floor from its first checkpoint and its journal, and comparing all else with that."""
+
+from collections.abc import Iterator
+from contextlib import aclosing
+from itertools import islice
+from typing import NamedTuple
+
+from msgspec import MsgspecError
+from msgspec.json import decode
+from sqlalchemy import Connection, RowMapping, func, select
+
+from ....engine.apply import apply
+from ....engine.rules.problems import RulebookError
+from ....engine.rules.read import read_rules
+from ....engine.state import Event, Header, State
+from ....engine.times import DAY_MS, MINUTE_MS, parse_time
+from ..head import Head
+from ..minutes import SUMMED, Minutes
+from ..records import load_checkpoint
+from ..store import Store
+from ..tables import CHECKPOINTS, COMMANDS, EVENTS, MINUTES, RULEBOOKS
+from . import tables
+from .invariants import event_breaches, state_breaches
+
+MOST_PROBLEMS = 20
+_PAGE_EVENTS = 2000
+_UNFIT = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
+_REPEATED = {"from_agent": "previous"} | {
+    name: name for name in ("event", "item", "serial", "agent", "queue", "from_queue")
+}
+
+
+class Verdict(NamedTuple):
+    location: str
+    """Safe to show."""
+    problems: list[str]
+    """The first few. Empty if all agree."""
+    after: int
+    last: int
+    """The events numbered above `after`, up to this, were played."""
+
+
+async def verify(location: str) -> Verdict:
+    """Raises FloorError if it cannot be read at all. It sees one moment, so the floor may be running."""
+    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading() as head:
+        return await store.run(_judge, head, store.location)
+
+
+def _judge(connection: Connection, head: Head, location: str) -> Verdict:
+    problems = [*tables.file_faults(connection)] or [*tables.schema_faults(connection)]
+    if problems:
+        return Verdict(location, problems, 0, 0)
+    audit = _Audit(connection, head)
+    try:
+        problems.extend(islice(audit.problems(), MOST_PROBLEMS))
+    except _UNFIT as error:
+        problems.append(f"{audit.place} cannot be used: {type(error).__name__}: {error}")
+    return Verdict(location, problems, audit.first, audit.seq)
+
+
+class _Audit:
+    _state: State
+    _minutes: Minutes
+
+    def __init__(self, connection: Connection, head: Head) -> None:
+        self._connection, self._head = connection, head
+        self._checkpoints = set(connection.scalars(select(CHECKPOINTS.c.event)))
+        self._totals = tables.Totals()
+        self.first = self.seq = min(self._checkpoints, default=0)
+        self.place = "the first checkpoint"
+
+    def problems(self) -> Iterator[str]:
+        connection, head = self._connection, self._head
+        if (checkpoint := load_checkpoint(connection, self.first)) is None:
+            yield "there is no checkpoint to start from"
+            return
+        state = self._state = checkpoint[1]
+        self._rules = read_rules(state.header.rules_toml)
+        self._minutes = Minutes(state, self._rules)
+        # A floor that has its whole history began empty, whatever its checkpoint says.
+        start = state if self.first else State(Header(rules_toml=self._rules.toml, timezone=self._rules.zone.key))
+        yield from self._checkpoint(start)
+        minutes_from_ms = self._first_whole_minute_ms()
+        while page := self._page():
+            for row in page:
+                if row["seq"] != self.seq + 1:
+                    yield f"events are missing after number {self.seq}"
+                    return
+                yield from self._play(row)
+            self._add_minutes(minutes_from_ms)
+        self.place = "a table"
+        ends = {"last_event": self.seq, "last_checkpoint": max(self._checkpoints)}
+        yield from tables.differences("table floor", {name: getattr(head, name) for name in ends}, ends)
+        if max(self._checkpoints) > self.seq:
+            yield f"there is a checkpoint after event {max(self._checkpoints)}, which the journal does not reach"
+        yield from state_breaches(state, self._rules.queues)
+        yield from tables.present_differs(connection, state)
+        versions = connection.scalars(select(RULEBOOKS.c.version).order_by(RULEBOOKS.c.version)).all()
+        if list(versions) != list(range(1, state.header.rules_version + 1)):
+            yield f"table rulebooks should have versions 1 to {state.header.rules_version}, and no others"
+        yield from tables.commands_differ(connection, head, self.first)
+        yield from tables.minutes_differ(connection, self._totals, minutes_from_ms)
+
+    def _page(self) -> list[RowMapping]:
+        query = select(EVENTS).where(EVENTS.c.seq > self.seq).order_by(EVENTS.c.seq).limit(_PAGE_EVENTS)
+        return list(self._connection.execute(query).mappings())
+
+    def _play(self, row: RowMapping) -> Iterator[str]:
+        self.seq, self.place = row["seq"], f"event {row['seq']}"
+        event = decode(row["body"], type=Event)
+        at_ms, sets_clock = parse_time(event["at"]), event["event"] == "clock_set"
+        columns = {"at_ms": at_ms, **{column: event.get(field) for column, field in _REPEATED.items()}}
+        yield from tables.differences(self.place, row, columns)
+        if at_ms < self._state.header.clock_ms and not sets_clock:
+            yield f"{self.place} is earlier than the one before it"
+        yield from (f"{self.place} {breach}" for breach in event_breaches(self._state, event))
+        apply(self._state, event, at_ms)
+        if event["event"] == "rules_set":
+            yield from self._rulebook(row, event)
+            self._rules = read_rules(event["toml"])
+            self._minutes.follow_rules(self._rules)
+        self._minutes.follow([event])
+        if self.seq in self._checkpoints:
+            yield from self._checkpoint(self._state)
+
+    def _checkpoint(self, state: State) -> Iterator[str]:
+        yield from tables.checkpoint_differs(self._connection, self.seq, state)
+        yield from (f"after event {self.seq}, {breach}" for breach in state_breaches(state, self._rules.queues))
+
+    def _rulebook(self, row: RowMapping, event: Event) -> Iterator[str]:
+        query = select(RULEBOOKS).where(RULEBOOKS.c.version == event["version"])
+        if (stored := self._connection.execute(query).mappings().first()) is not None:
+            actor = self._connection.scalar(select(COMMANDS.c.actor).where(COMMANDS.c.seq == row["command"]))
+            expected = {"event": self.seq, "at_ms": row["at_ms"], "actor": actor, "toml": event["toml"]}
+            yield from tables.differences(f"table rulebooks, version {event['version']}", stored, expected)
+
+    def _first_whole_minute_ms(self) -> int:
+        """Earlier minutes were counted, at least in part, from events that have been pruned."""
+        if not self.first:
+            return 0
+        next_ms = self._connection.scalar(select(EVENTS.c.at_ms).where(EVENTS.c.seq == self.first + 1))
+        last_ms = self._connection.scalar(select(func.max(MINUTES.c.minute_ms))) if next_ms is None else next_ms
+        return int(max(last_ms or 0, self._state.header.clock_ms)) // MINUTE_MS * MINUTE_MS + MINUTE_MS
+
+    def _add_minutes(self, from_ms: int) -> None:
+        for row in self._minutes.take_rows():
+            if (at_ms := row["minute_ms"]) >= from_ms:
+                self._totals.update({(row["queue"], at_ms - at_ms % DAY_MS, name): row[name] for name in SUMMED})

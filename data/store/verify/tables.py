@@ -1,0 +1,138 @@
+"""Comparing the tables with what the journal says they should hold. Each function yields what differs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from msgspec import MsgspecError
+from msgspec.json import decode
+from msgspec.structs import asdict
+from sqlalchemy import Connection, Table, and_, func, inspect, literal_column, or_, select
+
+from ....engine.commands import envelope
+from ....engine.state import Agent, Item, Queue, State
+from ....engine.times import DAY_MS, format_time
+from ....engine.wording import quote
+from ..columns import Row
+from ..head import Head
+from ..minutes import SUMMED
+from ..records import agent_row, header_row, item_row, queue_row
+from ..tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, METADATA, MINUTES, QUEUES
+
+_PAGE_COMMANDS = 2000
+
+Totals = Counter[tuple[str, int, str]]
+"""By queue, the start of a day (UTC) and the name of a figure."""
+
+
+def file_faults(connection: Connection) -> Iterator[str]:
+    if connection.dialect.name == "sqlite":  # A server looks after its own files.
+        for (fault,) in connection.exec_driver_sql("PRAGMA integrity_check(10)").all():
+            if fault != "ok":
+                yield f"the file is damaged: {' '.join(fault.split())}"
+
+
+def schema_faults(connection: Connection) -> Iterator[str]:
+    inspector = inspect(connection)
+    for name, table in METADATA.tables.items():
+        found = {part["name"] for part in (*inspector.get_columns(name), *inspector.get_indexes(name))}
+        for part in sorted({*table.c.keys(), *(str(index.name) for index in table.indexes)} - found):
+            yield f"table {name} has lost {part}"
+
+
+def differences(place: str, stored: Mapping[Any, Any], expected: Row) -> Iterator[str]:
+    for name, value in expected.items():
+        if (found := stored.get(name)) != value:
+            yield f"{place}: {name} is {found!r:.80}, but the journal gives {value!r:.80}"
+
+
+def _rows_differ(place: str, stored: Mapping[Any, Any], expected: Row, kind: type[Any]) -> Iterator[str]:
+    """Bodies are compared as records, so that one written by an earlier release may lack a later field."""
+    yield from differences(place, stored, {name: expected[name] for name in expected if name != "body"})
+    try:
+        bodies = [decode(row["body"], type=kind) for row in (stored, expected)]
+    except (MsgspecError, TypeError) as error:
+        yield f"{place}: its body cannot be read ({error})"
+    else:
+        yield from differences(f"{place}, body", *(body if kind is dict else asdict(body) for body in bodies))
+
+
+def _records_differ(place: str, rows: Iterable[Any], expected: Mapping[str, Row], kind: type[Any]) -> Iterator[str]:
+    stored = {row["id"]: row for row in rows}
+    for name in sorted(stored.keys() | expected.keys(), key=str):
+        if name not in expected:
+            yield f"{place} has a row {quote(str(name))} that the journal does not give"
+        elif name not in stored:
+            yield f"{place} lacks the row {quote(name)}"
+        else:
+            wanted = {column: value for column, value in expected[name].items() if column in stored[name]}
+            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, kind)
+
+
+def _expected(state: State) -> Iterator[tuple[Table, dict[str, Row], type[Any]]]:
+    parts: list[tuple[Table, Mapping[str, Any], Callable[[Any], Row], type[Any]]] = [
+        (AGENTS, state.agents, agent_row, Agent),
+        (ITEMS, state.items, item_row, Item),
+        (QUEUES, state.queues, queue_row, Queue),
+    ]
+    for table, records, to_row, kind in parts:
+        yield table, {name: to_row(record) for name, record in records.items()}, kind
+
+
+def present_differs(connection: Connection, state: State) -> Iterator[str]:
+    floor = {"clock_ms": state.header.clock_ms, **header_row(state.header)}
+    yield from _rows_differ("table floor", connection.execute(select(FLOOR)).mappings().one(), floor, dict)
+    for table, rows, kind in _expected(state):
+        yield from _records_differ(f"table {table.name}", connection.execute(select(table)).mappings(), rows, kind)
+
+
+def checkpoint_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
+    place, columns = f"the checkpoint after event {event}", CHECKPOINT_RECORDS.c
+    stored = connection.execute(select(CHECKPOINTS).where(CHECKPOINTS.c.event == event)).mappings().one()
+    yield from _rows_differ(place, stored, {"at_ms": state.header.clock_ms, **header_row(state.header)}, dict)
+    for table, rows, kind in _expected(state):
+        copies = select(columns.id, columns.body).where(columns.checkpoint == event, columns.source == table.name)
+        yield from _records_differ(f"{place}, {table.name}", connection.execute(copies).mappings(), rows, kind)
+
+
+def commands_differ(connection: Connection, head: Head, first: int) -> Iterator[str]:
+    """`first` is the event after which the history is kept."""
+    command, event = COMMANDS.c, EVENTS.c
+    count, lowest, highest = connection.execute(
+        select(func.count(), func.min(command.seq), func.max(command.seq))
+    ).one()
+    wanted = head.last_command - (0 if first == 0 else (lowest or head.last_command + 1) - 1)
+    if count != wanted or highest not in (None, head.last_command):
+        yield f"table commands has {count} rows, but should have {wanted}, ending at number {head.last_command}"
+    unowned = or_(command.seq.is_(None), event.seq < command.first_event)
+    astray = or_(
+        and_(~event.by_clock, or_(unowned, event.seq >= command.first_event + command.event_count)),
+        and_(event.by_clock, event.command.is_not(None), or_(command.seq.is_(None), event.seq >= command.first_event)),
+    )
+    joined = select(event.seq).outerjoin_from(EVENTS, COMMANDS, command.seq == event.command)
+    for seq in connection.scalars(joined.where(event.seq > first, astray).order_by(event.seq).limit(10)).all():
+        yield f"event {seq} does not belong to the command that it names"
+    claimed = connection.scalar(select(func.sum(command.event_count)).where(command.first_event > first)) or 0
+    if claimed != (own := connection.scalar(select(func.count()).where(event.seq > first, ~event.by_clock))):
+        yield f"the commands claim {claimed} events, but {own} are theirs"
+    for after in range((lowest or 1) - 1, min(highest or 0, head.last_command), _PAGE_COMMANDS):
+        page = select(COMMANDS).where(command.seq > after, command.seq <= after + _PAGE_COMMANDS)
+        for row in connection.execute(page).mappings().all():
+            sent = envelope(row["body"])
+            expected = {"do": sent.do, "key": sent.key, "actor": sent.actor or row["actor"]}
+            yield from differences(f"command {row['seq']}", row, expected)
+
+
+def minutes_differ(connection: Connection, totals: Totals, from_ms: int) -> Iterator[str]:
+    """By the day, so that the memory needed hardly grows with the history."""
+    columns, stored = MINUTES.c, Totals()
+    day = columns.minute_ms - columns.minute_ms % literal_column(str(DAY_MS))
+    sums = select(columns.queue, day, *(func.sum(columns[figure]) for figure in SUMMED))
+    for queue, day_ms, *figures in connection.execute(
+        sums.where(columns.minute_ms >= from_ms).group_by(columns.queue, day)
+    ):
+        stored.update({(queue, day_ms, name): int(total) for name, total in zip(SUMMED, figures, strict=True)})
+    for key in sorted(stored.keys() | totals.keys()):
+        queue, day_ms, figure = key
+        place = f"table minutes, queue {quote(queue)} on {format_time(day_ms)[:10]}"
+        yield from differences(place, {figure: stored[key]}, {figure: totals[key]})
