@@ -30,6 +30,9 @@ COMMANDS = {
     "report": "give the measures of what really happened on a floor",
     "copy": "copy a floor to a new file or a PostgreSQL database",
     "verify": "check that a floor's tables agree with its journal",
+    "clock": "show a live floor's clock beside this computer's, or put it back",
+    "backup": "copy a floor, even a running one, to a new file",
+    "prune": "drop a floor's history before a date",
     "schema": "print the JSON Schema of a rulebook or of a command",
 }
 

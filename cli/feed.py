@@ -26,9 +26,13 @@ class Feed:
         except (BrokenPipeError, UserError) as error:
             self._failure = error
         if not self._warned and any(_found_overdue(step) for step in steps):
+            self.warn_of_overdue_offers()
+
+    def warn_of_overdue_offers(self) -> None:
+        if not self._warned:
             self._warned = True
             tell(
-                "warning: offers fell overdue while nothing was running, and were withdrawn. "
+                "warning: offers fell overdue while nothing was running. "
                 "Timers need a running process: keep `floorwalker open` on this floor."
             )
 

@@ -29,4 +29,6 @@ async def _send(location: str, batches: Iterable[list[Line]]) -> int:
     async with await Floor.open(location, kind="live", actor=user_name(), shown=False, echo=feed.echo) as floor:
         if floor.warning:
             tell(f"warning: {floor.warning}")
+        if floor.has_overdue_offers:  # One that is overdue a second time passes for a timeout among the events.
+            feed.warn_of_overdue_offers()
         return await feed.play(floor, batches)

@@ -7,3 +7,11 @@ class UserError(Exception):
 
 class FloorError(UserError):
     """A stored floor could not be made, opened, read or written."""
+
+
+class StoreError(FloorError):
+    """The database failed. `cause` says why without saying where, for a place that has one line."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause or message

@@ -1,6 +1,6 @@
 """The only code that changes a state. It consults no rule, so history replays the same in every release.
 
-An event changes only the header and the records that it names: see `named`.
+An event changes only the header and the records that it names: see `named`. Only `clock_set` may change them all.
 """
 
 from collections.abc import Callable
@@ -9,11 +9,11 @@ from typing import Any
 from msgspec import convert
 from msgspec.structs import replace
 
+from .rewind import rewind
 from .state import AT_WORK, Agent, Declines, Event, Hold, Item, Queue, Schedule, Selector, State
 from .tally import Tally
-from .times import HOUR_MS, MINUTE_MS, parse_time
+from .times import HOUR_MS, QUARTER_MS, parse_time
 
-_QUARTER_MS = 15 * MINUTE_MS
 _LONGEST_DAY_MS = 27 * HOUR_MS
 
 _NOTHING: dict[str, Any] = {}
@@ -189,7 +189,7 @@ def _count_wait(state: State, event: Event, now: int) -> None:
 
 
 def _taken(agent: Agent, profiles: tuple[str, ...], now: int) -> dict[str, tuple[tuple[int, int], ...]]:
-    quarter, taken = now - now % _QUARTER_MS, dict(agent.taken)
+    quarter, taken = now - now % QUARTER_MS, dict(agent.taken)
     for profile in profiles:
         counts = {start: count for start, count in taken.get(profile, ()) if start > now - _LONGEST_DAY_MS}
         counts[quarter] = counts.get(quarter, 0) + 1
@@ -339,4 +339,5 @@ _APPLIERS: dict[str, Callable[[State, Event, int], object]] = {
     "paused": lambda state, event, now: _edit_queue(state, event["queue"], paused=True),
     "resumed": lambda state, event, now: _edit_queue(state, event["queue"], paused=False),
     "rules_set": _rules_set,
+    "clock_set": rewind,
 }

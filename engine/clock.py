@@ -31,6 +31,10 @@ def catch_up(core: Core, now_ms: int) -> None:
     play_until(core, now_ms)
 
 
+def has_overdue_offers(core: Core, now_ms: int) -> bool:
+    return any(core.state.items[name].state == "offered" for name in core.index.timers.due(now_ms - OVERDUE_MS - 1))
+
+
 def _play(core: Core, now_ms: int) -> None:
     """One instant: its timeouts and wrap-up ends, then whoever has missed too many offers, then one cycle."""
     core.index.move(now_ms)

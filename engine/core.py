@@ -15,6 +15,8 @@ from .times import parse_time
 from .wording import quote, suggest
 
 _EDITS = frozenset({"agent_added", "agent_updated", "agent_removed"})
+REBUILDS = frozenset({"rules_set", "clock_set"})
+"""Events after which the indexes are built afresh, which is slow on a large floor."""
 
 
 class Core:
@@ -87,5 +89,5 @@ class Core:
                 index.agent_changed(state.agents[agent])
         if kind == "resumed":
             index.stir(index.queues[event["queue"]])
-        elif kind == "rules_set":
+        elif kind in REBUILDS:
             self._load_rules()

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
+from msgspec import to_builtins
+
 from . import clock, limits
 from .commands import Command, Refusal
 from .commands.models import UpdateAgent
@@ -15,6 +17,7 @@ from .decide import DECIDERS
 from .rules.rulebook import Rulebook
 from .scoring import Scorer
 from .state import Event, Header, State
+from .tally import Tally
 from .times import DAY_MS, format_time
 from .view import View
 
@@ -78,6 +81,19 @@ class Machine:
             return self.step({**fields, "at": at_ms / 1000})
         clock.play_until(self.core, at_ms)
         return self._obey(fields)
+
+    def set_clock(self, now_ms: int, to_ms: int, tallies: Mapping[str, Tally]) -> Step:
+        """Put a live floor's clock, which reads `now_ms`, back to `to_ms`. No command can ask for this.
+
+        `tallies` are what each queue had truly counted on that day by then.
+        """
+        core = self.core
+        clock.catch_up(core, max(now_ms, to_ms, core.now_ms))
+        due, was = core.take_events(), format_time(core.now_ms)
+        core.index.move(to_ms)
+        core.emit("clock_set", was=was, tallies=to_builtins(dict(tallies)))
+        cycle(core)  # Other people may be on shift at the true time.
+        return Step(due, core.take_events(), None)
 
     def apply(self, event: Event) -> None:
         """Take in an event that another machine decided."""

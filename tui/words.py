@@ -47,6 +47,7 @@ _SENTENCES: dict[str, Told] = {
     "paused": Told("{queue} was paused", "warn"),
     "resumed": Told("{queue} was resumed"),
     "rules_set": Told("The rules changed to version {version}", "strong"),
+    "clock_set": Told("The floor's clock was put back from {was}", "strong"),
     "scorer_failed": Told("The scorer {scorer} failed on {item}: {message}", "bad"),
 }
 

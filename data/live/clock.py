@@ -1,10 +1,11 @@
-"""A live floor's clock: the wall clock, except that it never runs backwards."""
+"""A live floor's clock: the wall clock, except that it never runs backwards unless the floor is reset."""
 
 import platform
 import time
 from collections.abc import Callable
 
-from ...engine.times import MINUTE_MS, format_time
+from ...engine.times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
+from ...engine.wording import count
 from ..store.head import Stamp
 
 _DRIFT_MS = 250
@@ -19,12 +20,23 @@ def _monotonic_ms() -> int:
     return int(time.monotonic() * 1000)
 
 
+def gap_words(gap_ms: int) -> str:
+    for unit, unit_ms in (("day", DAY_MS), ("hour", HOUR_MS), ("minute", MINUTE_MS)):
+        if gap_ms >= 2 * unit_ms:
+            return count(round(gap_ms / unit_ms), unit)
+    return count(round(gap_ms / SECOND_MS), "second")
+
+
 class Clock:
     def __init__(self, wall_ms: Callable[[], int] = _wall_ms, monotonic_ms: Callable[[], int] = _monotonic_ms) -> None:
         self._wall_ms, self._monotonic_ms = wall_ms, monotonic_ms
         self._host = platform.node()
-        self._latest_ms = wall_ms()
-        self._offset_ms = self._latest_ms - monotonic_ms()
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget how far ahead of the wall clock it has run."""
+        self._latest_ms = self._wall_ms()
+        self._offset_ms = self._latest_ms - self._monotonic_ms()
 
     def now_ms(self) -> int:
         wall_ms, monotonic_ms = self._wall_ms(), self._monotonic_ms()
@@ -48,11 +60,10 @@ class Clock:
 
     @property
     def warning(self) -> str | None:
-        now_ms = self.now_ms()
-        gap_ms = now_ms - self._wall_ms()
+        gap_ms = self.now_ms() - self._wall_ms()
         if gap_ms <= MINUTE_MS:
             return None
         return (
-            f"This computer's clock is {round(gap_ms / MINUTE_MS):,} min behind the floor's, "
-            f"which never runs backwards and reads {format_time(now_ms - now_ms % MINUTE_MS)}."
+            f"The floor's clock is {gap_words(gap_ms)} ahead. "
+            "`floorwalker clock FLOOR --reset` puts it back, if this computer's is right."
         )

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import aclosing, asynccontextmanager
 from typing import Any, Self, TypeVar
 
+from ...engine.clock import has_overdue_offers
 from ...engine.machine import Machine, Step
 from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Event, State
@@ -113,6 +114,11 @@ class Floor:
         """Says so when the wall clock is over a minute behind the floor's."""
         return self._clock.warning if self.kind == "live" else None
 
+    @property
+    def has_overdue_offers(self) -> bool:
+        """Ask straight after opening: its own timers soon deal with them."""
+        return has_overdue_offers(self._replica.machine.core, self.now_ms())
+
     def now_ms(self) -> int:
         return self._clock.now_ms() if self.kind == "live" else self._committed_ms
 
@@ -139,6 +145,19 @@ class Floor:
         """One transaction, in which `job(step)` may step many commands and react to their events."""
         self._check_writable()
         await self._keeper.call(lambda: self._keeper.write(lambda turn: turn.run(job)))
+
+    async def reset_clock(self) -> Event:
+        """Put the floor's clock back to this computer's, in every process. Returns the `clock_set` event.
+
+        It is stored even if the clocks agree, since another process may have seen a jump and stored nothing since.
+        """
+        self._check_writable()
+        if self.kind != "live":
+            raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
+        (step,) = await self._keeper.call(
+            lambda: self._keeper.write(lambda turn: turn.reset_clock(self._clock.stamp().wall_ms))
+        )
+        return step.own[0]
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         """Call `listener` after each commit, ours or another process's. Returns a function that stops that."""

@@ -5,9 +5,10 @@ import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
+from ...engine.core import REBUILDS
 from ...engine.machine import Machine, Step
 from ...engine.rules.problems import RulebookError
-from ..errors import FloorError
+from ..errors import FloorError, StoreError
 from ..scorers import SCORERS
 from ..store.head import Head
 from ..store.journal import Batch, Entry
@@ -26,6 +27,8 @@ _EVENTS_AT_ONE_GO = 50
 # A writer that has held the lock this long stays away for longer than the others take to try again.
 _BULK_S = 0.010
 _COURTESY_S = 0.002
+
+_UNSURE = "The change may or may not have been stored: look before you send it again."
 
 
 class Replica:
@@ -97,18 +100,27 @@ class Replica:
         store = await self._connected()
         if (pause_s := self._resume_at_s - time.monotonic()) > 0:
             await asyncio.sleep(pause_s)
-        async with store.writing() as head:
-            locked_at_s = time.monotonic()
-            await self._catch_up(store, head)
-            now_ms, stamp = self._clock.now_ms() if self.kind == "live" else None, self._clock.stamp()
-            batch = Batch(head.last_command, head.last_event)
-            turn = Turn(store, self.machine, self._minutes, batch, now_ms, self._actor)
-            self.at_rest = False
-            await decide(turn)
-            if batch:
-                await store.save(head, batch, self._minutes.take_rows(), self.machine.state, stamp)
+        committing = False
+        try:
+            async with store.writing() as head:
+                locked_at_s = time.monotonic()
+                await self._catch_up(store, head)
+                now_ms, stamp = self._clock.now_ms() if self.kind == "live" else None, self._clock.stamp()
+                batch = Batch(head.last_command, head.last_event)
+                turn = Turn(store, self.machine, self._minutes, batch, now_ms, self._actor)
+                self.at_rest = False
+                await decide(turn)
+                if batch:
+                    await store.save(head, batch, self._minutes.take_rows(), self.machine.state, stamp)
+                    committing = True
+        except StoreError as error:
+            if committing:  # A commit can succeed and its answer be lost.
+                raise StoreError(f"{error}. {_UNSURE}", error.cause) from error
+            raise
         if time.monotonic() - locked_at_s > _BULK_S:
             self._resume_at_s = time.monotonic() + _COURTESY_S
+        if batch.clock_set_ms is not None:
+            self._clock.restart()
         if batch:
             self._advance(batch.last_event, batch.entries)
         return turn.steps
@@ -128,7 +140,7 @@ class Replica:
         try:
             if not self._loaded or len(missed) != head.last_event - seen:
                 await self._load(store, head)
-            elif len(missed) > _EVENTS_ON_THE_LOOP or any(entry.event["event"] == "rules_set" for entry in missed):
+            elif len(missed) > _EVENTS_ON_THE_LOOP or any(entry.event["event"] in REBUILDS for entry in missed):
                 await asyncio.to_thread(self._apply, missed)
             else:
                 for start in range(0, len(missed), _EVENTS_AT_ONE_GO):
@@ -139,6 +151,9 @@ class Replica:
         except (LookupError, TypeError, ValueError) as error:
             raise FloorError(f"cannot read {store.location}: it is damaged ({error!r})") from error
         if self.kind == "live":
+            # A reset may be among the events that were not read. If it was not, following puts the clock on again.
+            if len(missed) != head.last_event - seen or any(entry.event["event"] == "clock_set" for entry in missed):
+                self._clock.restart()
             self._clock.follow(head.clock_ms, head.stamp)
         self._advance(head.last_event, missed)
 

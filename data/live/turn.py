@@ -12,6 +12,7 @@ from ...engine.state import Event
 from ..store.journal import Batch
 from ..store.minutes import Minutes
 from ..store.store import Recall, Store
+from ..store.trends import tallies_between
 
 Sent = Mapping[str, Any] | str | bytes
 """A command: a dictionary, or a line of JSON."""
@@ -73,6 +74,15 @@ class Turn:
             self._batch.add_timers(events)
             self._minutes.follow(events)
             self.steps.append(Step(events, [], None))
+
+    async def reset_clock(self, wall_ms: int) -> None:
+        assert self._now_ms is not None
+        tallies = await self._store.run(tallies_between, self._machine.state.day(wall_ms).start_ms, wall_ms + 1)
+        step = await asyncio.to_thread(self._machine.set_clock, self._now_ms, wall_ms, tallies)
+        sent = Envelope("clock_set", self._actor, None, '{"do":"clock_set"}')
+        self._batch.add_command(sent, self._actor, wall_ms, step.due, step.own)
+        self._minutes.follow([*step.due, *step.own])
+        self.steps.append(step)
 
     def _step(self, command: Sent, sent: Envelope) -> Step:
         if sent.key in self._answers:

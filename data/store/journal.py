@@ -34,6 +34,8 @@ class Batch:
         self.last_event = last_event
         self.entries: list[Entry] = []
         self.changed = Changed(set(), set(), set())
+        self.clock_set_ms: int | None = None
+        """The time to which it puts the clock back, if it does."""
         self._commands: list[Row] = []
         self._events: list[Row] = []
         self._rulebooks: list[Row] = []
@@ -89,7 +91,9 @@ class Batch:
                 self.changed.items.add(item)
             self.changed.agents.update(agents)
             self.changed.queues.update(queues)
-            if event["event"] == "rules_set":
+            if event["event"] == "clock_set":
+                self.clock_set_ms = at_ms
+            elif event["event"] == "rules_set":
                 version, toml = event["version"], event["toml"]
                 self._rulebooks.append({"version": version, "event": seq, "at_ms": at_ms, "actor": actor, "toml": toml})
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from sqlalchemy import Insert, case
+from sqlalchemy import Connection, Insert, case
 
 from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Event, State
@@ -30,11 +30,14 @@ class Minutes:
         self.follow_rules(rules)
 
     def follow_rules(self, rules: Rulebook) -> None:
+        self._queues = list(rules.queues)
         self._channels.update((name, queue.workstream.channel) for name, queue in rules.queues.items())
 
     def follow(self, events: Iterable[Event]) -> None:
         for event in events:
             if (name := event["event"]) not in _MOVES_LINE:
+                if name == "clock_set":
+                    self._start_again(parse_time(event["at"]))
                 continue
             at_ms, queue = parse_time(event["at"]), event["queue"]
             if (left := self._waits_in.pop(event["item"], None)) is not None:
@@ -57,6 +60,12 @@ class Minutes:
         rows, self._rows = self._rows, {}
         return list(rows.values())
 
+    def _start_again(self, at_ms: int) -> None:
+        """The rows that last said how many were waiting are in the future, and are dropped."""
+        self._rows = {key: row for key, row in self._rows.items() if row["minute_ms"] <= at_ms}
+        for queue in self._queues:
+            self._row(queue, at_ms)
+
     def _row(self, queue: str, at_ms: int) -> Row:
         minute_ms = at_ms - at_ms % MINUTE_MS
         if (row := self._rows.get((queue, minute_ms))) is None:
@@ -64,6 +73,10 @@ class Minutes:
             self._rows[queue, minute_ms] = row
         row["waiting"], row["channel"] = self._waiting[queue], self._channels[queue]
         return row
+
+
+def drop_minutes_after(connection: Connection, at_ms: int) -> None:
+    connection.execute(MINUTES.delete().where(MINUTES.c.minute_ms > at_ms))
 
 
 def add_to_minutes(backend: Backend) -> Insert:

@@ -24,6 +24,11 @@ class Changed(NamedTuple):
     items: set[str]
     queues: set[str]
 
+    def add_all(self, state: State) -> None:
+        self.agents.update(state.agents)
+        self.items.update(state.items)
+        self.queues.update(state.queues)
+
 
 def agent_row(agent: Agent) -> Row:
     return {

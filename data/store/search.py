@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, sele
 
 from ...engine.state import Event
 from .columns import Words, to_json
+from .resets import resets_after, true_ms
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
 
 _QUIET = ("explained", "ordered", "ticked")
@@ -155,7 +156,14 @@ def _mark_shared(connection: Connection, page: Sequence[Happening]) -> list[Happ
 
 
 def last_event_at(connection: Connection, at_ms: int) -> int | None:
+    """Of a time that the floor's clock has read twice, the later reading counts."""
     latest = select(EVENTS.c.seq).where(EVENTS.c.at_ms <= at_ms).order_by(EVENTS.c.at_ms.desc(), EVENTS.c.seq.desc())
+    number = EVENTS.c.seq + 0  # So that the database keeps to the index of times.
+    for reset in reversed(resets_after(connection)):
+        if reset.at_ms <= at_ms:
+            latest = latest.where(number >= reset.seq)
+            break
+        latest = latest.where(number < reset.seq)
     seq: int | None = connection.scalar(latest.limit(1))
     return seq
 
@@ -173,4 +181,6 @@ def beginning(connection: Connection) -> tuple[int, int | None]:
     event, at_ms = connection.execute(
         select(CHECKPOINTS.c.event, CHECKPOINTS.c.at_ms).order_by(CHECKPOINTS.c.event).limit(1)
     ).one()
-    return event, at_ms if event else connection.scalar(select(func.min(EVENTS.c.at_ms)))
+    if not event:
+        at_ms = connection.scalar(select(func.min(EVENTS.c.at_ms)))
+    return event, at_ms and true_ms(at_ms, resets_after(connection, event))

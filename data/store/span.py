@@ -1,11 +1,13 @@
 """A span of a floor's history: the state at its start, and then its events a page at a time."""
 
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from ...engine.apply import apply
 from ...engine.state import Event, State
 from ..errors import FloorError
+from .resets import Reset, Straightener, resets_after
 from .search import beginning, last_event_at
 from .store import Store
 
@@ -20,6 +22,8 @@ class Span(NamedTuple):
     """The span's events are those numbered above `after`, up to this."""
     pruned: bool
     """It was asked to start earlier than the history that is kept."""
+    resets: Sequence[Reset] = ()
+    """Those of the clock since its start."""
 
 
 async def find_span(store: Store, since_ms: int | None = None, until_ms: int | None = None) -> Span:
@@ -31,20 +35,25 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
             last = head.last_event if until_ms is None else await store.run(last_event_at, until_ms)
             after = max(first, before or 0)
             start = await store.state_after(after)
+            resets = await store.run(resets_after, after)
+        for reset in resets:
+            if start.header.clock_ms > reset.at_ms:
+                apply(start, reset.event)
     start.header.clock_ms = max(first_ms or 0, since_ms or 0)
     pruned = first > 0 and (since_ms is None or since_ms <= (first_ms or 0))
-    return Span(start, after, max(after, last or 0), pruned)
+    return Span(start, after, max(after, last or 0), pruned, resets)
 
 
 async def events_in(store: Store, span: Span) -> AsyncIterator[list[Event]]:
-    """No transaction stays open between pages, so a long read troubles no live floor."""
+    """No transaction stays open between pages, so a long read troubles no live floor. Times never go back."""
+    straighten = Straightener(span.resets, span.start.header.clock_ms).straighten
     for after in range(span.after, span.last, _PAGE_EVENTS):
         until = min(after + _PAGE_EVENTS, span.last)
         async with store.reading():
             entries = await store.entries(after, until)
         if len(entries) != until - after:
             raise FloorError(f"cannot read {store.location}: events are missing after number {after}")
-        yield [entry.event for entry in entries]
+        yield [straighten(entry.seq, entry.event) for entry in entries]
 
 
 @contextmanager

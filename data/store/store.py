@@ -13,14 +13,15 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from ...engine.apply import apply
 from ...engine.state import Event, Header, State
-from ..errors import FloorError
+from ..errors import FloorError, StoreError
 from ..locations import is_url
 from . import journal, records
 from .backend import Backend
 from .columns import Row, Write
 from .head import HEAD, Head, Stamp, check_format, head_from, head_row
 from .journal import Batch, Entry
-from .minutes import add_to_minutes
+from .minutes import add_to_minutes, drop_minutes_after
+from .search import beginning
 from .sqlite import SqliteBackend
 from .tables import FLOOR, FORMAT, METADATA, RULEBOOKS, Kind
 
@@ -53,10 +54,11 @@ def explained(backend: Backend, doing: str) -> Iterator[None]:
     except (MsgspecError, NoResultFound, MultipleResultsFound) as error:
         raise FloorError(f"cannot {doing} {backend.location}: it is damaged ({error})") from error
     except OSError as error:
-        raise FloorError(f"cannot {doing} {backend.location}: {error.strerror or error}") from error
+        why = error.strerror or str(error)
+        raise StoreError(f"cannot {doing} {backend.location}: {why}", why) from error
     except (SQLAlchemyError, *backend.errors) as error:
-        cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
-        raise FloorError(f"cannot {doing} {backend.location}: {backend.explain(cause)}") from error
+        why = backend.explain(error.orig if isinstance(error, DBAPIError) and error.orig else error)
+        raise StoreError(f"cannot {doing} {backend.location}: {why}", why) from error
 
 
 class Store:
@@ -87,12 +89,24 @@ class Store:
         with explained(backend, "open"):
             store = cls(backend, await backend.connect(read_only=read_only))
         try:
-            async with store._transaction("open", write=False):
-                await store._connection.run_sync(check_format, store.location)
+            async with store.transaction("open", write=False):
+                stored_format = await store.run(check_format, store.location)
+            if stored_format < FORMAT:
+                await store._upgrade(stored_format, read_only=read_only)
         except BaseException:
             await store.aclose()
             raise
         return store
+
+    async def _upgrade(self, stored_format: int, *, read_only: bool) -> None:
+        if read_only:
+            raise FloorError(
+                f"{self.location} is from an earlier release (format {stored_format}; this one reads {FORMAT}). "
+                "Open it once with `floorwalker open`, which backs it up and upgrades it."
+            )
+        from .upgrade import upgrade
+
+        await upgrade(self, FORMAT)
 
     async def aclose(self) -> None:
         # Nothing uncommitted is wanted, so nothing is lost with a broken connection.
@@ -103,7 +117,7 @@ class Store:
         return explained(self._backend, doing)
 
     @asynccontextmanager
-    async def _transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
+    async def transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
         with explained(self._backend, doing):
             try:
                 await (self._backend.begin_write if write else self._backend.begin_read)(self._connection)
@@ -117,13 +131,13 @@ class Store:
     @asynccontextmanager
     async def reading(self) -> AsyncIterator[Head]:
         """Whatever is read inside is of one moment."""
-        async with self._transaction("read", write=False):
+        async with self.transaction("read", write=False):
             yield head_from(await self._backend.read(self._connection, HEAD), self.location)
 
     @asynccontextmanager
     async def writing(self) -> AsyncIterator[Head]:
         """Holds the write lock, and commits on the way out."""
-        async with self._transaction("write to", write=True):
+        async with self.transaction("write to", write=True):
             yield head_from(await self._backend.read(self._connection, HEAD), self.location)
 
     async def changed(self) -> bool:
@@ -131,11 +145,13 @@ class Store:
             return await self._backend.changed(self._connection)
 
     async def pages(self) -> AsyncIterator[list[str]]:
-        """Every event so far, as JSON. No transaction stays open between pages, so a slow reader troubles nobody."""
+        """Every event that is kept, as JSON. No transaction stays open between pages, so nobody is troubled."""
         async with self.reading() as head:
-            after, until = 0, head.last_event
+            (after, _), until = await self.run(beginning), head.last_event
         while after < until:
             async with self.reading():
+                if (await self.run(beginning))[0] > after:
+                    raise FloorError(f"{self.location} was pruned while it was being read. Try again.")
                 page = await self._connection.run_sync(journal.bodies_between, after, until, _PAGE_EVENTS)
             if not page or page[-1][0] != after + len(page):
                 raise FloorError(f"cannot read {self.location}: events are missing after number {after}")
@@ -181,12 +197,15 @@ class Store:
 
     async def save(self, head: Head, batch: Batch, minutes: Sequence[Row], state: State, stamp: Stamp) -> None:
         """Write a batch that follows `head`, with the state that it leads to."""
+        if batch.clock_set_ms is not None:
+            batch.changed.add_all(state)
+            await self.run(drop_minutes_after, batch.clock_set_ms)
         changes = self._state_writer.writes(state, batch.changed)
         for write in (*batch.writes(), *changes, Write(self._add_to_minutes, minutes)):
             if write.rows:
                 await self._backend.write(self._connection, write)
         checkpoint = head.last_checkpoint
-        if records.checkpoint_due(state, batch.last_event - checkpoint):
+        if batch.clock_set_ms is not None or records.checkpoint_due(state, batch.last_event - checkpoint):
             checkpoint = batch.last_event
             await self.run(records.save_checkpoint, state.header, checkpoint)
         ends = {"last_command": batch.last_command, "last_event": batch.last_event, "last_checkpoint": checkpoint}

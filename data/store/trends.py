@@ -39,3 +39,12 @@ def minutes_between(connection: Connection, start_ms: int, end_ms: int, queues: 
     names = sorted({*queues, *(row.queue for row in rows)})
     opening = [row for name in names for row in connection.execute(earlier.where(MINUTES.c.queue == name))]
     return [Minute(row[0], row[1], row[2], row[3], Tally(*row[4:])) for row in (*opening, *rows)]
+
+
+def tallies_between(connection: Connection, start_ms: int, end_ms: int) -> dict[str, Tally]:
+    """By queue."""
+    tallies: dict[str, Tally] = {}
+    for minute in minutes_between(connection, start_ms, end_ms, ()):
+        if minute.at_ms >= start_ms:
+            tallies[minute.queue] = tallies.get(minute.queue, Tally()) + minute.tally
+    return tallies

@@ -69,7 +69,7 @@ class Attention:
     def hear_failure(self, event: Event) -> None:
         at_ms, name = parse_time(event["at"]), (event["queue"], event["scorer"])
         before = self._failures.get(name)
-        if before is None or at_ms - before.last_ms >= SCORER_MEMORY_MS:
+        if before is None or abs(at_ms - before.last_ms) >= SCORER_MEMORY_MS:
             before = _Failures(at_ms, at_ms, 0, "")
         self._failures[name] = _Failures(before.first_ms, at_ms, before.times + 1, event["message"])
         self._surveyed = None
@@ -107,7 +107,7 @@ class Attention:
         return [
             Alert(f"scorer {first_ms} {queue}", SCORER, scorer, f"{count(times, 'time')} in {queue}: {said}", first_ms)
             for (queue, scorer), (first_ms, last_ms, times, said) in self._failures.items()
-            if source.now_ms - last_ms < SCORER_MEMORY_MS and source.scope.has_queue(queue)
+            if abs(source.now_ms - last_ms) < SCORER_MEMORY_MS and source.scope.has_queue(queue)
         ]
 
     def _remembered(self) -> list[str]:

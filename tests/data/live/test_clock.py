@@ -13,7 +13,7 @@ def test_it_runs_on_by_elapsed_time_while_the_wall_is_behind(site):
     site.time.wall_ms -= HOUR_MS
     site.time.run(10)
     assert clock.now_ms() == start_ms + 10_000
-    assert "60 min behind" in clock.warning
+    assert "60 minutes ahead" in clock.warning
     site.time.wall_ms += HOUR_MS
     assert clock.warning is None
 
