@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from .. import __version__
 from ..data.errors import UserError
@@ -43,8 +44,9 @@ _PIPE_CLOSED = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
     try:
-        return _dispatch(sys.argv[1:] if argv is None else argv)
+        return _dispatch(argv)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -53,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except UserError as error:
         from .output import tell
 
-        tell(str(error))
+        tell(_without_passwords(str(error), argv))
         try:
             sys.stdout.flush()
         except OSError:
@@ -62,7 +64,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(argv: Sequence[str]) -> int:
-    parser = argparse.ArgumentParser(
+    class Parser(argparse.ArgumentParser):
+        def error(self, message: str) -> NoReturn:
+            super().error(_without_passwords(message, argv))
+
+    parser = Parser(
         prog="floorwalker",
         description="A terminal dashboard and routing engine for contact-centre supervisors.",
         epilog="New here? Try: floorwalker demo",
@@ -83,6 +89,13 @@ def _dispatch(argv: Sequence[str]) -> int:
     args = parser.parse_args(argv)
     status: int = args.run(args)
     return status
+
+
+def _without_passwords(message: str, argv: Sequence[str]) -> str:
+    """A URL may have been typed where something else belongs, and be quoted back."""
+    from ..data.locations import without_passwords
+
+    return without_passwords(message, argv)
 
 
 def _drop_output() -> None:

@@ -79,7 +79,7 @@ def write_sheet(path: str | Path, rows: Sequence[Sequence[Value]], title: str) -
 def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".floorwalker-{token_hex(8)}")
     try:
-        draft.touch(path.stat().st_mode if path.exists() else 0o666, exist_ok=False)
+        draft.touch(path.stat().st_mode if path.exists() else 0o600, exist_ok=False)
         draft.write_bytes(content)
         draft.replace(path)
     finally:

@@ -1,5 +1,6 @@
 """Copying a whole floor, between any two kinds of database."""
 
+from collections.abc import Callable, Iterable
 from contextlib import aclosing
 
 from sqlalchemy import Connection, Table, select, tuple_
@@ -17,21 +18,30 @@ async def copy_floor(source: str, target: str) -> int:
 
     The source may be in use, and nobody there is held up.
     """
-    backend = backend_for(target)
     async with aclosing(await Store.open(source, read_only=True)) as store, store.reading() as head:
         await store.state(head)  # What could not be opened is refused now, rather than after the move.
-
-        async def fill(connection: AsyncConnection) -> None:
-            await connection.run_sync(METADATA.create_all, checkfirst=False)
-            for table in METADATA.tables.values():
-                insert = table.insert()
-                rows: list[Row] = []
-                while rows := await _read(store, table, rows[-1] if rows else None):
-                    await backend.write(connection, Write(insert, rows))
-
-        with explained(backend, "make"):
-            await backend.create(fill)
+        await copy_tables(store, target, _make_tables)
     return head.last_event
+
+
+async def copy_tables(store: Store, target: str, make_tables: Callable[[Connection], Iterable[Table]]) -> None:
+    """For use inside one of the store's transactions."""
+    backend = backend_for(target)
+
+    async def fill(connection: AsyncConnection) -> None:
+        for table in await connection.run_sync(make_tables):
+            insert = table.insert()
+            rows: list[Row] = []
+            while rows := await _read(store, table, rows[-1] if rows else None):
+                await backend.write(connection, Write(insert, rows))
+
+    with explained(backend, "make"):
+        await backend.create(fill)
+
+
+def _make_tables(connection: Connection) -> Iterable[Table]:
+    METADATA.create_all(connection, checkfirst=False)
+    return METADATA.tables.values()
 
 
 async def _read(store: Store, table: Table, after: Row | None) -> list[Row]:

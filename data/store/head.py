@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from msgspec import Struct, convert
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, inspect, select
 
 from ...engine.state import Header
 from ..errors import FloorError
 from .columns import Row
 from .records import header_row
-from .tables import FLOOR, FORMAT, Kind
+from .tables import FLOOR, FORMAT, METADATA, Kind
 
 
 class Stamp(NamedTuple):
@@ -41,9 +41,13 @@ _FORMAT = select(FLOOR.c.format)
 HEAD = select(FLOOR)
 
 
-def check_format(connection: Connection, location: str) -> None:
-    """Reads the one column that every format will have."""
-    _refuse_other(convert(connection.execute(_FORMAT).scalar_one(), int), location)
+def check_format(connection: Connection, location: str) -> int:
+    """The floor's format, if it is this release's or an earlier one. Reads the one column that all will have."""
+    stored_format = convert(connection.execute(_FORMAT).scalar_one(), int)
+    _refuse_other(stored_format, location)
+    if stored_format == FORMAT and (lost := METADATA.tables.keys() - inspect(connection).get_table_names()):
+        raise FloorError(f"{location} is damaged: it has lost its table `{min(lost)}`")
+    return stored_format
 
 
 def head_from(rows: list[Row], location: str) -> Head:

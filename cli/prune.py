@@ -1,0 +1,55 @@
+"""`floorwalker prune`: drop a floor's old history."""
+
+import asyncio
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import aclosing
+from zoneinfo import ZoneInfo
+
+from ..data.errors import UserError
+from ..data.live.clock import Clock
+from ..data.store.prune import Pruned, prune
+from ..data.store.store import Store
+from ..tui.dialogs.when import read_when, write_when
+from .output import print_text
+
+_EXAMPLES = "2026-03-02, '2026-03-02 14:00' or '90d ago'"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("floor", metavar="FLOOR", help="a live or simulated floor; it may be running")
+    parser.add_argument("--before", metavar="DATE", required=True, help=f"in the floor's time zone: {_EXAMPLES}")
+
+
+def run(args: Namespace) -> int:
+    asyncio.run(_prune(args.floor, args.before))
+    return 0
+
+
+async def _prune(location: str, typed: str) -> None:
+    async with aclosing(await Store.open(location)) as store, store.reading() as head:
+        zone = ZoneInfo((await store.state(head)).header.timezone)
+    before_ms = _read_date(typed, Clock().now_ms() if head.kind == "live" else head.clock_ms, zone)
+    print_text(_lines(await prune(location, before_ms), store.location, write_when(before_ms, zone)))
+
+
+def _read_date(typed: str, now_ms: int, zone: ZoneInfo) -> int:
+    unclear = UserError(f"--before: cannot tell what date {typed!r} is. Try {_EXAMPLES}")
+    # Elsewhere "14" and "2025" are times of day. Here they may mean days or a year, and the mistake cannot be undone.
+    if re.fullmatch(r"\s*\d{1,6}\s*", typed):
+        raise unclear
+    try:
+        return read_when(typed, now_ms, zone).first_ms
+    except ValueError:
+        raise unclear from None
+
+
+def _lines(gone: Pruned, floor: str, when: str) -> Iterator[str]:
+    if not any(gone):
+        yield f"{floor} has no history to drop before {when}."
+        return
+    yield f"Dropped the history of {floor} before {when}:"
+    yield from (f"  {name}: {getattr(gone, name):,}" for name in ("events", "commands", "checkpoints"))
+    if gone.keys:
+        yield f"  keys: {gone.keys:,} (a command that repeats one now counts as new)"

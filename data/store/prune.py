@@ -1,0 +1,110 @@
+"""Dropping old history. One commit moves the history's beginning, and many short ones then sweep away what is before it.
+
+So the floor is sound after every commit, and a prune that was cut short is finished by the next.
+"""
+
+import asyncio
+from contextlib import aclosing
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Table, func, or_, select, tuple_
+
+from ...engine.state import State
+from ..errors import FloorError
+from .columns import Row
+from .head import Head
+from .records import agent_row, header_row, item_row, queue_row
+from .search import beginning
+from .store import Store
+from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, QUEUES
+from .verify import verify
+
+_ROWS_A_COMMIT = 500
+_COURTESY_S = 0.005
+
+
+class Pruned(NamedTuple):
+    events: int
+    commands: int
+    keys: int
+    """Of those commands, how many had one."""
+    checkpoints: int
+
+
+async def prune(location: str, before_ms: int) -> Pruned:
+    """The floor may be running. Nothing dated `before_ms` or later goes."""
+    async with aclosing(await Store.open(location)) as store:
+        if problems := (await verify(location)).problems:  # Pruning would destroy the evidence.
+            raise FloorError(f"{store.location} is damaged, so nothing was pruned: {problems[0]}")
+        async with store.reading() as head:
+            cut = await store.run(_last_to_go, head, before_ms)
+            if cut == 0:
+                return Pruned(0, 0, 0, 0)
+            last_command, keys = await store.run(_commands_to_go, cut, before_ms)
+            state = await store.state_after(cut)
+        records = _records(state, cut)
+        async with store.writing() as head:
+            checkpoints = await store.run(_begin_at, head, cut, state, records)
+        # Commands go first, so that a key is never answered with only some of its events.
+        commands = await _sweep(store, COMMANDS, COMMANDS.c.seq <= last_command)
+        events = await _sweep(store, EVENTS, EVENTS.c.seq <= cut)
+        await _sweep(store, CHECKPOINT_RECORDS, CHECKPOINT_RECORDS.c.checkpoint < cut)
+    return Pruned(events, commands, keys, checkpoints)
+
+
+def _last_to_go(connection: Connection, head: Head, before_ms: int) -> int:
+    """Found by the first event that stays, since times need not be in order where the clock was set back."""
+    first, _ = beginning(connection)
+    later = select(EVENTS.c.seq).where(EVENTS.c.seq > first, EVENTS.c.at_ms >= before_ms)
+    stays: int | None = connection.scalar(later.order_by(EVENTS.c.seq).limit(1))
+    return head.last_event if stays is None else stays - 1
+
+
+def _commands_to_go(connection: Connection, cut: int, before_ms: int) -> tuple[int, int]:
+    """The number of the last, and how many have keys."""
+    command = COMMANDS.c
+    ended = command.first_event + command.event_count - 1 <= cut
+    old = or_(command.first_event <= cut, command.at_ms < before_ms)
+    last, keys = connection.execute(select(func.max(command.seq), func.count(command.key)).where(ended, old)).one()
+    return last or 0, keys
+
+
+def _records(state: State, cut: int) -> list[Row]:
+    rows = {
+        AGENTS.name: map(agent_row, state.agents.values()),
+        ITEMS.name: map(item_row, state.items.values()),
+        QUEUES.name: map(queue_row, state.queues.values()),
+    }
+    return [
+        {"checkpoint": cut, "source": source, "id": row["id"], "body": row["body"]}
+        for source in rows
+        for row in rows[source]
+    ]
+
+
+def _begin_at(connection: Connection, head: Head, cut: int, state: State, records: list[Row]) -> int:
+    """Make the checkpoint after `cut` the first. Gives the number of those that went."""
+    first, _ = beginning(connection)
+    if first >= cut:  # An earlier prune, or one beside us, has gone as far.
+        return 0
+    if connection.scalar(select(CHECKPOINTS.c.event).where(CHECKPOINTS.c.event == cut)) is None:
+        connection.execute(
+            CHECKPOINTS.insert(), {"event": cut, "at_ms": state.header.clock_ms, **header_row(state.header)}
+        )
+        if records:
+            connection.execute(CHECKPOINT_RECORDS.insert(), records)
+    connection.execute(FLOOR.update().values(last_checkpoint=max(cut, head.last_checkpoint)))
+    return connection.execute(CHECKPOINTS.delete().where(CHECKPOINTS.c.event < cut)).rowcount
+
+
+async def _sweep(store: Store, table: Table, old: ColumnElement[bool]) -> int:
+    key = list(table.primary_key)
+    oldest = select(*key).where(old).order_by(*key).limit(_ROWS_A_COMMIT)
+    delete, total = table.delete().where(tuple_(*key).in_(oldest)), 0
+    while True:
+        async with store.writing():
+            gone = await store.run(lambda connection: connection.execute(delete).rowcount)
+        total += gone
+        if gone < _ROWS_A_COMMIT:
+            return total
+        await asyncio.sleep(_COURTESY_S)
