@@ -16,7 +16,24 @@ from floorwalker.engine.rules.read import read_rules
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "engine"))
 from model import Model
 
-ITEMS = 3
+ITEMS = 1
+"""One is enough: the model takes many seconds over each command."""
+
+
+class Hurried(Model):
+    """The model, spared one of its scans: left to find what an agent holds afresh each time, it takes minutes a step."""
+
+    held: dict[int, list[Any]] | None = None
+
+    def match_one(self, records_only: bool) -> Any:
+        self.held = {id(agent): Model.held_by(self, agent) for agent in self.agents.values()}
+        try:
+            return super().match_one(records_only)
+        finally:
+            self.held = None
+
+    def held_by(self, agent: Any) -> Any:
+        return super().held_by(agent) if self.held is None else self.held[id(agent)]
 
 
 def figures(quick: bool) -> Iterator[Figure]:
@@ -27,7 +44,7 @@ def figures(quick: bool) -> Iterator[Figure]:
 
 
 def _race(centre: Centre) -> tuple[list[float], list[float]]:
-    machine, model = Machine(read_rules(centre.rules)), Model(centre.rules)
+    machine, model = Machine(read_rules(centre.rules)), Hurried(centre.rules)
     engine_s: list[float] = []
     model_s: list[float] = []
 
