@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import aclosing
 from itertools import islice
+from math import inf
 from typing import NamedTuple
 
 from msgspec import MsgspecError
@@ -17,6 +18,7 @@ from ....engine.times import DAY_MS, MINUTE_MS, parse_time
 from ..head import Head
 from ..minutes import SUMMED, Minutes
 from ..records import load_checkpoint
+from ..resets import resets_after
 from ..store import Store
 from ..tables import CHECKPOINTS, COMMANDS, EVENTS, MINUTES, RULEBOOKS
 from . import tables
@@ -61,12 +63,14 @@ def _judge(connection: Connection, head: Head, location: str) -> Verdict:
 class _Audit:
     _state: State
     _minutes: Minutes
+    _minutes_from_ms: int
 
     def __init__(self, connection: Connection, head: Head) -> None:
         self._connection, self._head = connection, head
         self._checkpoints = set(connection.scalars(select(CHECKPOINTS.c.event)))
         self._totals = tables.Totals()
         self.first = self.seq = min(self._checkpoints, default=0)
+        self._resets = resets_after(connection, self.first)
         self.place = "the first checkpoint"
 
     def problems(self) -> Iterator[str]:
@@ -80,7 +84,7 @@ class _Audit:
         # A floor that has its whole history began empty, whatever its checkpoint says.
         start = state if self.first else State(Header(rules_toml=self._rules.toml, timezone=self._rules.zone.key))
         yield from self._checkpoint(start)
-        minutes_from_ms = self._first_whole_minute_ms()
+        minutes_from_ms = self._minutes_from_ms = self._first_whole_minute_ms()
         while page := self._page():
             for row in page:
                 if row["seq"] != self.seq + 1:
@@ -119,6 +123,8 @@ class _Audit:
             yield from self._rulebook(row, event)
             self._rules = read_rules(event["toml"])
             self._minutes.follow_rules(self._rules)
+        if sets_clock:
+            self._add_minutes(self._minutes_from_ms)
         self._minutes.follow([event])
         if self.seq in self._checkpoints:
             yield from self._checkpoint(self._state)
@@ -143,6 +149,8 @@ class _Audit:
         return int(max(last_ms or 0, self._state.header.clock_ms)) // MINUTE_MS * MINUTE_MS + MINUTE_MS
 
     def _add_minutes(self, from_ms: int) -> None:
+        """A reset of the clock drops the minutes that then lie in the future."""
+        until_ms = min((reset.at_ms for reset in self._resets if reset.seq >= self.seq), default=inf)
         for row in self._minutes.take_rows():
-            if (at_ms := row["minute_ms"]) >= from_ms:
+            if from_ms <= (at_ms := row["minute_ms"]) <= until_ms:
                 self._totals.update({(row["queue"], at_ms - at_ms % DAY_MS, name): row[name] for name in SUMMED})

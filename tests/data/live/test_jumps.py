@@ -10,10 +10,12 @@ from floorwalker.data.importers.floor_traffic import floor_traffic
 from floorwalker.data.live import replica
 from floorwalker.data.live.past import Rewinder
 from floorwalker.data.live.trends import Period, read_trends
+from floorwalker.data.store.prune import prune
 from floorwalker.data.store.report import report_on
 from floorwalker.data.store.search import Search, find
 from floorwalker.data.store.span import find_span
 from floorwalker.data.store.store import Store
+from floorwalker.data.store.verify import verify
 from floorwalker.engine.times import DAY_MS, HOUR_MS, MINUTE_MS, parse_time
 from floorwalker.tui.source import LiveSource
 
@@ -65,6 +67,7 @@ async def test_timers_fire_by_elapsed_time_while_the_wall_is_behind(live_site, r
     assert "60 minutes ahead. `floorwalker clock FLOOR --reset`" in LiveSource(floor).warning
 
 
+@pytest.mark.both_databases
 @pytest.mark.parametrize("most_behind", [replica.MOST_EVENTS_BEHIND, 1])
 async def test_every_process_follows_a_reset_and_none_pushes_the_clock_on(live_site, monkeypatch, most_behind):
     monkeypatch.setattr(replica, "MOST_EVENTS_BEHIND", most_behind)
@@ -138,3 +141,22 @@ async def test_history_is_sensible_after_a_reset(live_site, by_ms):
             overall, *_ = await read_trends(store, period, {"help": "messaging", "sales": "voice"}, None)
             assert [point.waiting for point in overall.points] == [1, 0]
     assert live_site.sql("select max(minute_ms) from minutes") == [(start_ms + MINUTE_MS,)]
+
+
+@pytest.mark.both_databases
+@pytest.mark.parametrize(("by_ms", "before_s"), [(YEAR_MS, 10), (YEAR_MS, 85), (3 * HOUR_MS, 85), (30_000, 85)])
+async def test_a_floor_that_was_reset_verifies_and_can_be_pruned(live_site, by_ms, before_s):
+    floor, start_ms = await live_site.open(), live_site.time.wall_ms
+    await jump(live_site, floor, by_ms)
+    await floor.reset_clock()
+    live_site.time.run(10)
+    await floor.send({"do": "cancel", "item": "during"})
+    assert (await verify(live_site.location)).problems == []
+    await prune(live_site.location, start_ms + before_s * 1000)
+    assert (await verify(live_site.location)).problems == []
+    kept = [kind for (kind,) in live_site.sql("select event from events order by seq")]
+    assert kept[0] == ("agent_added" if before_s == 10 else "closed")
+    async with aclosing(await Store.open(live_site.location, read_only=True)) as store:
+        report = await report_on(store, await find_span(store), end_ms=live_site.time.wall_ms)
+    assert report.overall.tally.abandoned == 1
+    assert report.overall.tally.max_wait_ms <= 20_000
