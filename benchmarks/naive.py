@@ -21,7 +21,7 @@ ITEMS = 1
 
 
 class Hurried(Model):
-    """The model, spared one of its scans: left to find what an agent holds afresh each time, it takes minutes a step."""
+    """The model, spared one scan. Left to find afresh what each agent holds, it takes minutes over a command."""
 
     held: dict[int, list[Any]] | None = None
 
