@@ -4,6 +4,7 @@ import asyncio
 from argparse import ArgumentParser, Namespace
 
 from ..data.store.verify import verify
+from ..engine.wording import count
 from .output import print_text
 
 _DISAGREES = 1
@@ -18,8 +19,7 @@ def run(args: Namespace) -> int:
     if verdict.problems:
         print_text([f"{verdict.location} is damaged:", *(f"  {problem}" for problem in verdict.problems)])
         return _DISAGREES
-    since = f" since event {verdict.after:,}, where it was pruned" if verdict.after else ""
-    print_text(
-        [f"{verdict.location} is sound: its tables agree with the {verdict.last - verdict.after:,} events{since}."]
-    )
+    events = count(verdict.last - verdict.after, "event")
+    pruned = f", after {verdict.after:,} pruned" if verdict.after else ""
+    print_text([f"{verdict.location} is sound: its tables agree with its journal ({events}{pruned})."])
     return 0

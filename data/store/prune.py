@@ -1,4 +1,4 @@
-"""Dropping old history. One commit moves the history's beginning, and many short ones then sweep away what is before it.
+"""Dropping old history. One commit moves its beginning, and many short ones then sweep away what is before that.
 
 So the floor is sound after every commit, and a prune that was cut short is finished by the next.
 """
@@ -14,7 +14,8 @@ from ..errors import FloorError
 from .columns import Row
 from .head import Head
 from .records import agent_row, header_row, item_row, queue_row
-from .search import beginning
+from .resets import resets_after
+from .search import beginning, last_event_at
 from .store import Store
 from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, QUEUES
 from .verify import verify
@@ -32,12 +33,13 @@ class Pruned(NamedTuple):
 
 
 async def prune(location: str, before_ms: int) -> Pruned:
-    """The floor may be running. Nothing dated `before_ms` or later goes."""
+    """The floor may be running. What happened at `before_ms` or later stays."""
     async with aclosing(await Store.open(location)) as store:
         if problems := (await verify(location)).problems:  # Pruning would destroy the evidence.
             raise FloorError(f"{store.location} is damaged, so nothing was pruned: {problems[0]}")
-        async with store.reading() as head:
-            cut = await store.run(_last_to_go, head, before_ms)
+        async with store.reading():
+            first, _ = await store.run(beginning)
+            cut = max(first, await store.run(last_event_at, before_ms - 1) or 0)
             if cut == 0:
                 return Pruned(0, 0, 0, 0)
             last_command, keys = await store.run(_commands_to_go, cut, before_ms)
@@ -50,14 +52,6 @@ async def prune(location: str, before_ms: int) -> Pruned:
         events = await _sweep(store, EVENTS, EVENTS.c.seq <= cut)
         await _sweep(store, CHECKPOINT_RECORDS, CHECKPOINT_RECORDS.c.checkpoint < cut)
     return Pruned(events, commands, keys, checkpoints)
-
-
-def _last_to_go(connection: Connection, head: Head, before_ms: int) -> int:
-    """Found by the first event that stays, since times need not be in order where the clock was set back."""
-    first, _ = beginning(connection)
-    later = select(EVENTS.c.seq).where(EVENTS.c.seq > first, EVENTS.c.at_ms >= before_ms)
-    stays: int | None = connection.scalar(later.order_by(EVENTS.c.seq).limit(1))
-    return head.last_event if stays is None else stays - 1
 
 
 def _commands_to_go(connection: Connection, cut: int, before_ms: int) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from msgspec import MsgspecError
 from msgspec.json import decode
-from sqlalchemy import Connection, RowMapping, func, select
+from sqlalchemy import Connection, RowMapping, select
 
 from ....engine.apply import apply
 from ....engine.rules.problems import RulebookError
@@ -20,7 +20,7 @@ from ..minutes import SUMMED, Minutes
 from ..records import load_checkpoint
 from ..resets import resets_after
 from ..store import Store
-from ..tables import CHECKPOINTS, COMMANDS, EVENTS, MINUTES, RULEBOOKS
+from ..tables import CHECKPOINTS, COMMANDS, EVENTS, RULEBOOKS
 from . import tables
 from .invariants import event_breaches, state_breaches
 
@@ -142,11 +142,7 @@ class _Audit:
 
     def _first_whole_minute_ms(self) -> int:
         """Earlier minutes were counted, at least in part, from events that have been pruned."""
-        if not self.first:
-            return 0
-        next_ms = self._connection.scalar(select(EVENTS.c.at_ms).where(EVENTS.c.seq == self.first + 1))
-        last_ms = self._connection.scalar(select(func.max(MINUTES.c.minute_ms))) if next_ms is None else next_ms
-        return int(max(last_ms or 0, self._state.header.clock_ms)) // MINUTE_MS * MINUTE_MS + MINUTE_MS
+        return (self._state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
 
     def _add_minutes(self, from_ms: int) -> None:
         """A reset of the clock drops the minutes that then lie in the future."""
