@@ -8,13 +8,13 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager
 from datetime import UTC
-from pathlib import Path
 
 from textual.pilot import Pilot
 
 from ..data.errors import UserError
 from ..data.live.floor import Entry
 from ..data.live.player import SPEEDS, Player
+from ..data.locations import short_name
 from ..data.samples.demo import demo, scene_demo, traffic_demo
 from ..data.samples.scenes import SCENES
 from ..engine.simulation.unknowns import what_is_drawn
@@ -77,7 +77,7 @@ def _from_traffic(args: Namespace) -> AbstractAsyncContextManager[Player]:
     check_units(rules, contacts, queue, args.rules)
     for line in what_is_drawn(contacts):
         tell(line)
-    title = printable(Path(args.traffic).name)
+    title = printable(short_name(args.traffic))
     return traffic_demo(contacts, rules, agents=args.agents, queue=queue, title=title, seed=args.seed)
 
 

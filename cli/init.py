@@ -5,6 +5,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 
 from ..data.live.floor import Floor
+from ..data.locations import shown
 from ..data.samples import starter_rules
 from ..engine.rules.read import read_rules
 from .inputs import load_rules, user_name
@@ -12,7 +13,9 @@ from .output import printable
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("floor", metavar="FLOOR", help="the file to make; one that exists is never overwritten")
+    parser.add_argument(
+        "floor", metavar="FLOOR", help="the file to make, or a postgresql:// URL; nothing is ever overwritten"
+    )
     parser.add_argument("--rules", metavar="FILE", help="its rulebook (default: a commented starter rulebook)")
 
 
@@ -20,7 +23,6 @@ def run(args: Namespace) -> int:
     rules = read_rules(starter_rules()) if args.rules is None else load_rules(args.rules)
     asyncio.run(Floor.create(args.floor, rules, "live", actor=user_name()))
     queues = ", ".join(rules.queues) or "none yet"
-    print(
-        printable(f"Made a live floor. Its queues: {queues}.\nOpen it with: floorwalker open {shlex.quote(args.floor)}")
-    )
+    hint = f"Open it with: floorwalker open {shlex.quote(shown(args.floor))}"
+    print(printable(f"Made a live floor. Its queues: {queues}.\n{hint}"))
     return 0

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..data.locations import short_name, shown
 from ..data.scorers import SCORERS
 from ..engine.simulation.measures import Report
 from ..engine.simulation.replay import Replay, play
@@ -40,13 +41,13 @@ def run(args: Namespace) -> int:
     show_report(
         args,
         report,
-        title=f"{Path(args.traffic).name}{rules}, with {count(len(report.by_agent), 'agent')}, seed {replay.seed}",
+        title=f"{short_name(args.traffic)}{rules}, with {count(len(report.by_agent), 'agent')}, seed {replay.seed}",
         observed=observed,
         notes=[*notes, *what_is_drawn(replay.contacts), *_cautions(report, observed)],
         extra=extra,
     )
     if args.floor is not None:
-        tell(f"stored as {args.floor}: browse its history with `floorwalker open`")
+        tell(f"stored as {shown(args.floor)}: browse its history with `floorwalker open`")
     return 0
 
 

@@ -3,11 +3,11 @@
 import asyncio
 from argparse import ArgumentParser, Namespace
 from contextlib import aclosing
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from ..data.errors import UserError
 from ..data.live.clock import Clock
+from ..data.locations import short_name
 from ..data.store.report import report_on
 from ..data.store.search import beginning
 from ..data.store.span import find_span
@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
         notes.append(f"{count(unfinished, 'item')} still waiting at the end: among the items, but not in the waits")
     if list(report.by_attribute) == [NO_VALUE]:
         notes.append(f"no item in this span has an attribute {quote(args.by)}")
-    show_report(args, report, title=f"What happened on {Path(args.floor).name}", notes=notes)
+    show_report(args, report, title=f"What happened on {short_name(args.floor)}", notes=notes)
     return 0
 
 
@@ -46,13 +46,13 @@ async def _measure(args: Namespace) -> tuple[Report, list[str]]:
             zone = ZoneInfo((await store.state(head)).header.timezone)
             _, first_ms = await store.run(beginning)
         if first_ms is None:
-            raise UserError(f"nothing has happened on {args.floor} yet")
+            raise UserError(f"nothing has happened on {store.location} yet")
         live = head.kind == "live"
         now_ms = max(head.clock_ms, Clock().now_ms()) if live else head.clock_ms
         since_ms, until_ms = read_span(args, now_ms, zone)
         if (since_ms is not None and since_ms > now_ms) or (until_ms is not None and until_ms < first_ms):
             history = f"from {write_when(first_ms, zone)} to {write_when(now_ms, zone)} ({zone})"
-            raise UserError(f"that span is outside the history of {args.floor}, which runs {history}")
+            raise UserError(f"that span is outside the history of {store.location}, which runs {history}")
         span = await find_span(store, since_ms, until_ms)
         end_ms = min(until_ms, now_ms) if until_ms is not None else now_ms if live else None
         by = args.by and "_".join(args.by.removeprefix("item.").lower().split())

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..data.importers.text import counted
 from ..data.importers.traffic import Skipped, Traffic, read_traffic
 from ..data.importers.traffic_table import NAMES
+from ..data.locations import shown
 from .output import tell
 
 
@@ -43,7 +44,9 @@ def load_traffic(args: Namespace, path: str | Path, zone: tzinfo = UTC) -> Traff
         arrival_unit=args.arrival_unit,
         zone=zone,
     )
-    summary = f"{path}: {counted(len(traffic.contacts), 'item')}, {counted(len(traffic.skipped), 'row')} skipped"
+    summary = (
+        f"{shown(str(path))}: {counted(len(traffic.contacts), 'item')}, {counted(len(traffic.skipped), 'row')} skipped"
+    )
     tell("\n  ".join([summary, *traffic.understood, *_skipped_lines(traffic.skipped)]))
     return traffic
 

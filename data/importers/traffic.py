@@ -5,6 +5,7 @@ from datetime import UTC, tzinfo
 from pathlib import Path
 
 from ..errors import UserError
+from ..locations import is_url, shown
 from .arrivals import ArrivalUnit
 from .asterisk import is_queue_log, read_queue_log
 from .dates import DateOrder
@@ -27,11 +28,11 @@ def read_traffic(
     zone: tzinfo = UTC,
 ) -> Traffic:
     """At least one contact, by arrival, each with an id of its own. Raises UserError."""
-    if is_database(path):
+    if is_url(str(path)) or is_database(path):
         from .floor_traffic import read_floor  # Here, so that a table does not wait for the SQL libraries to load.
 
         floor = read_floor(path)
-        with naming(path):
+        with naming(shown(str(path))):
             if columns:
                 raise UserError("this is a stored floor, which has no headers for --column to name")
             _check_playable(floor)

@@ -11,6 +11,7 @@ from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Event, State
 from ...engine.view import View
 from ..errors import FloorError
+from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
 from ..store.columns import to_json
 from ..store.journal import Entry
@@ -79,7 +80,7 @@ class Floor:
         try:
             await replica.refresh()
             if kind not in (None, replica.kind):
-                raise FloorError(f"{location} {_WRONG_KIND[replica.kind]}")
+                raise FloorError(f"{safe_to_show(location)} {_WRONG_KIND[replica.kind]}")
             return cls(replica, clock, read_only=read_only, shown=shown, echo=echo)
         except BaseException:
             await replica.discard()

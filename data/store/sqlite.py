@@ -16,6 +16,7 @@ from sqlalchemy.dialects.sqlite import Insert, insert
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
 from ..errors import FloorError
+from ..locations import shown
 from .columns import Row, Write
 from .sqlite_rows import Reader, Writer
 
@@ -42,7 +43,7 @@ class SqliteBackend:
     errors: tuple[type[Exception], ...] = (sqlite3.Error,)
 
     def __init__(self, location: str) -> None:
-        self.location = location
+        self.location = shown(location)  # It may be a mistyped URL.
         self._path = Path(location).absolute()
         self.name = self._path.name
         self._data_version: int | None = None

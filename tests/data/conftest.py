@@ -63,10 +63,25 @@ class Site:
             return connection.execute(statement).fetchall()
 
 
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("both_databases") and "site" in metafunc.fixturenames:
+        alone = metafunc.definition.get_closest_marker("sqlite_only")
+        metafunc.parametrize("site_location", ["sqlite"] if alone else ["sqlite", "postgresql"], indirect=True)
+
+
 @pytest.fixture
-async def site(tmp_path):
+def site_location(request, tmp_path):
+    """A file; and in a test that is marked `both_databases`, a database too."""
+    on_server = getattr(request, "param", None) == "postgresql"
+    return request.getfixturevalue("database") if on_server else str(tmp_path / "floor.db")
+
+
+@pytest.fixture
+async def site(tmp_path, site_location):
     async with AsyncExitStack() as stack:
-        yield Site(tmp_path / "floor.db", stack)
+        site = Site(tmp_path / "floor.db", stack)
+        site.location = site_location
+        yield site
 
 
 @pytest.fixture

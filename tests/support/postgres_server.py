@@ -1,6 +1,7 @@
 """A private PostgreSQL server on loopback, in a temporary folder.
 
 As a script, it runs a command with such a server named in FLOORWALKER_TEST_POSTGRES, for the tests to share.
+With `--installed`, it only exits 0 if it could.
 """
 
 import asyncio
@@ -99,5 +100,7 @@ class PostgresServer:
 
 
 if __name__ == "__main__":
+    if sys.argv[1:] == ["--installed"]:
+        sys.exit(programs() is None)
     with PostgresServer() as server:
         sys.exit(subprocess.call(sys.argv[1:], env={**os.environ, SHARED: server.url}))

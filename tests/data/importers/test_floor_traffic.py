@@ -9,6 +9,8 @@ from floorwalker.data.store.store import Store
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.simulation.replay import Replay, play
 
+pytestmark = pytest.mark.both_databases
+
 ANA = {"do": "add_agent", "agent": "ana", "queues": ["sales"]}
 
 

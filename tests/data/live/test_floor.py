@@ -11,6 +11,8 @@ from floorwalker.data.store import sqlite, sqlite_rows
 from floorwalker.engine.times import HOUR_MS
 
 ANN = {"do": "add_agent", "agent": "ann", "queues": ["help"]}
+pytestmark = pytest.mark.both_databases
+
 FAIL_COMMITS = "CREATE TRIGGER fail BEFORE UPDATE ON floor BEGIN SELECT RAISE(ABORT, 'no room'); END"
 
 
@@ -53,6 +55,7 @@ async def test_a_long_list_is_committed_as_far_as_there_is_time(live_site, monke
     assert live_site.sql("SELECT count(*) FROM items") == [(min(taken, 100),)]
 
 
+@pytest.mark.sqlite_only
 async def test_rows_are_stored_alike_by_the_short_way_and_through_core(site, monkeypatch):
     async def stored(most_rows):
         monkeypatch.setattr(sqlite_rows, "_MOST_ROWS_ON_THE_LOOP", most_rows)
@@ -174,6 +177,7 @@ async def test_a_cancelled_sender_tears_nothing_and_closing_finishes_the_work(li
         await floor.send(chat("c2"))
 
 
+@pytest.mark.sqlite_only
 async def test_a_failed_commit_is_forgotten_shown_and_recovered_from(live_site):
     floor, heard = await live_site.open(), []
     floor.subscribe(heard.extend)
@@ -190,6 +194,7 @@ async def test_a_failed_commit_is_forgotten_shown_and_recovered_from(live_site):
     assert live_site.sql("SELECT added FROM minutes") == [(1,)]
 
 
+@pytest.mark.sqlite_only
 async def test_a_lock_is_waited_for_but_not_for_ever(live_site, monkeypatch):
     floor = await live_site.open()
     with closing(sqlite3.connect(live_site.path)) as other:

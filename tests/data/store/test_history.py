@@ -13,6 +13,8 @@ from floorwalker.engine.apply import apply
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.read import read_rules
 
+pytestmark = pytest.mark.both_databases
+
 
 def random_script(rules, seed, length):
     """Commands that mostly fit the state, found by playing them as they are drawn."""
@@ -108,7 +110,7 @@ async def test_the_journal_says_who_did_what_and_the_clock_did_the_rest(simulate
     await floor.send({"at": 0, "do": "add_agent", "agent": "ann", "queues": ["help"]})
     await floor.send({"do": "add_item", "item": "c1", "queue": "help", "actor": "desk"})
     await floor.send_many([{"at": 31, "do": "order"}, b"\xff nonsense"])
-    assert simulated_site.sql('SELECT seq, "do", actor FROM commands') == [
+    assert simulated_site.sql('SELECT seq, "do", actor FROM commands ORDER BY seq') == [
         (1, "add_agent", "sam"),
         (2, "add_item", "desk"),
         (3, "order", "sam"),
@@ -125,7 +127,7 @@ async def test_the_journal_says_who_did_what_and_the_clock_did_the_rest(simulate
 async def test_every_rulebook_is_kept(simulated_site):
     floor = await simulated_site.open()
     await floor.send({"at": 9, "do": "set_rules", "toml": "[queues.other]", "actor": "sam"})
-    assert simulated_site.sql("SELECT version, at_ms, actor, toml FROM rulebooks") == [
+    assert simulated_site.sql("SELECT version, at_ms, actor, toml FROM rulebooks ORDER BY 1") == [
         (1, 0, None, simulated_site.rules),
         (2, 9000, "sam", "[queues.other]"),
     ]

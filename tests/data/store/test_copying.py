@@ -1,0 +1,102 @@
+"""A copy is whole, of one moment, and answers every question as its source does."""
+
+from contextlib import aclosing
+
+import pytest
+from sqlalchemy import select
+
+from floorwalker.data.errors import FloorError
+from floorwalker.data.live.floor import Floor
+from floorwalker.data.samples.demo import demo
+from floorwalker.data.store import copying, journal, preferences, records, search, trends, versions
+from floorwalker.data.store.copying import copy_floor
+from floorwalker.data.store.search import Search
+from floorwalker.data.store.store import Store
+from floorwalker.data.store.tables import METADATA
+
+AWKWARD = "Sam's 100% \0 ␀0 中"
+
+
+def every_row(connection):
+    return {name: set(connection.execute(select(table))) for name, table in METADATA.tables.items()}
+
+
+def every_answer(connection):
+    event = next(
+        one.event for one in search.find(connection, Search(), None, 500) if {"item", "agent"} <= set(one.event)
+    )
+    item, agent, queue = event["item"], event["agent"], event["queue"]
+    first_ms = trends.first_minute_ms(connection)
+    searches = [
+        *(Search(item=item), Search(agent=agent, queue=queue), Search(queue=queue), Search(item="none")),
+        *(Search(actor=AWKWARD.upper()), Search(manual=True), Search(from_ms=first_ms, until_ms=first_ms + 600_000)),
+    ]
+    return [
+        *(search.find(connection, one, None, 30) for one in searches),
+        [search.step_from(connection, 50, steps) for steps in (-5, 5)],
+        search.beginning(connection),
+        journal.life_of(connection, item, None),
+        journal.agent_entries(connection, agent, 10**12, 20),
+        journal.first_answers(connection, ["k", "unknown"]),
+        sorted(trends.minutes_between(connection, first_ms + 300_000, first_ms + 900_000, [queue]), key=repr),
+        preferences.load_preferences(connection, AWKWARD),
+        versions.versions(connection),
+    ]
+
+
+async def ask(location, question):
+    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading():
+        return await store.run(question)
+
+
+async def test_there_and_back_keeps_every_row_and_every_answer(location, tmp_path, monkeypatch):
+    monkeypatch.setattr(copying, "_PAGE_ROWS", 97)
+    monkeypatch.setattr(records, "_LEAST_EVENTS_A_CHECKPOINT", 20)
+    async with demo(paused=True) as player:
+        source = player.floor.location
+        await player.floor.send({"do": "cancel", "item": "none", "actor": AWKWARD, "key": "k"})
+        async with aclosing(await Store.open(source)) as store, store.writing():
+            await store.run(preferences.save_preference, AWKWARD, "theme", '"dark"')
+            token = {"hash": "h", "name": AWKWARD, "role": "viewer", "created_ms": 1}
+            await store.run(lambda connection: connection.execute(METADATA.tables["tokens"].insert(), token))
+        await copy_floor(source, location)
+        rows, answers = await ask(source, every_row), await ask(source, every_answer)
+    await copy_floor(location, back := str(tmp_path / "back.db"))
+    assert [name for name in rows if not rows[name]] == []
+    assert [place for place, answer in enumerate(answers) if not answer] == []
+    assert await ask(location, every_row) == rows == await ask(back, every_row)
+    assert await ask(location, every_answer) == answers
+
+
+@pytest.mark.both_databases
+async def test_a_running_floor_is_copied_as_of_one_moment(live_site, tmp_path, monkeypatch):
+    floor, read = await live_site.open(), copying._read
+    await floor.send({"do": "add_item", "item": "c1", "queue": "help"})
+    before = await ask(live_site.location, every_row)
+
+    async def read_after_a_commit(*arguments):
+        await floor.send({"do": "add_item", "item": f"c{len(floor.view.items) + 1}", "queue": "help"})
+        return await read(*arguments)
+
+    monkeypatch.setattr(copying, "_read", read_after_a_commit)
+    await copy_floor(live_site.location, target := str(tmp_path / "copy.db"))
+    assert len(floor.view.items) > len(METADATA.tables)
+    assert await ask(target, every_row) == before
+
+
+async def test_a_failed_copy_leaves_nothing_and_a_second_never_overwrites(site, location, tmp_path):
+    site.path = tmp_path / "source.db"
+    site.location = str(site.path)
+    await site.create("live")
+    site.sql("ALTER TABLE tokens RENAME COLUMN role TO mislaid")
+    with pytest.raises(FloorError, match=r"cannot read .*source\.db: .*damaged"):
+        await copy_floor(site.location, location)
+    assert not await Floor.exists(location)
+    site.sql("ALTER TABLE tokens RENAME COLUMN mislaid TO role")
+    await copy_floor(site.location, location)
+    before = await ask(location, every_row)
+    await (await site.open()).send({"do": "cycle"})
+    for source in (site.location, location):
+        with pytest.raises(FloorError, match="already exists"):
+            await copy_floor(source, location)
+    assert await ask(location, every_row) == before
