@@ -173,7 +173,7 @@ class LiveSource(Source):
         player = self.player
         if len(self.view.items) + len(self.view.agents) <= LARGE_RECORDS or time() // BEAT_S != self._beat:
             self._take_news()
-        self.warning = self.floor.stale or self.floor.warning
+        self.warning = f"Stale, retrying: {self.floor.stale}" if self.floor.stale else self.floor.warning
         if player is None:
             return super().catch_up()
         self.name = player.caption

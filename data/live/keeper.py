@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from ...engine.machine import Step
-from ..errors import FloorError
+from ..errors import FloorError, StoreError
 from .clock import Clock
 from .replica import Replica
 from .turn import Sent, Turn
@@ -133,7 +133,10 @@ class Keeper:
             await self._fail(error)
 
     async def _fail(self, error: Exception) -> None:
-        self.stale = str(error) if isinstance(error, FloorError) else f"an unexpected failure: {error!r}"
+        if isinstance(error, StoreError):
+            self.stale = error.cause
+        else:
+            self.stale = str(error) if isinstance(error, FloorError) else f"an unexpected failure: {error!r}"
         await self._replica.discard()
 
     async def _serve(self) -> None:

@@ -64,7 +64,7 @@ async def test_a_stale_floor_and_a_wrong_clock_are_shown(open_desk, monkeypatch)
         monkeypatch.setattr(Floor, "warning", "The clock is behind")
         await desk.sees("! The clock is behind")
         monkeypatch.setattr(Floor, "stale", "The file is gone")
-        await desk.sees("! The file is gone")
+        await desk.sees("! Stale, retrying: The file is gone")
 
 
 async def test_a_read_only_floor_says_why_nothing_can_change(open_desk, agent):

@@ -165,7 +165,7 @@ class Form(Dialog[list[Event]]):
             self._mistakes[mistake.field] = str(mistake)
             self._point_at_mistake()
         except UserError as error:
-            self._complain(str(error))
+            self._complain(str(error), "Not confirmed")
         else:
             if refused := refusal(events):
                 self._complain(refused["message"])
@@ -174,12 +174,12 @@ class Form(Dialog[list[Event]]):
         finally:
             self._sending = False
 
-    def _complain(self, message: str) -> None:
+    def _complain(self, message: str, title: str = "Not done") -> None:
         if self.is_active:
             self.query_one("#refusal", Static).update(plain(f"✗ {message}"))
             self.call_after_refresh(self.query_one("#refusal").add_class("said").scroll_visible, animate=False)
         else:
-            self.app.notify(message, title="Not done", severity="warning")
+            self.app.notify(message, title=title, severity="warning")
 
 
 class Question(Form):

@@ -1,0 +1,54 @@
+"""The dashboard when its floor cannot be written to."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from floorwalker.data.live import keeper
+from floorwalker.data.store import sqlite
+from floorwalker.data.store.store import Store
+
+
+@pytest.fixture(autouse=True)
+def brisk(monkeypatch):
+    monkeypatch.setattr(keeper, "RECOVER_S", 0.05)
+    monkeypatch.setattr(sqlite, "LOCK_PATIENCE_S", 0.05)
+
+
+async def test_a_lock_held_too_long_is_shown_until_it_ends(open_desk, agent):
+    async with open_desk(agent("Ana")) as desk:
+        with closing(sqlite3.connect(desk.floor.location)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            await desk.press("A", *"ben", "enter")
+            await desk.sees("✗ cannot write to")
+            assert "may or may not" not in desk.text()
+            await desk.press("escape")
+            await desk.sees("! Stale, retrying: another program has kept it locked for too long")
+            assert list(desk.floor.view.agents) == ["ana"]
+        await desk.until(lambda: "Stale" not in desk.text())
+        await desk.press("A", *"ben", "enter")
+        await desk.sees("ben ● available", "agents")
+
+
+async def test_a_commit_whose_answer_was_lost_is_not_called_a_failure_and_shows_up(open_desk, monkeypatch):
+    save, commit = Store.save, AsyncConnection.commit
+
+    async def unanswered(connection):
+        await commit(connection)
+        raise ConnectionResetError("the line went dead")
+
+    async def save_then_lose_the_line(*arguments):
+        await save(*arguments)
+        monkeypatch.setattr(AsyncConnection, "commit", unanswered)
+
+    async with open_desk() as desk:
+        monkeypatch.setattr(Store, "save", save_then_lose_the_line)
+        await desk.press("A", *"ben", "enter")
+        await desk.sees("may or may not")
+        await desk.press("escape")
+        await desk.sees("! Stale, retrying: the line went dead")
+        monkeypatch.undo()
+        await desk.sees("ben ● available", "agents")
+        await desk.until(lambda: "Stale" not in desk.text())
