@@ -14,7 +14,6 @@ from ..errors import FloorError
 from .columns import Row
 from .head import Head
 from .records import agent_row, header_row, item_row, queue_row
-from .resets import resets_after
 from .search import beginning, last_event_at
 from .store import Store
 from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, QUEUES
