@@ -1,5 +1,6 @@
 """Every command takes a URL, and none repeats its password."""
 
+import asyncio
 import json
 import sys
 from urllib.parse import urlsplit
@@ -52,7 +53,7 @@ def test_every_command_works_on_a_url_and_hides_its_password(said, database):
         ("agents export {live} out.csv", 0, "1 agent"),
         ("send {live} now.jsonl", 0, "offered"),
         ("events {live}", 0, "item_added"),
-        ("explain {live} --item c1", 0, "ann"),
+        ("explain {live} c1", 0, "ann"),
         ("explain {live} --agent bob", 2, "no agent"),
         ("rules show {live}", 0, "queues.help"),
         ("rules show {live} --version 9", 2, "no version 9"),
@@ -135,6 +136,7 @@ async def test_the_dashboard_names_the_database_and_hides_the_password_when_it_i
             await pilot.pause()
             assert urlsplit(url).path[1:] in app.export_screenshot()
             postgres_server.stop()
-            while "***" not in app.export_screenshot():
-                await pilot.pause(0.1)
+            async with asyncio.timeout(30):
+                while "***" not in app.export_screenshot():
+                    await pilot.pause(0.1)
             assert postgres_server.password not in app.export_screenshot()

@@ -29,7 +29,7 @@ def every_answer(connection):
     first_ms = trends.first_minute_ms(connection)
     searches = [
         *(Search(item=item), Search(agent=agent, queue=queue), Search(queue=queue), Search(item="none")),
-        *(Search(actor=AWKWARD.upper()), Search(manual=True), Search(from_ms=first_ms, until_ms=first_ms + 600_000)),
+        *(Search(actor="SAM 中"), Search(manual=True), Search(from_ms=first_ms, until_ms=first_ms + 600_000)),
     ]
     return [
         *(search.find(connection, one, None, 30) for one in searches),
@@ -54,7 +54,7 @@ async def test_there_and_back_keeps_every_row_and_every_answer(location, tmp_pat
     monkeypatch.setattr(records, "_LEAST_EVENTS_A_CHECKPOINT", 20)
     async with demo(paused=True) as player:
         source = player.floor.location
-        await player.floor.send({"do": "cancel", "item": "none", "actor": AWKWARD, "key": "k"})
+        await player.floor.send({"do": "cancel", "item": "none", "actor": "Sam 中", "key": "k"})
         async with aclosing(await Store.open(source)) as store, store.writing():
             await store.run(preferences.save_preference, AWKWARD, "theme", '"dark"')
             token = {"hash": "h", "name": AWKWARD, "role": "viewer", "created_ms": 1}
