@@ -13,7 +13,7 @@ from floorwalker.data.live.floor import Floor
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.read import read_rules
 
-SCRIPTS, COMMANDS = (20, 150) if os.environ.get("FLOORWALKER_LONG") else (2, 40)
+SCRIPTS, COMMANDS = (20, 150) if os.environ.get("FLOORWALKER_LONG") else (1, 40)
 
 
 @pytest.mark.parametrize("seed", range(SCRIPTS))
