@@ -1,0 +1,78 @@
+"""Every release opens a floor of every earlier format whole. The files here are made up, and never change."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from msgspec.json import encode
+
+from floorwalker.cli import main
+from floorwalker.data.store.copying import copy_floor
+from floorwalker.data.store.tables import FORMAT
+from floorwalker.data.store.verify import verify
+from floorwalker.engine.apply import _APPLIERS, NOTICES
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(params=range(1, FORMAT + 1))
+def kept(request):
+    return lambda ending: (HERE / f"format_{request.param}.{ending}").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+async def old_site(site, kept):
+    """Opened once, which upgrades it, by a clock that is too early to fire its timers."""
+    location, site.location = site.location, str(site.path)
+    with closing(sqlite3.connect(site.path)) as connection:
+        connection.executescript(kept("sql"))
+        site.time.wall_ms, site.time.monotonic_ms = connection.execute(
+            "SELECT wall_ms, monotonic_ms FROM floor"
+        ).fetchone()
+    await (await site.open()).close()
+    if "://" in location:
+        await copy_floor(site.location, location)
+        site.location = location
+    return site
+
+
+def within(old, new):
+    """A later release may add fields."""
+    if isinstance(old, dict):
+        return all(name in new and within(value, new[name]) for name, value in old.items())
+    return old == new
+
+
+def test_the_newest_has_every_kind_of_event_and_a_row_in_every_table():
+    with closing(sqlite3.connect(":memory:")) as floor:
+        floor.executescript((HERE / f"format_{FORMAT}.sql").read_text(encoding="utf-8"))
+        assert {kind for (kind,) in floor.execute("SELECT event FROM events")} == {*_APPLIERS, *NOTICES}
+        for (table,) in floor.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            assert floor.execute(f"SELECT 1 FROM {table}").fetchone(), table
+
+
+@pytest.mark.both_databases
+def test_its_events_are_printed_byte_for_byte(old_site, kept, capsysbinary):
+    assert main(["events", old_site.location]) == 0
+    assert capsysbinary.readouterr().out == kept("events.jsonl").encode()
+
+
+@pytest.mark.both_databases
+async def test_it_opens_whole_and_goes_on(old_site, kept):
+    assert (await verify(old_site.location)).problems == []
+    floor = await old_site.open(actor="made-up-supervisor")
+    state = await floor.snapshot()
+    for part, records in json.loads(kept("state.json")).items():
+        assert within(records, json.loads(encode(getattr(state, part))))
+        assert part == "header" or records.keys() == getattr(state, part).keys()
+    assert await floor.preferences() == {"theme": "light"}
+    assert await floor.send({"do": "tick", "key": "first"}) == [json.loads(kept("events.jsonl").split("\n")[0])]
+
+    old_site.time.run(15)
+    (step,) = await floor.send_many([{"do": "accept", "item": "offered", "agent": "ann"}])
+    assert [(event["event"], event["item"]) for event in step.own] == [("assigned", "offered")]
+    assert "wraps" not in floor.view.items
+    assert (await verify(old_site.location)).problems == []
+    assert old_site.sql("SELECT name FROM tokens") == [("made-up-token",)]
