@@ -38,7 +38,8 @@ async def prune(location: str, before_ms: int) -> Pruned:
             raise FloorError(f"{store.location} is damaged, so nothing was pruned: {problems[0]}")
         async with store.reading():
             first, _ = await store.run(beginning)
-            cut = max(first, await store.run(last_event_at, before_ms - 1) or 0)
+            last_old = await store.run(last_event_at, before_ms - 1)
+            cut = max(first, last_old or 0)
             if cut == 0:
                 return Pruned(0, 0, 0, 0)
             last_command, keys = await store.run(_commands_to_go, cut, before_ms)
