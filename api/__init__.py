@@ -1,0 +1,1 @@
+"""HTTP for other systems. It needs the `api` extra."""
