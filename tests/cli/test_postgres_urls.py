@@ -137,6 +137,9 @@ async def test_the_dashboard_names_the_database_and_hides_the_password_when_it_i
             assert urlsplit(url).path[1:] in app.export_screenshot()
             postgres_server.stop()
             async with asyncio.timeout(30):
-                while "***" not in app.export_screenshot():
+                while "no server" not in (floor.stale or ""):
                     await pilot.pause(0.1)
+                while "Stale" not in app.export_screenshot():
+                    await pilot.pause(0.1)
+            assert postgres_server.password not in floor.stale
             assert postgres_server.password not in app.export_screenshot()
