@@ -49,6 +49,7 @@ def backend_for(location: str) -> Backend:
 
 @contextmanager
 def explained(backend: Backend, doing: str) -> Iterator[None]:
+    of_database: tuple[type[Exception], ...] = (SQLAlchemyError, *backend.errors)
     try:
         yield
     except (MsgspecError, NoResultFound, MultipleResultsFound) as error:
@@ -56,7 +57,7 @@ def explained(backend: Backend, doing: str) -> Iterator[None]:
     except OSError as error:
         why = error.strerror or str(error)
         raise StoreError(f"cannot {doing} {backend.location}: {why}", why) from error
-    except (SQLAlchemyError, *backend.errors) as error:
+    except of_database as error:
         why = backend.explain(error.orig if isinstance(error, DBAPIError) and error.orig else error)
         raise StoreError(f"cannot {doing} {backend.location}: {why}", why) from error
 

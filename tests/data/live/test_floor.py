@@ -114,7 +114,7 @@ async def test_timers_run_on_when_the_wall_clock_was_put_back_between_processes(
     live_site.time.run(31)
     floor = await live_site.open()
     await until(lambda: floor.view.items["c1"].declines)
-    assert "behind" in floor.warning
+    assert "ahead" in floor.warning
 
 
 async def test_a_reader_follows_but_fires_nothing_and_sends_nothing(live_site):
