@@ -1,0 +1,94 @@
+"""Who is calling, and what they may see."""
+
+from collections.abc import Awaitable, Callable, Collection
+from typing import NamedTuple
+
+from fastapi import HTTPException, Request
+
+from ..data.errors import FloorError
+from ..data.live.floor import Floor
+from ..data.store.tokens import Role, Token
+from ..engine.apply import NOTICES
+from ..engine.state import Event, Item
+from ..engine.view import View
+from .keyring import Keyring
+
+
+class Caller(NamedTuple):
+    name: str
+    role: Role
+    agent: str | None
+    floor: Floor
+    """What an agent may see depends on how the floor stands."""
+
+
+async def caller(request: Request) -> Caller:
+    """A dependency: 401 without a good bearer token."""
+    if (token := await _token(request)) is None:
+        problem = "the token is unknown or revoked" if "authorization" in request.headers else "a token is needed"
+        hint = 'send "Authorization: Bearer TOKEN", with one from `floorwalker token add`'
+        raise HTTPException(401, f"{problem}: {hint}", {"WWW-Authenticate": "Bearer"})
+    return Caller(token.name, token.role, token.agent, request.app.state.floor)
+
+
+def allow(*roles: Role) -> Callable[[Request], Awaitable[Caller]]:
+    """Makes a dependency like `caller`, which also answers 403 to any other role."""
+
+    async def allowed(request: Request) -> Caller:
+        who = await caller(request)
+        if who.role not in roles:
+            raise HTTPException(403, f"this needs the role {' or '.join(roles)}, and the token's is {who.role}")
+        return who
+
+    return allowed
+
+
+async def still_valid(request: Request) -> bool:
+    """For a long-lived stream: False once its token is revoked, or can no longer be checked."""
+    try:
+        return await _token(request) is not None
+    except FloorError:
+        return False
+
+
+def visible(caller: Caller, event: Event) -> Event | None:
+    """The event as this caller may see it, or None. Only an agent is kept from anything."""
+    if caller.role != "agent":
+        return event
+    if event["event"] in NOTICES:  # Answers to other people's commands.
+        return None
+    if caller.agent in (event.get("agent"), event.get("previous")):
+        return {name: value for name, value in event.items() if name != "why"}  # It ranks the agent's colleagues.
+    if "agent" in event:
+        return None
+    view = caller.floor.view
+    queues = queues_of(caller, view)
+    if "item" in event:
+        item = view.items.get(event["item"])
+        if item is not None and item.serial == event["serial"] and sees_item(caller, item, view):
+            return event
+        # That waiting work has gone is news to whoever could have picked it.
+        left = event["queue"] if event["event"] == "closed" else event.get("from_queue")
+        return event if left in queues else None
+    return event if event.get("queue") in queues else None
+
+
+def sees_item(caller: Caller, item: Item, view: View) -> bool:
+    """An agent sees its own work, and what waits in its queues."""
+    if caller.role != "agent":
+        return True
+    return item.queue in queues_of(caller, view) if item.state == "waiting" else item.agent == caller.agent
+
+
+def queues_of(caller: Caller, view: View) -> Collection[str]:
+    """The queues that the caller may see."""
+    if caller.role != "agent":
+        return view.queues
+    agent = view.agents.get(caller.agent or "")
+    return agent.turns if agent else ()
+
+
+async def _token(request: Request) -> Token | None:
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    keyring: Keyring = request.app.state.keyring
+    return await keyring.find(secret.strip()) if scheme.lower() == "bearer" else None

@@ -1,0 +1,49 @@
+"""Access tokens. Only their hashes are stored, and they are no part of the floor's state or history."""
+
+import secrets
+from hashlib import sha256
+from typing import Literal, NamedTuple
+
+from sqlalchemy import Connection, select
+
+from .tables import METADATA
+
+Role = Literal["supervisor", "feed", "agent", "viewer"]
+ROLES: tuple[Role, ...] = ("supervisor", "feed", "agent", "viewer")
+
+_TOKENS = METADATA.tables["tokens"]
+_IN_FORCE = _TOKENS.c.revoked_ms.is_(None)
+
+
+class Token(NamedTuple):
+    hash: str
+    name: str
+    role: Role
+    agent: str | None
+    created_ms: int
+    revoked_ms: int | None
+
+
+def hash_of(secret: str) -> str:
+    """A quick hash will do, since 256 random bits cannot be guessed as a password can."""
+    return sha256(secret.encode()).hexdigest()
+
+
+def load_tokens(connection: Connection, *, revoked_too: bool = False) -> list[Token]:
+    query = select(*(_TOKENS.c[name] for name in Token._fields)).order_by(_TOKENS.c.created_ms, _TOKENS.c.name)
+    return [Token(*row) for row in connection.execute(query if revoked_too else query.where(_IN_FORCE))]
+
+
+def add_token(connection: Connection, name: str, role: Role, agent: str | None, now_ms: int) -> str | None:
+    """The new secret, or None if a token in force has that name. For use under the write lock."""
+    if connection.scalar(select(_TOKENS.c.hash).where(_TOKENS.c.name == name, _IN_FORCE)):
+        return None
+    secret = f"fw_{secrets.token_urlsafe(32)}"
+    connection.execute(_TOKENS.insert(), Token(hash_of(secret), name, role, agent, now_ms, None)._asdict())
+    return secret
+
+
+def revoke_token(connection: Connection, name: str, now_ms: int) -> bool:
+    """Whether there was one to revoke. For use under the write lock."""
+    revoke = _TOKENS.update().where(_TOKENS.c.name == name, _IN_FORCE).values(revoked_ms=now_ms)
+    return connection.execute(revoke).rowcount > 0
