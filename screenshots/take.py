@@ -14,6 +14,7 @@ from floorwalker.data.samples.scenes import SCENES
 from floorwalker.engine.times import MINUTE_MS, SECOND_MS
 from floorwalker.engine.view import View
 from floorwalker.tui.app import FloorwalkerApp
+from floorwalker.tui.desk.app import DeskApp
 from floorwalker.tui.screens.base import MAIN_SCREENS
 
 FOLDER = Path(__file__).parent
@@ -91,6 +92,24 @@ async def scene() -> None:
         save(pilot, "scene")
 
 
+def offered_more(view: View) -> str | None:
+    """An agent who has work in hand, an offer ringing, and more to pick from."""
+    for item in view.active.values():
+        agent = view.agents.get(item.agent or "")
+        if item.state == "offered" and len(agent.load.items) > 1 and any(view.queues[q].line for q in agent.turns):
+            return agent.id
+    return None
+
+
+async def desk() -> None:
+    async with demo(paused=True) as player:
+        while not (agent := offered_more(player.floor.view)):
+            await player.advance(SECOND_MS)
+        async with DeskApp(player.floor, agent).run_test(size=SMALL) as pilot:
+            await pilot.pause(SETTLE_S)
+            save(pilot, "desk")
+
+
 async def rule_change() -> None:
     async with dashboard(demo(paused=True), (110, 28)) as pilot:
         frames = [(png(pilot.app), 2500)]
@@ -118,5 +137,5 @@ async def rule_change() -> None:
 
 
 if __name__ == "__main__":
-    for take in (screens, scene, rule_change):
+    for take in (screens, scene, desk, rule_change):
         asyncio.run(take())

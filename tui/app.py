@@ -18,7 +18,7 @@ from .heap import settled_heap
 from .keys import press, take_key
 from .palette import ActionProvider
 from .registry import discover
-from .screens.base import MAIN_SCREENS, MainScreen
+from .screens.base import MAIN_SCREENS, SourceScreen
 from .source import LiveSource
 from .text import plain
 from .themes import DARK, LIGHT
@@ -40,7 +40,7 @@ class FloorwalkerApp(App[None]):
 
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__()
-        self.source = LiveSource(floor, player)
+        self.source = self.make_source(floor, player)
         self._while_open = ExitStack()
         self.register_theme(DARK)
         self.register_theme(LIGHT)
@@ -54,12 +54,18 @@ class FloorwalkerApp(App[None]):
             await self.source.recall()
         except UserError as error:
             self.notify(str(error), title="Earlier events could not be read", severity="error")
-        for tab in MAIN_SCREENS.values():
-            self.add_mode(tab.title, tab.maker(self.source))
-        await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].title)
+        await self.open_screens()
         self.set_interval(FRAME_S, lambda: self.redraw(only_news=True))
         if self.source.player:
             self.run_worker(self._play(self.source.player))
+
+    def make_source(self, floor: Floor, player: Player | None) -> LiveSource:
+        return LiveSource(floor, player)
+
+    async def open_screens(self) -> None:
+        for tab in MAIN_SCREENS.values():
+            self.add_mode(tab.title, tab.maker(self.source))
+        await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].title)
 
     async def _restore_preferences(self) -> None:
         preferences = self.source.preferences
@@ -83,13 +89,13 @@ class FloorwalkerApp(App[None]):
     def redraw(self, *, only_news: bool = False) -> None:
         news = not only_news
         for screen in self.screen_stack:
-            if isinstance(screen, MainScreen) and screen.is_current:
+            if isinstance(screen, SourceScreen) and screen.is_current:
                 news = screen.redraw(only_news=only_news)
             elif isinstance(screen, Dialog) and news:
                 screen.draw()
-        if not any(isinstance(s, MainScreen) and s.is_current and s.source is self.source for s in self.screen_stack):
+        if not any(isinstance(s, SourceScreen) and s.is_current and s.source is self.source for s in self.screen_stack):
             self.source.catch_up()  # The bell rings for the present even while the past is on show.
-        if self.source.attention.should_ring():
+        if self.source.should_ring():
             self.bell()
 
     async def on_event(self, event: events.Event) -> None:

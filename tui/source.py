@@ -119,9 +119,15 @@ class Source:
 
     def catch_up(self) -> object:
         """Move to the latest state. While the result stays equal, there is nothing new to draw."""
-        self.attention.update()
+        self.keep_watch()
         last_heard = self.feed[0].seq if self.feed else 0
         return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, last_heard, self.attention.alerts
+
+    def keep_watch(self) -> None:
+        self.attention.update()
+
+    def should_ring(self) -> bool:
+        return self.attention.should_ring()
 
     async def read(self, question: Callable[[Machine], T]) -> T | None:
         """Ask the engine as it stands at this moment; None if there is none to ask."""

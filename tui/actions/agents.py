@@ -50,8 +50,10 @@ def _who(agents: list[Agent]) -> str:
     bar=20,
 )
 async def set_presence(context: Context) -> None:
-    agents = context.chosen(Agent)
+    await ask_presence(context, context.chosen(Agent))
 
+
+async def ask_presence(context: Context, agents: list[Agent]) -> None:
     async def send(values: dict[str, Any]) -> list[Event]:
         for agent in agents:
             await context.send({"do": "set_presence", "agent": agent.id, **values})

@@ -7,11 +7,11 @@ from ..context import Context
 from ..dialogs.picker import Choice, Menu, Picker
 from ..palette import MOVING
 from ..registry import action
-from ..screens.base import MainScreen
+from ..screens.base import MainScreen, SourceScreen
 from ..widgets.columns import Column
 from ..widgets.cursor import Cursor
 
-_WITH_LISTS = (MainScreen, Picker)
+_WITH_LISTS = (SourceScreen, Picker)
 _MOVES: list[tuple[str, str, Callable[[Cursor[Any]], int]]] = [
     ("down j", "Next row (or j)", lambda cursor: cursor.index + 1),
     ("up k", "Previous row (or k)", lambda cursor: cursor.index - 1),
@@ -37,12 +37,12 @@ for _move in _MOVES:
     _register_move(*_move)
 
 
-@action("tab right", "Panel", "Next panel", group=MOVING, screen=MainScreen, present=_in_list, bar=60)
+@action("tab right", "Panel", "Next panel", group=MOVING, screen=SourceScreen, present=_in_list, bar=60)
 def next_panel(context: Context) -> None:
     context.screen.focus_next()
 
 
-@action("shift+tab left", "Panel", "Previous panel", group=MOVING, screen=MainScreen, present=_in_list)
+@action("shift+tab left", "Panel", "Previous panel", group=MOVING, screen=SourceScreen, present=_in_list)
 def previous_panel(context: Context) -> None:
     context.screen.focus_previous()
 

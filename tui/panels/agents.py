@@ -32,7 +32,7 @@ class AgentsPanel(Panel[Agent]):
     def make_columns(self) -> Sequence[Column[Agent]]:
         return [
             Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold()),
-            Column("Presence", _presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence)),
+            Column("Presence", shown_presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence)),
             Column("For", self._for, 5, drop=3, right=True, sort=lambda a: -a.presence_since_ms),
             Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
             Column("Capacity", self._capacity, 9, 11, sort=self._share),
@@ -104,7 +104,7 @@ class AgentsPanel(Panel[Agent]):
         return str(declined) if declined else Span("-", "faint")
 
 
-def _presence(agent: Agent) -> Cell:
+def shown_presence(agent: Agent) -> list[Span]:
     tone: Tone = "plain" if agent.presence in AT_WORK else "dim"
     return [PRESENCE_MARKS[agent.presence], Span(agent.presence + (f": {agent.reason}" if agent.reason else ""), tone)]
 

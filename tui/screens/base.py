@@ -26,42 +26,13 @@ MAIN_SCREENS: dict[str, Tab] = {}
 """By digit."""
 
 
-class MainScreen(Screen[None]):
-    """Declare one as `class TeamScreen(MainScreen, digit="5", title="Team")`, and give it `compose_body`."""
-
-    ALLOW_IN_MAXIMIZED_VIEW = "Headline, KeyBar, .-textual-system"
-    DEFAULT_CSS = """
-    MainScreen > Headline { dock: top; }
-    MainScreen > KeyBar { dock: bottom; }
-    """
-    tab_title: ClassVar[str] = ""
-
-    def __init_subclass__(cls, digit: str | None = None, title: str = "", **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if digit is None:
-            return
-        if digit in MAIN_SCREENS:
-            raise ValueError(f"{digit} already opens {MAIN_SCREENS[digit].title}")
-        cls.tab_title, MAIN_SCREENS[digit] = title, Tab(title, cls)
-
-        @action(digit, title, f"Go to {title}", group="Screens", screen=MainScreen, present=_several)
-        def go(context: Context) -> None:
-            context.app.switch_mode(title)
+class SourceScreen(Screen[None]):
+    """Shows a source. An action bound to this reaches an agent's desk too, so the supervisor's take `MainScreen`."""
 
     def __init__(self, source: Source) -> None:
         super().__init__()
         self.source = source
         self._drawn: object = None
-
-    def compose(self) -> ComposeResult:
-        yield Headline(
-            self.source, {digit: MAIN_SCREENS[digit].title for digit in sorted(MAIN_SCREENS)}, self.tab_title
-        )
-        yield from self.compose_body()
-        yield KeyBar()
-
-    def compose_body(self) -> ComposeResult:
-        raise NotImplementedError
 
     def redraw(self, *, only_news: bool = False) -> bool:
         """Says whether it drew."""
@@ -87,6 +58,39 @@ class MainScreen(Screen[None]):
         self.redraw()
 
     on_mouse_scroll_up = on_mouse_scroll_down = on_click
+
+
+class MainScreen(SourceScreen):
+    """Declare one as `class TeamScreen(MainScreen, digit="5", title="Team")`, and give it `compose_body`."""
+
+    ALLOW_IN_MAXIMIZED_VIEW = "Headline, KeyBar, .-textual-system"
+    DEFAULT_CSS = """
+    MainScreen > Headline { dock: top; }
+    MainScreen > KeyBar { dock: bottom; }
+    """
+    tab_title: ClassVar[str] = ""
+
+    def __init_subclass__(cls, digit: str | None = None, title: str = "", **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if digit is None:
+            return
+        if digit in MAIN_SCREENS:
+            raise ValueError(f"{digit} already opens {MAIN_SCREENS[digit].title}")
+        cls.tab_title, MAIN_SCREENS[digit] = title, Tab(title, cls)
+
+        @action(digit, title, f"Go to {title}", group="Screens", screen=MainScreen, present=_several)
+        def go(context: Context) -> None:
+            context.app.switch_mode(title)
+
+    def compose(self) -> ComposeResult:
+        yield Headline(
+            self.source, {digit: MAIN_SCREENS[digit].title for digit in sorted(MAIN_SCREENS)}, self.tab_title
+        )
+        yield from self.compose_body()
+        yield KeyBar()
+
+    def compose_body(self) -> ComposeResult:
+        raise NotImplementedError
 
 
 def _several(context: Context) -> bool:

@@ -1,0 +1,177 @@
+"""An agent's jobs, done at their desk."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+import pytest
+
+from floorwalker.cli import main
+from floorwalker.data.live.floor import Floor
+from floorwalker.data.samples import starter_rules
+from floorwalker.engine.rules.read import read_rules
+from floorwalker.tui.context import Context
+from floorwalker.tui.desk.app import DeskApp
+from floorwalker.tui.registry import actions_for
+
+from .conftest import Desk
+
+
+@pytest.fixture
+def location(tmp_path, time, agent):
+    async def make(path):
+        await Floor.create(path, read_rules(starter_rules()), "live")
+        async with await Floor.open(path, clock=time.clock()) as floor:
+            await floor.send({**agent("Ann", capacity=2, skills={"refunds": 1}), "name": "Ann Lee"})
+
+    asyncio.run(make(path := str(tmp_path / "centre.floor")))
+    return path
+
+
+@pytest.fixture
+def sit(location, time):
+    @asynccontextmanager
+    async def seated(*commands):
+        async with await Floor.open(location, clock=time.clock(), actor="ann") as floor:
+            await floor.send_many(commands)
+            app, bells = DeskApp(floor, "ann"), []
+            app.bell = lambda: bells.append(1)
+            async with app.run_test(size=(80, 24), notifications=True) as pilot:
+                desk = Desk(pilot, floor)
+                desk.bells = bells
+                await desk.sees("Waiting in my queues")
+                await pilot.pause()
+                yield desk
+
+    return seated
+
+
+def accepted(name):
+    return {"do": "accept", "item": name, "agent": "ann"}
+
+
+async def test_a_call_rings_counts_down_and_is_taken_to_its_end(sit, item, time):
+    async with sit() as desk:
+        assert not desk.bells
+        await desk.happens(item("call-1", attrs={"note": "[b]hi\x1b[2J"}))
+        await desk.sees("call-1 is ringing")
+        assert "0:20 ■■■■■■■■■■" in desk.text("offers")
+        assert "note=[b]hi\ufffd" in desk.text("offers")
+        time.now_ms += 10_000
+        await desk.sees("0:10 ■■■■■·····", "offers")
+        await desk.press("y")
+        await desk.sees("call-1 calls working", "work")
+        await desk.press("c")
+        await desk.sees("wrap-up 0:15", "work")
+        await desk.press("e")
+        await desk.sees("Nothing in hand")
+        assert not desk.floor.view.items
+        assert len(desk.bells) == 1
+
+
+async def test_what_was_declined_can_be_picked(sit, item):
+    async with sit(item("call-1")) as desk:
+        for offer in (1, 2, 3):
+            await desk.until(lambda offer=offer: getattr(desk.app.screen.offers.selected, "offer", 0) == offer)
+            await desk.press("n")
+        await desk.sees("call-1 calls you declined (3)", "waiting")
+        await desk.press("enter")
+        await desk.sees("call-1 calls working", "work")
+
+
+async def test_picking_without_the_skills_warns_first(sit, item):
+    async with sit(item("call-1", skills={"tax": 1}), item("chat-1", "chats", skills={"refunds": 3})) as desk:
+        await desk.sees("△ lacks refunds 3", "waiting")
+        await desk.press("down", "enter")
+        await desk.sees("It needs refunds at 3, and you have 1.")
+        await desk.press("n", "enter")
+        await desk.sees("Pick chat-1 anyway?")
+        assert not desk.floor.view.active
+        await desk.press("y")
+        await desk.sees("chat-1 chats working", "work")
+
+
+async def test_a_pick_without_room_is_refused_in_words(sit, item):
+    async with sit(item("call-1"), accepted("call-1"), item("call-2")) as desk:
+        await desk.press("enter")
+        await desk.sees("has no capacity")
+        assert desk.floor.view.items["call-2"].state == "waiting"
+
+
+async def test_one_chat_is_parked_and_the_other_transferred(sit, item):
+    async with sit(item("chat-1", "chats"), item("chat-2", "chats"), accepted("chat-1"), accepted("chat-2")) as desk:
+        await desk.press("shift+tab", "down", "P")
+        await desk.sees("chat-2 chats parked", "work")
+        await desk.press("up", "T")
+        await desk.sees("Transfer chat-1 to")
+        await desk.press("end", "enter")
+        await desk.sees("chat-1 cases", "offers")
+        await desk.press("c")
+        await desk.until(lambda: "chat-2" not in desk.floor.view.items)
+
+
+async def test_presence_is_set_from_a_menu(sit):
+    async with sit() as desk:
+        await desk.press("p", "l")
+        await desk.sees("Ann Lee ○ away: lunch")
+        assert "missing offers" not in desk.text()
+
+
+async def test_an_agent_set_away_is_told_and_is_back_with_one_key(sit, item, time):
+    async with sit(item("call-1")) as desk:
+        for _ in range(2):
+            time.now_ms += 20_000
+            await desk.happens({"do": "tick"})
+        await desk.sees("You were set away for missing offers. Press b")
+        await desk.press("b")
+        await desk.sees("call-1 is ringing")
+        assert "● available" in desk.text("nameplate")
+
+
+async def test_the_desk_and_another_open_floor_see_each_other(sit, location, time, item):
+    async with sit() as desk, await Floor.open(location, clock=time.clock(), actor="sue") as dashboard:
+        await dashboard.send(item("call-1"))
+        await desk.sees("call-1 is ringing")
+        await desk.press("y")
+        await desk.until(lambda: dashboard.view.items["call-1"].state == "assigned")
+        await dashboard.send(item("case-1", "cases", skills=["tax"]))
+        await dashboard.send({"do": "assign", "item": "case-1", "agent": "ann"})
+        await desk.sees("case-1 cases working", "work")
+        await desk.until(lambda: len(desk.bells) == 2)
+
+        await dashboard.send({"do": "remove_agent", "agent": "ann"})
+        await desk.sees("You have been removed from this floor", "nameplate")
+        await desk.press("p", "y", "c", "b", "enter")
+        assert len(desk.app.screen_stack) == 1
+        assert "Nothing in hand" in desk.text()
+
+
+async def test_none_of_the_supervisors_actions_is_within_reach(sit):
+    async with sit() as desk:
+        homes = {action.run.__module__.removeprefix("floorwalker.tui.") for action in actions_for(Context(desk.app))}
+        assert homes == {"desk.actions", "actions.general", "actions.lists"}
+        await desk.press(*"25iADXmH")
+        assert len(desk.app.screen_stack) == 1
+        await desk.press("?")
+        await desk.sees("Accept the offer")
+
+
+def test_the_agent_is_the_actor(location, monkeypatch):
+    heard = []
+
+    async def go_to_lunch(app):
+        async with app.run_test() as pilot:
+            app.source.floor.subscribe(heard.extend)
+            desk = Desk(pilot, app.source.floor)
+            await desk.sees("Ann Lee")
+            await desk.press("p", "l")
+            await desk.sees("away: lunch")
+
+    monkeypatch.setattr(DeskApp, "run_async", go_to_lunch)
+    assert main(["desk", location, "--agent", "ann"]) == 0
+    assert [(entry.event["event"], entry.actor) for entry in heard] == [("presence_set", "ann")]
+
+
+@pytest.mark.parametrize("typed", ["anne", "ann lee"])
+def test_an_unknown_agent_gets_a_suggestion(location, capsys, typed):
+    assert main(["desk", location, "--agent", typed]) == 2
+    assert f'has no agent "{typed}" (did you mean "ann"?)' in capsys.readouterr().err

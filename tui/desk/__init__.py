@@ -1,0 +1,1 @@
+"""An agent's own screen, made of the dashboard's parts."""

@@ -1,0 +1,146 @@
+"""The desk's lists: offers, work in hand, and what could be picked."""
+
+from bisect import bisect_right
+from collections.abc import Hashable, Sequence
+from math import ceil
+
+from ...engine.state import Agent, Item
+from ...engine.times import SECOND_MS
+from ..panels.base import ItemPanel
+from ..text import attributes, countdown, skills
+from ..widgets.columns import Column
+from ..widgets.rows import Lazy, Rows
+from ..widgets.spans import AMBER, Cell, Span, Tone
+from .source import DeskSource
+
+_LAST_MOMENTS_MS = 10 * SECOND_MS
+_BAR_CELLS = 10
+
+
+def lacking(agent: Agent | None, item: Item) -> dict[str, float]:
+    """The item's skills that the agent has not got, or not at their level."""
+    return {name: level for name, level in item.skills.items() if agent and agent.skills.get(name, 0) < level}
+
+
+class _DeskPanel(ItemPanel):
+    MARKS = False
+    source: DeskSource
+
+    def columns_with(self, state: Column[Item], time: Column[Item]) -> Sequence[Column[Item]]:
+        """The same widths in each list, so that the three read as one table."""
+        return [
+            Column("Item", lambda item: item.id, 10, 20),
+            Column("Queue", lambda item: item.queue, 10, 14, 1),
+            state,
+            time,
+            Column("Skills and attributes", self._about, 26, 200),
+        ]
+
+    def waited(self, item: Item) -> Cell:
+        return self.since(item.wait_from_ms)
+
+    def left_ms(self, item: Item) -> int:
+        return max((item.due_ms or 0) - self.source.now_ms, 0)
+
+    def _about(self, item: Item) -> Cell:
+        lacks = lacking(self.source.me, item)
+        parts = [
+            Span(f"{AMBER.text} lacks {skills(lacks)}" if lacks else "", "warn"),
+            Span(skills({name: level for name, level in item.skills.items() if name not in lacks})),
+            Span(attributes(item.attrs), "dim"),
+        ]
+        return [span for part in parts if part.text for span in (part, Span("  "))][:-1]
+
+
+class _OwnPanel(_DeskPanel):
+    """Its keys work wherever the focus is, so it always shows which row they mean."""
+
+    FILTERS = False
+
+    def holds_cursor(self) -> bool:
+        return True
+
+    def points_when_idle(self) -> bool:
+        return True
+
+
+class MyOffers(_OwnPanel):
+    TITLE = "Offers"
+
+    def make_columns(self) -> Sequence[Column[Item]]:
+        return self.columns_with(Column("Time left", self._left, 16), Column("Wait", self.waited, 6, right=True))
+
+    def rows(self) -> Rows[Item]:
+        return Rows(self.source.offers)
+
+    def key(self, record: Item) -> Hashable:
+        return record.offer
+
+    def belongs(self, item: Item) -> bool:
+        return item.state == "offered" and item.agent == self.source.agent_id
+
+    def empty_text(self) -> str:
+        return "No offer just now."
+
+    def _left(self, item: Item) -> Cell:
+        left_ms = self.left_ms(item)
+        whole_ms = max((item.due_ms or 0) - item.since_ms, 1)
+        filled = min(ceil(_BAR_CELLS * left_ms / whole_ms), _BAR_CELLS)
+        tone: Tone = "warn" if left_ms <= _LAST_MOMENTS_MS else "accent"
+        return [Span(f"{countdown(left_ms):<6}" + "■" * filled, tone), Span("·" * (_BAR_CELLS - filled), "faint")]
+
+
+class MyWork(_OwnPanel):
+    TITLE = "My work"
+
+    def make_columns(self) -> Sequence[Column[Item]]:
+        since = Column[Item]("For", lambda item: self.since(item.since_ms), 6, right=True)
+        return self.columns_with(Column("State", self._state, 16), since)
+
+    def rows(self) -> Rows[Item]:
+        return Rows(self.source.work)
+
+    def belongs(self, item: Item) -> bool:
+        return item.state != "offered" and item.agent == self.source.agent_id
+
+    def empty_text(self) -> str:
+        return "Nothing in hand."
+
+    def _state(self, item: Item) -> Cell:
+        if item.state == "wrapping":
+            return f"wrap-up {countdown(self.left_ms(item))}"
+        return Span("parked", "dim") if item.state == "parked" else Span("working", "good")
+
+
+class Pickable(_DeskPanel):
+    """Queue after queue, each in the order in which it is served."""
+
+    TITLE = "Waiting in my queues"
+
+    def make_columns(self) -> Sequence[Column[Item]]:
+        return self.columns_with(Column("State", self._state, 16), Column("Wait", self.waited, 6, right=True))
+
+    def rows(self) -> Rows[Item]:
+        items, runs, size = self.source.view.items, [], 0
+        lines = [queue.line for queue in self.source.my_queues if queue.line]
+        for line in lines:
+            runs.append(size)
+            size += len(line)
+
+        def look_up(index: int) -> Item:
+            run = bisect_right(runs, index) - 1
+            return items[lines[run][index - runs[run]][-1]]
+
+        return Rows(Lazy(range(size), look_up))
+
+    def belongs(self, item: Item) -> bool:
+        me = self.source.me
+        return item.state == "waiting" and me is not None and item.queue in me.turns
+
+    def empty_text(self) -> str:
+        return "Nothing is waiting." if self.source.my_queues else "You are in no queue."
+
+    def _state(self, item: Item) -> Cell:
+        if declines := item.declines.get(self.source.agent_id):
+            return Span("you declined" + f" ({declines.count})" * (declines.count > 1), "warn")
+        return Span("queue paused" if self.source.view.queues[item.queue].paused else "waiting", "dim")
