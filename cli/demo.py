@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager
 from datetime import UTC
+from pathlib import Path
 
 from textual.pilot import Pilot
 
@@ -27,6 +28,7 @@ from .option_types import MOST_AGENTS, number
 from .output import printable, tell
 from .traffic_options import add_traffic_options, load_traffic
 from .traffic_rules import check_units, fit_to_rules, with_own_rules
+from .web import add_web_options, check_web_options, serve_in_browser
 
 _LONGEST_HEADLESS_S = 400 * 24 * 3600
 _HEADLESS_FRAMES = 10
@@ -48,18 +50,31 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--agents", type=number(int, 1, MOST_AGENTS), metavar="N", help="how many serve the log")
     parser.add_argument("--rules", metavar="FILE", help="the log's rulebook (default: voice queues, answered at once)")
     parser.add_argument("--queue", metavar="NAME", help="the queue for the log's rows that name none")
+    add_web_options(parser)
     add_traffic_options(parser)
 
 
 def run(args: Namespace) -> int:
+    check_web_options(args)
+    if not args.web:
+        return asyncio.run(_show(_chosen(args), args))
+    if args.headless is not None:
+        raise UserError("give --web or --headless, not both")
+    _chosen(args)  # For its errors, which belong here and not in a tab.
+    if any(path is not None and not Path(path).is_file() for path in (args.traffic, args.rules)):
+        raise UserError("with --web, --traffic and --rules must be files, since each tab reads them again")
+    return serve_in_browser("demo", args, "The demo")
+
+
+def _chosen(args: Namespace) -> AbstractAsyncContextManager[Player]:
     if args.traffic is not None:
         if args.scenario is not None:
             raise UserError("give --scenario or --traffic, not both")
-        return asyncio.run(_show(_from_traffic(args), args))
+        return _from_traffic(args)
     for option in ("agents", "rules", "queue", "column", "date_order", "decimal", "arrival_unit"):
         if getattr(args, option):
             raise UserError(f"--{option.replace('_', '-')} needs --traffic FILE")
-    return asyncio.run(_show(demo(args.seed) if args.scenario is None else _from_scene(args.scenario), args))
+    return demo(args.seed) if args.scenario is None else _from_scene(args.scenario)
 
 
 def _from_scene(name: str) -> AbstractAsyncContextManager[Player]:
