@@ -12,7 +12,7 @@ from ...engine.state import Event
 from ...engine.times import parse_time
 from .columns import Row, Write, to_json
 from .records import Changed
-from .tables import COMMANDS, EVENTS, RULEBOOKS
+from .tables import COMMANDS, EVENTS, FLOOR, RULEBOOKS
 
 _KEYS_A_QUERY = 500
 _ADD_COMMANDS, _ADD_EVENTS, _ADD_RULEBOOKS = COMMANDS.insert(), EVENTS.insert(), RULEBOOKS.insert()
@@ -126,6 +126,11 @@ _ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
 
 def _entries(connection: Connection, query: Select[Any, Any, Any]) -> list[Entry]:
     return [Entry(seq, _decode_event(body), actor) for seq, body, actor in connection.execute(query)]
+
+
+def last_event(connection: Connection) -> int:
+    seq: int = connection.execute(select(FLOOR.c.last_event)).scalar_one()
+    return seq
 
 
 def entries_between(connection: Connection, after: int, until: int) -> list[Entry]:

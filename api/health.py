@@ -1,0 +1,104 @@
+"""For those who watch the server: `/healthz`, and `/metrics` for Prometheus."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Literal, get_args
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import JSONResponse
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from pydantic import BaseModel
+
+from ..data.errors import FloorError
+from ..data.live.floor import Floor
+from ..engine.state import PRESENCES, ItemState
+from ..engine.view import View
+from .access import allow
+
+router = APIRouter(tags=["health"])
+
+_PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8"
+_TODAY = {
+    "answered": "Items answered since the floor's midnight",
+    "within_target": "Items answered within the queue's target since the floor's midnight",
+    "abandoned": "Items abandoned since the floor's midnight",
+}
+
+
+class Health(BaseModel):
+    status: Literal["ok", "stale"]
+
+
+@router.get(
+    "/healthz",
+    summary="Check health",
+    responses={200: {"model": Health}, 503: {"model": Health, "description": "The floor is stale"}},
+)
+async def healthz(request: Request) -> Response:
+    """Needs no token, and so does not say why a floor is stale."""
+    return JSONResponse({"status": "stale"}, 503) if request.app.state.floor.stale else JSONResponse({"status": "ok"})
+
+
+@router.get(
+    "/metrics",
+    summary="Read metrics",
+    dependencies=[Depends(allow("supervisor", "viewer"))],
+    response_class=Response,
+    responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}},
+)
+async def metrics(request: Request) -> Response:
+    """In Prometheus's text format. A floor that cannot be read has no figures, rather than old ones."""
+    floor: Floor = request.app.state.floor
+    figures: list[Metric] = []
+    with suppress(FloorError):
+        figures = await floor.read(lambda machine: list(_figures(machine.view(), floor.now_ms())))
+    stale = GaugeMetricFamily("floorwalker_stale", "1 while the store is failing", value=int(bool(floor.stale)))
+    registry = CollectorRegistry()
+    registry.register(_Taken([stale, *figures]))
+    ProcessCollector(registry=registry)
+    return Response(generate_latest(registry), media_type=_PROMETHEUS_TEXT)
+
+
+class _Taken(Collector):
+    def __init__(self, figures: Iterable[Metric]) -> None:
+        self._figures = figures
+
+    def collect(self) -> Iterable[Metric]:
+        return self._figures
+
+
+def _figures(view: View, now_ms: int) -> Iterator[Metric]:
+    agents = GaugeMetricFamily("floorwalker_agents", "Agents, by the presence that they chose", labels=["presence"])
+    present = Counter(agent.presence for agent in view.agents.values())
+    for presence in PRESENCES:
+        agents.add_metric([presence], present[presence])
+    yield agents
+
+    items = GaugeMetricFamily("floorwalker_items", "Open items", labels=["queue", "state"])
+    active = Counter((item.queue, item.state) for item in view.active.values())
+    for name, queue in view.queues.items():
+        for state in get_args(ItemState):
+            items.add_metric([name, state], len(queue.line) if state == "waiting" else active[name, state])
+    yield items
+
+    queues = view.queues.items()
+    waits_s = {name: _wait_s(queue.longest_since_ms, now_ms) for name, queue in queues}
+    yield _by_queue("longest_wait_seconds", "The longest wait that is under way", waits_s)
+    yield _by_queue("paused", "1 while the queue is paused", {name: int(queue.paused) for name, queue in queues})
+    today = {name: view.today(now_ms, [name]) for name in view.queues}
+    for count, meaning in _TODAY.items():
+        yield _by_queue(f"{count}_today", meaning, {name: getattr(tally, count) for name, tally in today.items()})
+
+
+def _wait_s(since_ms: int | None, now_ms: int) -> float:
+    return 0 if since_ms is None else max(0, now_ms - since_ms) / 1000
+
+
+def _by_queue(name: str, meaning: str, values: dict[str, float]) -> Metric:
+    gauge = GaugeMetricFamily(f"floorwalker_{name}", meaning, labels=["queue"])
+    for queue, value in values.items():
+        gauge.add_metric([queue], value)
+    return gauge
