@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse
 from .. import __version__
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from . import commands, events, health
+from . import commands, events, health, openapi, reads
 from .keyring import Keyring
 
 
@@ -25,7 +25,7 @@ def make_app(floor: Floor) -> FastAPI:
         exception_handlers={FloorError: _unavailable, RequestValidationError: _bad_parameter},
     )
     app.state.floor, app.state.keyring, app.state.stopping = floor, Keyring(floor.location), asyncio.Event()
-    for part in (commands, health, events):
+    for part in (commands, health, events, reads, openapi):
         app.include_router(part.router)
     return app
 

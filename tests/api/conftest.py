@@ -7,6 +7,7 @@ import sys
 from contextlib import aclosing, contextmanager
 from types import SimpleNamespace
 
+import httpx
 import pytest
 
 from floorwalker.cli import main
@@ -48,3 +49,14 @@ def server(tmp_path):
     """It has `url`, `location`, `tokens` by role, and its `process`."""
     with _serving(str(tmp_path / "floor.db")) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def client_for():
+    """An HTTP client of a server, with a role's token or any other."""
+
+    def client(server, role):
+        headers = {"Authorization": f"Bearer {server.tokens.get(role, role)}"}
+        return httpx.Client(base_url=server.url, headers=headers, trust_env=False, timeout=60)
+
+    return client

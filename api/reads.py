@@ -1,0 +1,193 @@
+"""The routes that read a floor. Each answer is of one moment, and has every commit made before the request."""
+
+from collections.abc import Callable, Iterable
+from heapq import nsmallest
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Depends, HTTPException, Query
+from starlette.convertors import PathConvertor, register_url_convertor
+
+from ..engine.explain.agent import explain_agent, explain_pair
+from ..engine.explain.item import explain_item
+from ..engine.machine import Machine
+from ..engine.state import Event, ItemState, Presence
+from ..engine.times import format_time, to_seconds
+from ..engine.view import View
+from ..engine.wording import quote
+from . import records
+from .access import Caller, allow, caller, queues_of, sees_item
+
+T = TypeVar("T")
+Cursor = TypeVar("Cursor", int, str)
+
+
+class _AnyId(PathConvertor):
+    regex = "(?s:.+)"  # Starlette's own `path` stops at a line break.
+
+
+register_url_convertor("any_id", _AnyId())
+router = APIRouter(tags=["reading"])
+
+Who = Annotated[Caller, Depends(caller)]
+
+
+async def _fresh_view(who: Who) -> View:
+    await who.floor.read(lambda machine: None)  # Takes in what other processes have committed.
+    return who.floor.view
+
+
+Now = Annotated[View, Depends(_fresh_view)]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most on one page")]
+AfterName = Annotated[str, Query(description="The `next` of the page before")]
+AfterNumber = Annotated[int, Query(ge=0, description="The `next` of the page before")]
+_PAGE = 100
+
+
+@router.get("/v1/queues")
+async def list_queues(who: Who, view: Now, after: AfterName = "", limit: Limit = _PAGE) -> records.QueuePage:
+    """By name."""
+    names, last = _page(queues_of(who, view), str, after, limit)
+    now_ms = who.floor.now_ms()
+    return records.QueuePage(queues=[records.Queue.of(view.queues[name], now_ms) for name in names], next=last)
+
+
+@router.get("/v1/queues/{queue:any_id}")
+async def read_queue(who: Who, view: Now, queue: str) -> records.Queue:
+    if queue not in queues_of(who, view):
+        raise _missing("queue", queue)
+    return records.Queue.of(view.queues[queue], who.floor.now_ms())
+
+
+@router.get("/v1/items")
+async def list_items(
+    who: Who,
+    view: Now,
+    queue: str | None = None,
+    agent: str | None = None,
+    state: ItemState | None = None,
+    after: AfterNumber = 0,
+    limit: Limit = _PAGE,
+) -> records.ItemPage:
+    """The open items, in the order in which they were added."""
+    wanted = (
+        item
+        for item in view.items.values()
+        if queue in (None, item.queue) and agent in (None, item.agent) and state in (None, item.state)
+        if sees_item(who, item, view)
+    )
+    items, last = _page(wanted, lambda item: item.serial, after, limit)
+    return records.ItemPage(items=[records.Item.of(item) for item in items], next=last)
+
+
+@router.get("/v1/items/{item:any_id}")
+async def read_item(who: Who, view: Now, item: str) -> records.Item:
+    if item not in view.items or not sees_item(who, view.items[item], view):
+        raise _missing("open item", item)
+    return records.Item.of(view.items[item])
+
+
+@router.get("/v1/agents")
+async def list_agents(
+    who: Who,
+    view: Now,
+    queue: str | None = None,
+    presence: Presence | None = None,
+    after: AfterName = "",
+    limit: Limit = _PAGE,
+) -> records.AgentPage:
+    """By id."""
+    wanted = (
+        agent
+        for agent in view.agents.values()
+        if who.agent in (None, agent.id) and presence in (None, agent.presence) and queue in (None, *agent.turns)
+    )
+    agents, last = _page(wanted, lambda agent: agent.id, after, limit)
+    return records.AgentPage(agents=[records.Agent.of(agent, view) for agent in agents], next=last)
+
+
+@router.get("/v1/agents/{agent:any_id}")
+async def read_agent(who: Who, view: Now, agent: str) -> records.Agent:
+    if who.agent not in (None, agent):
+        raise HTTPException(403, "an agent may read only itself")
+    if agent not in view.agents:
+        raise _missing("agent", agent)
+    return records.Agent.of(view.agents[agent], view)
+
+
+@router.get("/v1/offers")
+async def list_offers(
+    who: Who,
+    view: Now,
+    queue: str | None = None,
+    agent: str | None = None,
+    after: AfterNumber = 0,
+    limit: Limit = _PAGE,
+) -> records.OfferPage:
+    """The open offers, oldest first."""
+    wanted = (
+        item
+        for item in view.active.values()
+        if item.state == "offered" and queue in (None, item.queue) and agent in (None, item.agent)
+        if sees_item(who, item, view)
+    )
+    items, last = _page(wanted, lambda item: item.offer or 0, after, limit)
+    return records.OfferPage(offers=[records.Offer.of(item) for item in items], next=last)
+
+
+@router.get("/v1/offers/{offer}")
+async def read_offer(who: Who, view: Now, offer: int) -> records.Offer:
+    for item in view.active.values():
+        if item.state == "offered" and item.offer == offer and sees_item(who, item, view):
+            return records.Offer.of(item)
+    raise _missing("open offer", offer)
+
+
+@router.get("/v1/explanations")
+async def explain(who: Who, item: str | None = None, agent: str | None = None) -> dict[str, Any]:
+    """The `explained` event for an open item, an agent or the pair. Unlike the command, it is not journalled."""
+    if who.role == "agent" and (agent != who.agent or item is not None):
+        raise HTTPException(403, "an agent may ask only about itself: an item's explanation tells of others")
+    now_ms = who.floor.now_ms()
+    return await who.floor.read(lambda machine: _explained(machine, item, agent, now_ms))
+
+
+@router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
+async def list_measures(
+    who: Who, view: Now, queue: str | None = None, after: AfterName = "", limit: Limit = _PAGE
+) -> records.MeasuresPage:
+    """Today's service measures, overall and by queue."""
+    if queue is not None and queue not in view.queues:
+        raise _missing("queue", queue)
+    now_ms, chosen = who.floor.now_ms(), None if queue is None else [queue]
+    names, last = _page(chosen or view.queues, str, after, limit)
+    rows = [records.QueueMeasures(queue=name, today=records.Measures.of(view.today(now_ms, [name]))) for name in names]
+    overall = records.Measures.of(view.today(now_ms, chosen))
+    return records.MeasuresPage(date=view.date(now_ms), overall=overall, measures=rows, next=last)
+
+
+def _page(rows: Iterable[T], key: Callable[[T], Cursor], after: Cursor, limit: int) -> tuple[list[T], Cursor | None]:
+    """By key and not by position, so that what comes and goes between pages neither repeats a row nor hides one."""
+    page = nsmallest(limit + 1, (row for row in rows if key(row) > after), key=key)
+    return page[:limit], key(page[limit - 1]) if len(page) > limit else None
+
+
+def _explained(machine: Machine, item: str | None, agent: str | None, now_ms: int) -> Event:
+    core, items, agents = machine.core, machine.state.items, machine.state.agents
+    if item is not None and item not in items:
+        raise _missing("open item", item)
+    if agent is not None and agent not in agents:
+        raise _missing("agent", agent)
+    if agent is not None:
+        fields = explain_agent(core, agents[agent]) if item is None else explain_pair(core, agents[agent], items[item])
+    elif item is not None:
+        fields = explain_item(core, items[item])
+    else:
+        raise HTTPException(422, "give an item, an agent or both")
+    now_ms = max(now_ms, core.now_ms)
+    if "waited" in fields:  # The engine's clock stands at its last event.
+        fields["waited"] = to_seconds(round(fields["waited"] * 1000) + now_ms - core.now_ms)
+    return {"at": format_time(now_ms), "event": "explained", **fields}
+
+
+def _missing(kind: str, name: str | int) -> HTTPException:
+    return HTTPException(404, f"there is no {kind} {quote(name)}")

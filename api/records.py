@@ -1,0 +1,194 @@
+"""What the read routes answer. These are published, so they are kept apart from the engine's own records."""
+
+from typing import Any, Self
+
+from msgspec import to_builtins
+from pydantic import BaseModel, ConfigDict
+
+from ..engine import state
+from ..engine.tally import Tally
+from ..engine.times import format_time, to_seconds
+from ..engine.view import QueueView, View
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class Queue(Record):
+    queue: str
+    channel: state.Channel
+    priority: int
+    target_s: float
+    paused: bool
+    members: int
+    waiting: int
+    longest_wait_s: float | None
+
+    @classmethod
+    def of(cls, queue: QueueView, now_ms: int) -> Self:
+        rules, since_ms = queue.rules, queue.longest_since_ms
+        return cls(
+            queue=rules.name,
+            channel=rules.workstream.channel,
+            priority=rules.priority,
+            target_s=to_seconds(rules.target_ms),
+            paused=queue.paused,
+            members=len(queue.members),
+            waiting=len(queue.line),
+            longest_wait_s=None if since_ms is None else to_seconds(max(0, now_ms - since_ms)),
+        )
+
+
+class Item(Record):
+    item: str
+    serial: int
+    version: int
+    queue: str
+    state: state.ItemState
+    since: str
+    """When it entered this state."""
+    queued_at: str
+    agent: str | None
+    """Its holder, or whoever parked it."""
+    offer: int | None
+    due_at: str | None
+    """When its offer times out or its wrap-up ends."""
+    exhausted: bool
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    labels: dict[str, Any]
+    selectors: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, item: state.Item) -> Self:
+        return cls(
+            item=item.id,
+            serial=item.serial,
+            version=item.version,
+            queue=item.queue,
+            state=item.state,
+            since=format_time(item.since_ms),
+            queued_at=format_time(item.queued_ms),
+            agent=item.agent,
+            offer=item.offer,
+            due_at=None if item.due_ms is None else format_time(item.due_ms),
+            exhausted=item.exhausted_ms is not None,
+            skills=item.skills,
+            attrs=item.attrs,
+            labels=item.labels,
+            selectors=to_builtins(item.selectors),
+        )
+
+
+class Agent(Record):
+    agent: str
+    name: str
+    presence: state.Presence
+    """As chosen."""
+    reason: str | None
+    since: str
+    """When its presence was set."""
+    queues: list[str]
+    capacity: int
+    free_units: int
+    holds: list[str]
+    """The items that are offered to it, assigned to it or wrapping."""
+    profiles: dict[str, int]
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    bot: bool
+    schedule: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, agent: state.Agent, view: View) -> Self:
+        return cls(
+            agent=agent.id,
+            name=agent.name,
+            presence=agent.presence,
+            reason=agent.reason,
+            since=format_time(agent.presence_since_ms),
+            queues=list(agent.turns),
+            capacity=agent.capacity,
+            free_units=agent.capacity - agent.load.units,
+            holds=sorted(agent.load.items, key=lambda name: view.items[name].serial),
+            profiles=agent.profiles,
+            skills=agent.skills,
+            attrs=agent.attrs,
+            bot=agent.bot,
+            schedule=to_builtins(agent.schedule),
+        )
+
+
+class Offer(Record):
+    offer: int
+    item: str
+    serial: int
+    queue: str
+    agent: str
+    offered_at: str
+    expires_at: str
+
+    @classmethod
+    def of(cls, item: state.Item) -> Self:
+        assert item.offer is not None and item.agent is not None and item.due_ms is not None
+        return cls(
+            offer=item.offer,
+            item=item.id,
+            serial=item.serial,
+            queue=item.queue,
+            agent=item.agent,
+            offered_at=format_time(item.since_ms),
+            expires_at=format_time(item.due_ms),
+        )
+
+
+class Measures(Record):
+    """Of the waits that have ended since the floor's midnight. A share or a mean of nothing is null."""
+
+    answered: int
+    abandoned: int
+    answered_by_bots: int
+    service_level: float | None
+    service_level_offered: float | None
+    abandon_rate: float | None
+    mean_wait_s: float | None
+    max_wait_s: float | None
+
+    @classmethod
+    def of(cls, tally: Tally) -> Self:
+        same_names = cls.model_fields.keys() - {"answered_by_bots"}
+        return cls(answered_by_bots=tally.by_bots, **{name: getattr(tally, name) for name in same_names})
+
+
+class QueueMeasures(Record):
+    queue: str
+    today: Measures
+
+
+class QueuePage(Record):
+    queues: list[Queue]
+    next: str | None
+
+
+class ItemPage(Record):
+    items: list[Item]
+    next: int | None
+
+
+class AgentPage(Record):
+    agents: list[Agent]
+    next: str | None
+
+
+class OfferPage(Record):
+    offers: list[Offer]
+    next: int | None
+
+
+class MeasuresPage(Record):
+    date: str
+    overall: Measures
+    """Of every queue that was asked for, on this page or another."""
+    measures: list[QueueMeasures]
+    next: str | None
