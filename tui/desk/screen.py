@@ -60,7 +60,7 @@ class Nameplate(Painted):
         left = [Span(f" {me.name if me else source.agent_id}  ", "strong")]
         if me:
             left += [span._replace(key="p") for span in shown_presence(me)]
-            left.append(Span(f" for {duration(source.now_ms - me.presence_since_ms)}", "dim"))
+            left.append(Span(f" ({duration(source.now_ms - me.presence_since_ms)})", "dim"))
         right = [Span(f" {to_datetime(source.now_ms, source.view.rules.zone):%H:%M:%S} ", "strong")]
         if width_of([*left, *right, place := Span(f" {source.name} ", "dim")]) <= width:
             right.insert(0, place)
