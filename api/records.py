@@ -5,7 +5,7 @@ from typing import Any, Self
 from msgspec import to_builtins
 from pydantic import BaseModel, ConfigDict
 
-from ..engine import state
+from ..engine import state as stored
 from ..engine.tally import Tally
 from ..engine.times import format_time, to_seconds
 from ..engine.view import QueueView, View
@@ -17,7 +17,7 @@ class Record(BaseModel):
 
 class Queue(Record):
     queue: str
-    channel: state.Channel
+    channel: stored.Channel
     priority: int
     target_s: float
     paused: bool
@@ -45,7 +45,7 @@ class Item(Record):
     serial: int
     version: int
     queue: str
-    state: state.ItemState
+    state: stored.ItemState
     since: str
     """When it entered this state."""
     queued_at: str
@@ -61,7 +61,7 @@ class Item(Record):
     selectors: list[dict[str, Any]]
 
     @classmethod
-    def of(cls, item: state.Item) -> Self:
+    def of(cls, item: stored.Item) -> Self:
         return cls(
             item=item.id,
             serial=item.serial,
@@ -84,7 +84,7 @@ class Item(Record):
 class Agent(Record):
     agent: str
     name: str
-    presence: state.Presence
+    presence: stored.Presence
     """As chosen."""
     reason: str | None
     since: str
@@ -101,7 +101,7 @@ class Agent(Record):
     schedule: dict[str, Any] | None
 
     @classmethod
-    def of(cls, agent: state.Agent, view: View) -> Self:
+    def of(cls, agent: stored.Agent, view: View) -> Self:
         return cls(
             agent=agent.id,
             name=agent.name,
@@ -130,7 +130,7 @@ class Offer(Record):
     expires_at: str
 
     @classmethod
-    def of(cls, item: state.Item) -> Self:
+    def of(cls, item: stored.Item) -> Self:
         assert item.offer is not None and item.agent is not None and item.due_ms is not None
         return cls(
             offer=item.offer,
