@@ -15,7 +15,8 @@ from .tail import PrunedError, Tail, kept_span
 
 router = APIRouter(tags=["events"])
 
-_TOKEN_CHECK_S = 1.0
+_CHECK_S = 1.0
+"""How often a quiet stream looks whether it should end."""
 _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
 
 
@@ -50,7 +51,8 @@ async def events(
         of_queue = queue in (None, event.get("queue"), event.get("from_queue"))
         return visible(who, event) if of_agent and of_queue else None
 
-    return EventSourceResponse(_messages(request, last if after is None else after, told, after is None), sep="\n")
+    messages = _messages(request, last if after is None else after, told, from_now=after is None)
+    return EventSourceResponse(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
 
 
 async def _messages(
@@ -60,8 +62,8 @@ async def _messages(
         yield ServerSentEvent(id=str(after), sep="\n").encode()
     # It is too late for a status, so the stream just ends. The reader is told why when it comes back.
     with Tail(request.app.state.floor, after) as tail, suppress(PrunedError, FloorError):
-        while True:
-            page = await tail.next_page(_TOKEN_CHECK_S)
+        while not request.app.state.stopping.is_set():
+            page = await tail.next_page(_CHECK_S)
             if not await still_valid(request):
                 return
             if messages := b"".join(_message(entry.seq, seen) for entry in page if (seen := told(entry.event))):
