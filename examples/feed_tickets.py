@@ -9,7 +9,9 @@ import json
 import os
 import sys
 import time
+from collections.abc import Iterator
 from http.client import HTTPException
+from typing import Any
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -20,11 +22,11 @@ RETRY_S = 1
 SILENCE_S = 60  # The server pings a quiet stream more often than this.
 
 
-def request(path, headers, body=None):
+def request(path: str, headers: dict[str, str], body: bytes | None = None) -> Any:
     return urlopen(Request(URL + path, body, {"Authorization": f"Bearer {TOKEN}", **headers}), timeout=SILENCE_S)
 
 
-def wait_to_retry(error):
+def wait_to_retry(error: Exception | str) -> None:
     """A 4xx would only be the same next time."""
     if isinstance(error, HTTPError) and error.code < 500:
         sys.exit(f"The server answered {error.code}: {error.read().decode()}")
@@ -32,7 +34,7 @@ def wait_to_retry(error):
     time.sleep(RETRY_S)
 
 
-def send(command, key):
+def send(command: dict[str, Any], key: str) -> Any:
     """An answer can be lost after the command is stored. The key makes it safe to send again."""
     headers = {"Content-Type": "application/json", "Idempotency-Key": key}
     while True:
@@ -43,9 +45,9 @@ def send(command, key):
             wait_to_retry(error)
 
 
-def follow():
+def follow() -> Iterator[Any]:
     """Yields None once the stream has begun, and then each event once, however often the connection breaks."""
-    resume = {}
+    resume: dict[str, str] = {}
     while True:
         try:
             with request("/v1/events?queue=cases", resume) as stream:
@@ -62,7 +64,7 @@ def follow():
             wait_to_retry(error)
 
 
-def main():
+def main() -> None:
     events = follow()
     next(events)  # Listen first, so that nothing is missed.
     for ticket, subject in TICKETS.items():
