@@ -1,4 +1,4 @@
-"""`--web`, against real servers. FLOORWALKER_LONG=1 adds a run in Chromium."""
+"""`--web`, against real servers. FLOORWALKER_LONG=1 adds a scene, and a run in Chromium."""
 
 import asyncio
 import os
@@ -15,6 +15,7 @@ import pytest
 
 AWKWARD = "a $(touch ran) `touch ran`; 'b\" <i>&.db"
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX file names, signals and ps")
+long_only = pytest.mark.skipif(not os.environ.get("FLOORWALKER_LONG"), reason="runs only with FLOORWALKER_LONG=1")
 
 
 @contextmanager
@@ -81,6 +82,7 @@ async def test_a_tab_shows_the_floor_with_its_flags_and_other_pages_are_refused(
 
 
 @posix_only
+@long_only
 async def test_a_scene_carries_over_and_stopping_the_server_clears_it_away(tmp_path):
     async with aiohttp.ClientSession() as session:
         with serving(tmp_path, "demo", "--scenario", "buckets") as server:
@@ -143,7 +145,7 @@ def test_a_missing_extra_is_told(floorwalker, monkeypatch):
 
 
 @posix_only
-@pytest.mark.skipif(not os.environ.get("FLOORWALKER_LONG"), reason="Chromium runs only with FLOORWALKER_LONG=1")
+@long_only
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on the PATH")
 def test_in_chromium(tmp_path):
     from playwright.sync_api import sync_playwright
