@@ -89,7 +89,9 @@ def _dispatch(argv: Sequence[str]) -> int:
     if not argv:
         parser.print_help(sys.stderr)
         return _FAILED
-    args = parser.parse_args(argv)
+    args, unknown = parser.parse_known_args(argv)
+    if unknown:  # Told by the subcommand, whose usage lists the flags that there are.
+        subparsers.choices.get(argv[0], parser).error(f"unrecognized arguments: {' '.join(unknown)}")
     status: int = args.run(args)
     return status
 

@@ -23,7 +23,7 @@ from ..engine.tally import Tally
 from ..engine.times import SECOND_MS
 from ..engine.wording import quote, suggest
 from ..tui.app import FloorwalkerApp
-from .inputs import load_rules
+from .inputs import load_rules, need_terminal
 from .option_types import MOST_AGENTS, number
 from .output import printable, tell
 from .traffic_options import add_traffic_options, load_traffic
@@ -102,6 +102,7 @@ async def _show(opening: AbstractAsyncContextManager[Player], args: Namespace) -
         app = FloorwalkerApp(player.floor, player)
         if args.headless is not None:
             return await _run_headless(app, player, round(args.headless * SECOND_MS))
+        need_terminal()
         if sys.platform != "win32":
             # So that the temporary floor is removed when the terminal is closed, too.
             for ending in (signal.SIGHUP, signal.SIGTERM):

@@ -7,6 +7,7 @@ from ..data.errors import UserError
 from ..data.live.floor import Floor
 from ..engine.view import View
 from ..engine.wording import quote, suggest
+from .inputs import need_terminal
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,6 +23,7 @@ async def _show(location: str, agent_id: str) -> int:
     async with await Floor.open(location, actor=agent_id, kind="live") as floor:
         if agent_id not in floor.view.agents:
             raise UserError(f"{floor.name} has no agent {quote(agent_id)}{_hint(agent_id, floor.view)}")
+        need_terminal()
         # Imported late, so that a wrong floor or agent is reported at once.
         from ..tui.desk.app import DeskApp
 

@@ -64,7 +64,8 @@ def _explain(machine: Machine, args: Namespace, history: Sequence[Event]) -> dic
     if args.agent is not None and agent is None:
         raise UserError(f"there is no agent {quote(args.agent)} in {args.floor}{suggest(args.agent, state.agents)}")
     if args.item is not None and item is None and (agent is not None or not history):
-        raise UserError(f"there is no open item {quote(args.item)} in {args.floor}{suggest(args.item, state.items)}")
+        hint = " (for an agent, use --agent)" if args.item in state.agents else suggest(args.item, state.items)
+        raise UserError(f"there is no open item {quote(args.item)} in {args.floor}{hint}")
     if agent is not None:
         return explain_agent(machine.core, agent) if item is None else explain_pair(machine.core, agent, item)
     decisions = [event for event in history if "why" in event][-_DECISIONS:]

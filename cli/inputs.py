@@ -2,6 +2,7 @@
 
 import codecs
 import getpass
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -36,12 +37,22 @@ def user_name() -> str | None:
         return None
 
 
+def need_terminal() -> None:
+    """With nobody to press a key, a screen would draw for ever. A browser tab brings a driver of its own."""
+    if not (sys.stdin.isatty() or sys.stderr.isatty() or os.environ.get("TEXTUAL_DRIVER")):
+        raise UserError("this needs a terminal. Without one, try `open --web`, `report` or `demo --headless 60`.")
+
+
 def load_rules(path: str | Path) -> Rulebook:
     try:
         with Path(path).open("rb") as file:
             raw = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise _unreadable(path, error) from error
+    if raw.startswith(b"SQLite format 3\0"):
+        raise UserError(
+            f"{path} is a database, not a rulebook. If it is a floor, `floorwalker rules show` prints its rules."
+        )
     if len(raw) > _MOST_BYTES:
         raise UserError(f"{path} is too large to be a rulebook")
     encoding = _wide_encoding(raw) or "utf-8"

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..data.live.floor import Floor
 from ..data.locations import short_name
-from .inputs import user_name
+from .inputs import need_terminal, user_name
 from .web import add_web_options, check_web_options, serve_in_browser
 
 
@@ -30,6 +30,7 @@ async def _check(location: str) -> None:
 
 async def _show(location: str, read_only: bool) -> int:
     async with await Floor.open(location, read_only=read_only, actor=user_name()) as floor:
+        need_terminal()
         # Imported late, so that a wrong floor is reported at once.
         from ..tui.app import FloorwalkerApp
 

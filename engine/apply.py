@@ -182,7 +182,7 @@ def _as_of_today(state: State, name: str, now: int) -> Agent:
 
 
 def _count_wait(state: State, event: Event, now: int) -> None:
-    if "waited" not in event or (tally := Tally.of_event(event)) is None:
+    if (tally := Tally.of_event(event)) is None:
         return
     today, queue = state.day(now).date, state.queues.get(event["queue"]) or Queue(event["queue"])
     state.queues[queue.name] = replace(queue, day=today, tally=tally + queue.tally if queue.day == today else tally)

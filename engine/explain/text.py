@@ -109,7 +109,11 @@ def _place(explained: Mapping[str, Any], name: Names) -> Section:
 
 def _agent(explained: Mapping[str, Any]) -> Section:
     note = f" ({explained['presence_reason']})" if explained["presence_reason"] else ""
-    reads = f", which rules read as {explained['reads_as']}" if explained["reads_as"] != explained["presence"] else ""
+    reads = (
+        f", but holds work, so rules read {explained['reads_as']}"
+        if explained["reads_as"] != explained["presence"]
+        else ""
+    )
     holds = ", ".join(f"{held['item']} ({held['state']})" for held in explained["holds"]) or "nothing"
     lines = [
         f"{explained['name']} chose {explained['presence']}{note}{reads}.",

@@ -103,6 +103,8 @@ def _detail(rule: Rule, clause: _Clause | None, scene: Scene) -> str:
         return f"after = {rule.after_ms / 1000:g}: applies in {left_s:g} s"
     if "presence" in clause.tree.names() and _is_busied(clause, scene):
         lack = lacking_capacity(scene) or f"holds {count(len(scene.agent.load.items), 'item')}"
+        if scene.queue.method != "custom" and lacking_capacity(scene):
+            return f"has_capacity: {lack}"  # Nobody wrote the clause about presence, so quoting it would puzzle.
         return f"{failure(clause.tree, scene)}: chose {quote(scene.agent.presence)}, but {lack}"
     return failure(clause.tree, scene)
 

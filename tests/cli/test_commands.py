@@ -127,6 +127,9 @@ def test_open_hands_the_floor_to_the_dashboard(floorwalker, monkeypatch):
 
     monkeypatch.setattr("floorwalker.tui.app.FloorwalkerApp", dashboard)
     floorwalker("init", "floor.db")
+    monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: False))
+    assert "this needs a terminal" in floorwalker("open", "floor.db")[2]
+    monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: True))
     assert floorwalker("open", "floor.db", "--read-only")[0] == 3
     assert shown == [("floor.db", True, True)]
 
@@ -144,6 +147,7 @@ def test_open_hands_the_floor_to_the_dashboard(floorwalker, monkeypatch):
         ("init live.db", "already exists"),
         ("init absent/floor.db", "cannot make absent/floor.db"),
         ("init new.db --rules script.jsonl", "not a good rulebook"),
+        ("check live.db", "is a database, not a rulebook"),
         ("events rules.toml", "not a Floorwalker floor"),
         ("open .", "not a Floorwalker floor"),
         ("events \x1b[2J", "no floor at \\x1b[2J"),

@@ -63,6 +63,7 @@ def test_explain_on_a_live_floor_is_as_of_now(floorwalker):
     [
         ([], "name an item"),
         (["stuk"], 'there is no open item "stuk" in floor (did you mean "stuck"?)'),
+        (["b"], "for an agent, use --agent"),
         (["--agent", "zed"], 'there is no agent "zed"'),
         (["used twice", "--agent", "a"], "there is no open item"),
     ],

@@ -52,6 +52,7 @@ def machine():
         ({"do": "tick", "at": "2026-03-02T08:59:59.999Z"}, "is before the clock"),
         ({"do": "tick", "at": "2027-04-06T09:00:00.001Z"}, "over 400 days ahead"),
         ({"do": "tick", "note": object()}, "cannot be written as JSON"),
+        ({"do": "tick", "note": "a\0b"}, "note: must not hold the NUL character"),
         ({"do": "tick", "actor": 7}, "actor: must be text"),
         ({"do": "explain"}, "an item, an agent or both"),
         ({"do": "set_rules", "toml": "x = 1"}, "toml: line 1: x: unknown key"),

@@ -143,7 +143,7 @@ def test_the_clause_that_failed_is_given_with_its_values(when, label, clause):
     ("workstream", "label", "words"),
     [
         ("units = 2", "full", "needs 2 units, and 1 of 3 are free"),
-        ("units = 3", "full", 'presence ("dnd") in ["available", "busy"]: chose "available", but needs 3 units'),
+        ("units = 3", "full", "a: full - has_capacity: needs 3 units, and 0 of 3 are free"),
         ("channel = 'voice'", "full", "already on a call"),
         ("profiles = ['daily']", "full", 'has used 1 of 1 slot in "daily" today'),
         ("presences = ['available']", "working", 'chose "available", but holds 1 item'),
