@@ -165,7 +165,7 @@ def earliest(*times_ms: int | None) -> int | None:
 
 
 def _as_rules_see(agent: Agent) -> tuple[object, ...]:
-    """All that the live names read, apart from what only an edit changes. An accept, for one, changes none of it."""
+    """All that the live names read, apart from what only an edit changes. Many accepts change none of it."""
     return agent.load, agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
 
 
