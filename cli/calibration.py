@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from ..data.errors import UserError
-from ..data.importers.text import counted
 from ..data.rules.fitting import finish
 from ..engine.rules.read import read_rules
 from ..engine.simulation.calibrate import GAPS_MS, USUAL_RUNS, Calibration, Guess, misses
@@ -16,6 +15,7 @@ from ..engine.simulation.replay import Replay, Staff
 from ..engine.simulation.stints import DEFAULT_GAP_MS, staff_from_log
 from ..engine.tally import Tally
 from ..engine.times import to_seconds
+from ..engine.wording import count
 from .progress import progress_bar
 
 _MEASURES = ("service level", "abandon rate", "mean wait")
@@ -52,7 +52,7 @@ def calibrated(args: Namespace, replay: Replay) -> Fit:
     gap_s = to_seconds(best.gap_ms) if fits_gap else None
     flags = {"--wrap-up": wrap_up_s, "--stint-gap": gap_s}
     chosen = " ".join(f"{flag} {seconds:g}" for flag, seconds in flags.items() if seconds is not None)
-    notes = [f"calibrated in {counted(runs, 'run')}: {chosen}. To test the fit, use that on other days of the log"]
+    notes = [f"calibrated in {count(runs, 'run')}: {chosen}. To test the fit, use that on other days of the log"]
     missed = [name for name, miss in zip(_MEASURES, misses(observed, search.tried[best]), strict=True) if abs(miss) > 1]
     if missed:
         notes.append(f"even the best fit is far from the observed {' and '.join(missed)}: check the rules and agents")

@@ -10,7 +10,6 @@ from ..data.importers.log import FloorTraffic, Traffic
 from ..data.importers.numbers import DecimalMark
 from ..data.importers.roster import roster_commands
 from ..data.importers.roster_queues import roster_queues
-from ..data.importers.text import counted
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import alike_agents, with_wrap_up
 from ..engine.simulation.measures import NO_VALUE, attribute_of
@@ -20,7 +19,7 @@ from ..engine.simulation.rota import staff_from_roster
 from ..engine.simulation.stints import DEFAULT_GAP_MS, staff_from_log
 from ..engine.simulation.traffic import Contact
 from ..engine.state import AT_WORK
-from ..engine.wording import quote, suggest
+from ..engine.wording import count, quote, suggest
 from .inputs import load_rules
 from .option_types import MOST_AGENTS, duration_ms, number, share, span_ms
 from .output import tell
@@ -138,5 +137,5 @@ def _rostered(path: str, contacts: Sequence[Contact], rules: Rulebook, decimal: 
         tell(f"{path} names no queues, so every agent is in every queue")
         agents = [{**agent, "queues": list(rules.queues)} for agent in agents]
     if absent := sum(not agent["schedule"] and agent["presence"] not in AT_WORK for agent in agents):
-        tell(f"{path}: the presence column keeps {counted(absent, 'agent')} with no shifts from work throughout")
+        tell(f"{path}: the presence column keeps {count(absent, 'agent')} with no shifts from work throughout")
     return staff_from_roster(agents, contacts, rules.zone)

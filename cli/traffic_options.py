@@ -7,10 +7,10 @@ from datetime import UTC, tzinfo
 from itertools import groupby
 from pathlib import Path
 
-from ..data.importers.text import counted
 from ..data.importers.traffic import Skipped, Traffic, read_traffic
 from ..data.importers.traffic_table import NAMES
 from ..data.locations import shown
+from ..engine.wording import count
 from .output import tell
 
 
@@ -45,7 +45,7 @@ def load_traffic(args: Namespace, path: str | Path, zone: tzinfo = UTC) -> Traff
         zone=zone,
     )
     summary = (
-        f"{shown(str(path))}: {counted(len(traffic.contacts), 'item')}, {counted(len(traffic.skipped), 'row')} skipped"
+        f"{shown(str(path))}: {count(len(traffic.contacts), 'item')}, {count(len(traffic.skipped), 'row')} skipped"
     )
     tell("\n  ".join([summary, *traffic.understood, *_skipped_lines(traffic.skipped)]))
     return traffic

@@ -7,13 +7,14 @@ from msgspec.structs import replace
 
 from ..data.errors import UserError
 from ..data.importers.log import FloorTraffic, Traffic
-from ..data.importers.text import counted, fold
+from ..data.importers.text import fold
 from ..data.scorers import SCORERS
 from ..engine.rules.problems import RulebookError
 from ..engine.rules.read import read_rules
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import plain_rules
 from ..engine.simulation.traffic import Contact
+from ..engine.wording import count
 from .output import tell
 
 _DEFAULT_QUEUE = "calls"
@@ -62,7 +63,7 @@ def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Conta
             "all the floor's finished work was in queues that it no longer has: give --rules that have them"
         )
     if dropped := len(traffic.contacts) - len(kept):
-        tell(f"left out: {counted(dropped, 'item')} in queues that the floor no longer has")
+        tell(f"left out: {count(dropped, 'item')} in queues that the floor no longer has")
     return kept, rules
 
 

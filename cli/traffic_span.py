@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import tzinfo
 
 from ..data.errors import UserError
-from ..data.importers.text import counted
 from ..engine.simulation.traffic import Contact
 from ..engine.times import to_datetime
+from ..engine.wording import count
 from .output import tell
 from .span_options import read_span
 
@@ -23,7 +23,7 @@ def within_span(args: Namespace, contacts: list[Contact], zone: tzinfo) -> list[
         raise UserError(f"nothing arrived in that span: {args.traffic} runs {_extent(contacts, zone)}")
     if all(contact.handle_ms is None for contact in kept):
         raise UserError(f"no row of {args.traffic} in that span has a handle time: widen --from and --to")
-    tell(f"the span holds {counted(len(kept), 'item')}, {_extent(kept, zone)}")
+    tell(f"the span holds {count(len(kept), 'item')}, {_extent(kept, zone)}")
     return kept
 
 

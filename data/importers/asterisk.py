@@ -12,11 +12,12 @@ from msgspec.structs import replace
 
 from ...engine.simulation.traffic import Contact
 from ...engine.times import SECOND_MS
+from ...engine.wording import count
 from .arrivals import LATEST_MS
 from .files import Text
 from .log import Traffic
 from .rows import Skipped
-from .text import clean, counted
+from .text import clean
 
 _COMPLETED = ("COMPLETEAGENT", "COMPLETECALLER")
 _TRANSFERRED = ("BLINDTRANSFER", "ATTENDEDTRANSFER", "TRANSFER")
@@ -103,7 +104,7 @@ def _understood(text: Text, contacts: Sequence[Contact]) -> list[str]:
     unfinished = sum(contact.outcome == "answered" and contact.handle_ms is None for contact in contacts)
     return [
         f"an Asterisk queue_log in {text.encoding}; callers' numbers are dropped",
-        f"{counted(len(contacts), 'call')} entered: {outcomes.count('answered'):,} answered "
+        f"{count(len(contacts), 'call')} entered: {outcomes.count('answered'):,} answered "
         f"({unfinished:,} never completed), {outcomes.count('abandoned'):,} abandoned, "
         f"{outcomes.count(None):,} with no ending",
     ]

@@ -7,12 +7,12 @@ from pathlib import Path
 from ...engine.apply import NOTICES, apply
 from ...engine.state import Event, State
 from ...engine.times import format_time
+from ...engine.wording import count
 from ..store.span import damage_explained, events_in, find_span
 from ..store.store import Store
 from .floor_contacts import Contacts
 from .floor_staff import STAFF_EVENTS, Staff, adding, repeating
 from .log import FloorTraffic, give_ids
-from .text import counted
 
 __all__ = ["FloorTraffic", "floor_traffic", "read_floor"]
 
@@ -33,14 +33,14 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
         understood.append("its earlier history has been pruned")
     changes = state.header.rules_version - first_version
     understood += [
-        note.format(counted(count, noun))
-        for count, noun, note in (
+        note.format(count(size, noun))
+        for size, noun, note in (
             (under_way, "item", "left out: {} already open at the start"),
             (contacts.removed, "item", "left out: {} cancelled as removed"),
             (contacts.entered_again, "item", "counted again: {} reopened, or transferred after an assignment"),
             (changes, "change", "not replayed: {} of the rules; one rulebook serves throughout"),
         )
-        if count
+        if size
     ]
     traffic = FloorTraffic(rows, understood, [], staff, state.header.rules_toml)
     give_ids(traffic)

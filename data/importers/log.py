@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from ...engine.simulation.traffic import Contact
+from ...engine.wording import count
 from .floor_staff import Staff
 from .rows import Skipped
-from .text import counted
 
 
 @dataclass
@@ -44,4 +44,4 @@ def give_ids(traffic: Traffic) -> None:
         taken.add(name)
         traffic.contacts[index] = replace(contact, id=name)
     if repeats:
-        traffic.understood.append(f"{counted(repeats, 'item')} with an id already used: #2, #3 and so on were added")
+        traffic.understood.append(f"{count(repeats, 'item')} with an id already used: #2, #3 and so on were added")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...engine.machine import Machine
 from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Agent
+from ...engine.wording import count
 from ..agents import attribute_changes, same, settings_of
 from ..errors import UserError
 from ..scorers import SCORERS
@@ -19,7 +20,7 @@ from .roster_cells import NAMES, readers
 from .rows import Row, Skipped
 from .shifts import order_of_days_off
 from .table import Table, read_table
-from .text import counted, fold, key, quoted
+from .text import fold, key, quoted
 from .values import Attribute, attribute_path, find_attributes, read_attributes
 
 _TOTALS = frozenset({"total", "totals", "subtotal", "grandtotal"})
@@ -76,7 +77,7 @@ def read_roster(
 
 def bad_rows(problems: Sequence[Skipped]) -> UserError:
     listed = "".join(f"\n  row {line}: {reason}" for line, reason in sorted(problems, key=lambda bad: bad.line))
-    return UserError(f"nothing was imported, because of {counted(len(problems), 'error')}:{listed}")
+    return UserError(f"nothing was imported, because of {count(len(problems), 'error')}:{listed}")
 
 
 def row_attributes(cells: Sequence[str], attributes: Sequence[Attribute], before: Mapping[str, Any]) -> dict[str, Any]:

@@ -40,7 +40,3 @@ def is_blank(cell: str) -> bool:
 def quoted(text: str) -> str:
     text = clean(text)
     return f'"{text}"' if len(text) <= _QUOTED_CHARS else f'"{text[:_QUOTED_CHARS]}..."'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ...engine.simulation.traffic import Contact
 from ...engine.times import HOUR_MS, SECOND_MS, to_datetime
+from ...engine.wording import count
 from ..errors import UserError
 from .arrivals import ArrivalUnit, find_arrivals
 from .columns import Columns, missing
@@ -19,7 +20,7 @@ from .numbers import DecimalMark, decimal_mark
 from .outcomes import parse_outcome
 from .rows import Row, Skipped
 from .table import Table, read_table
-from .text import counted, is_blank, quoted
+from .text import is_blank, quoted
 from .values import find_attributes, parse_skills, read_attributes
 
 NAMES = {
@@ -134,7 +135,7 @@ def _outcome_fields(table: Table, index: int) -> list[_Field]:
     form = "answered or abandoned"
     if unknown:
         examples = ", ".join(quoted(cell) for cell, _ in unknown.most_common(3))
-        form += f"; unknown in {counted(unknown.total(), 'row')} ({examples})"
+        form += f"; unknown in {count(unknown.total(), 'row')} ({examples})"
     return [_Field("outcome", [index], read, form)]
 
 
