@@ -17,8 +17,8 @@ from textual import events
 from textual.drivers.headless_driver import HeadlessDriver
 from textual.pilot import Pilot
 
+from floorwalker.data.demo.floors import demo
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.samples.demo import demo
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.tui.app import FloorwalkerApp
 from floorwalker.tui.widgets.rowlist import RowList

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ..data.errors import UserError
-from ..data.importers.files import naming
-from ..data.importers.roster import bad_rows, read_roster
-from ..data.importers.roster_export import roster_rows
-from ..data.importers.rows import Skipped
+from ..data.importers.roster.export import roster_rows
+from ..data.importers.roster.read import bad_rows, read_roster
+from ..data.importers.tables.files import naming
+from ..data.importers.tables.rows import Skipped
 from ..data.live.floor import Floor
 from ..data.sheets import csv_text, write_sheet
 from ..engine.machine import Step

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from ..data.errors import UserError
-from ..data.rules.fitting import finish
+from ..data.rules.trial import calibrate_aside
 from ..engine.rules.read import read_rules
 from ..engine.simulation.calibrate import GAPS_MS, USUAL_RUNS, Calibration, Guess, misses
 from ..engine.simulation.defaults import with_wrap_up
@@ -46,7 +46,7 @@ def calibrated(args: Namespace, replay: Replay) -> Fit:
 
     search = Calibration(observed, GAPS_MS if fits_gap else [DEFAULT_GAP_MS], args.wrap_up_ms)
     with progress_bar("Calibrating", USUAL_RUNS) as advance_to:
-        asyncio.run(finish(search, guessed, lambda runs: advance_to(min(runs, USUAL_RUNS - 1))))
+        asyncio.run(calibrate_aside(search, guessed, lambda runs: advance_to(min(runs, USUAL_RUNS - 1))))
     best, runs = search.best, len(search.tried)
     wrap_up_s = to_seconds(best.wrap_up_ms) if fits_wrap_up else None
     gap_s = to_seconds(best.gap_ms) if fits_gap else None

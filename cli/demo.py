@@ -12,12 +12,12 @@ from pathlib import Path
 
 from textual.pilot import Pilot
 
+from ..data.demo.floors import demo, scene_demo, traffic_demo
+from ..data.demo.player import SPEEDS, Player
+from ..data.demo.scenes import SCENES
 from ..data.errors import UserError
 from ..data.live.floor import Entry
-from ..data.live.player import SPEEDS, Player
 from ..data.locations import short_name
-from ..data.samples.demo import demo, scene_demo, traffic_demo
-from ..data.samples.scenes import SCENES
 from ..engine.simulation.unknowns import what_is_drawn
 from ..engine.tally import Tally
 from ..engine.times import SECOND_MS

@@ -4,7 +4,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..data.importers.durations import parse_duration
+from ..data.importers.tables.durations import parse_duration
 
 MOST_AGENTS = 10_000
 

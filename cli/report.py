@@ -6,11 +6,10 @@ from contextlib import aclosing
 from zoneinfo import ZoneInfo
 
 from ..data.errors import UserError
+from ..data.history.span import find_span, report_on
 from ..data.live.clock import Clock
 from ..data.locations import short_name
-from ..data.store.report import report_on
 from ..data.store.search import beginning
-from ..data.store.span import find_span
 from ..data.store.store import Store
 from ..engine.simulation.measures import NO_VALUE, Report
 from ..engine.wording import count, quote

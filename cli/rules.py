@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import aclosing
 
 from ..data.errors import UserError
+from ..data.history.rule_versions import summarise_versions, unified
 from ..data.live.floor import Floor
-from ..data.rules.diff import unified
-from ..data.rules.history import tell_versions
 from ..data.rules.review import review
+from ..data.store.journal import Version, versions
 from ..data.store.store import Store
 from ..data.store.tables import Kind
-from ..data.store.versions import Version, versions
 from ..engine.explain.preview import effects
 from ..engine.preview import Preview
 from ..engine.rules.lint import warnings
@@ -67,7 +66,7 @@ async def _show(args: Namespace) -> int:
 
 async def _history(args: Namespace) -> int:
     found = await _versions(args)
-    told = tell_versions(found, read_rules(found[-1].toml).zone)
+    told = summarise_versions(found, read_rules(found[-1].toml).zone)
     width = max(len(spell_out(each.who)) for each in told)
     for version, when, who, what in told:
         number = version.number

@@ -7,8 +7,9 @@ from datetime import UTC, tzinfo
 from itertools import groupby
 from pathlib import Path
 
-from ..data.importers.traffic import Skipped, Traffic, read_traffic
-from ..data.importers.traffic_table import NAMES
+from ..data.importers.traffic.log import Traffic
+from ..data.importers.traffic.read import Skipped, read_traffic
+from ..data.importers.traffic.table import NAMES
 from ..data.locations import shown
 from ..engine.wording import count
 from .output import tell

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from ..data.errors import UserError
-from ..data.importers.log import FloorTraffic, Traffic
-from ..data.importers.text import fold
+from ..data.importers.tables.text import plain_lower
+from ..data.importers.traffic.log import FloorTraffic, Traffic
 from ..data.scorers import SCORERS
 from ..engine.rules.problems import RulebookError
 from ..engine.rules.read import read_rules
@@ -37,7 +37,7 @@ def fit_to_rules(
     queue = args.queue or _only_queue(staffed if rules is None else rules.queues, contacts)
     asked = sorted({contact.queue or queue for contact in contacts})
     if rules is None:
-        others = [name for name in staffed if fold(name) not in map(fold, asked)]
+        others = [name for name in staffed if plain_lower(name) not in map(fold, asked)]
         try:
             rules = read_rules(plain_rules([*asked, *others], auto_accept=auto_accept))
         except RulebookError as error:
@@ -85,7 +85,9 @@ def _only_queue(queues: Collection[str], contacts: Sequence[Contact]) -> str:
 
 
 def _spelt(name: str, rules: Rulebook, path: str | None) -> str:
-    alike = [name] if name in rules.queues else [known for known in rules.queues if fold(known) == fold(name)]
+    alike = (
+        [name] if name in rules.queues else [known for known in rules.queues if plain_lower(known) == plain_lower(name)]
+    )
     if len(alike) != 1:
         known = ", ".join(rules.queues) or "none"
         raise UserError(f"{path or 'the rulebook'} has no queue {name!r} for the traffic; it has {known}")

@@ -1,1 +1,1 @@
-"""Remembers and reads: the store, a running floor, importers and samples. Internal."""
+"""Remembers and reads: the store, a running floor, its history, importers and the demo. Internal."""

@@ -8,9 +8,9 @@ from pathlib import Path
 from picture import png, save_gif, save_png
 from textual.pilot import Pilot
 
-from floorwalker.data.live.player import Player
-from floorwalker.data.samples.demo import demo, scene_demo
-from floorwalker.data.samples.scenes import SCENES
+from floorwalker.data.demo.floors import demo, scene_demo
+from floorwalker.data.demo.player import Player
+from floorwalker.data.demo.scenes import SCENES
 from floorwalker.engine.times import MINUTE_MS, SECOND_MS
 from floorwalker.engine.view import View
 from floorwalker.tui.app import FloorwalkerApp

@@ -7,9 +7,9 @@ from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 
+from ..data.demo.player import Player
 from ..data.errors import UserError
 from ..data.live.floor import Floor
-from ..data.live.player import Player
 from . import actions, screens
 from .context import Context
 from .dialogs.base import Dialog

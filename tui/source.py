@@ -7,9 +7,9 @@ from operator import attrgetter
 from time import time
 from typing import Any, TypeVar
 
+from ..data.demo.player import Player
 from ..data.errors import FloorError
 from ..data.live.floor import Entry, Floor
-from ..data.live.player import Player
 from ..engine.apply import NOTICES
 from ..engine.machine import Machine
 from ..engine.state import Agent, Event, Item

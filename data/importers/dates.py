@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Literal
 
 from ..errors import UserError
-from .text import fold, quoted
+from .tables.text import plain_lower, quoted
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -31,16 +31,16 @@ _DATE_THEN_TIME = re.compile(r"(.{6,40}?)(?:,? at |,? - |, ?|[ t_])(\d\d?[:.]\d\
 
 
 def is_time(cell: str) -> bool:
-    return ":" in cell and _TIME.fullmatch(fold(cell)) is not None
+    return ":" in cell and _TIME.fullmatch(plain_lower(cell)) is not None
 
 
 def is_date(cell: str) -> bool:
-    return any(_date(fold(cell), order) for order in ("dmy", "mdy"))
+    return any(_date(plain_lower(cell), order) for order in ("dmy", "mdy"))
 
 
 def parse_moment(cell: str, order: DateOrder | None, zone: tzinfo) -> datetime | None:
     """A date, with or without a time; in `zone` unless it gives its own."""
-    text = fold(cell)
+    text = plain_lower(cell)
     if re.fullmatch(r"\d{14}", text):
         text = f"{text[:8]}t{text[8:]}"
     try:
@@ -54,7 +54,7 @@ def date_order(cells: Iterable[tuple[int, str]], chosen: DateOrder | None) -> Da
     """Settle the order over a column of (line, cell). None if the column has no need of one."""
     seen: dict[str, str] = {}
     for line, cell in cells:
-        if found := _YEAR_LAST.match(_WEEKDAY.sub("", fold(cell))):
+        if found := _YEAR_LAST.match(_WEEKDAY.sub("", plain_lower(cell))):
             first, second = int(found[1]), int(found[2])
             kind = "same" if first == second or min(first, second) > 12 else "either"
             if min(first, second) <= 12 < max(first, second):

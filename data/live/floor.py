@@ -18,9 +18,9 @@ from ..store.journal import Entry
 from ..store.store import Store, backend_for
 from ..store.tables import Kind
 from .clock import Clock
-from .keeper import Keeper
 from .replica import Replica
-from .turn import Job, Sent
+from .transaction import Job, Sent
+from .writer import Writer
 
 __all__ = ["Entry", "Floor"]
 
@@ -46,7 +46,7 @@ class Floor:
         self._echo = echo
         self._view_is_behind, self._view_is_wanted = False, True
         self._publish()
-        self._keeper = Keeper(replica, clock, read_only=read_only, publish=self._publish, echo=self._wrote)
+        self._writer = Writer(replica, clock, read_only=read_only, publish=self._publish, echo=self._wrote)
 
     @staticmethod
     async def exists(location: str) -> bool:
@@ -87,7 +87,7 @@ class Floor:
             raise
 
     async def close(self) -> None:
-        await self._keeper.close()
+        await self._writer.close()
 
     async def __aenter__(self) -> Self:
         return self
@@ -108,7 +108,7 @@ class Floor:
     @property
     def stale(self) -> str | None:
         """Why the view may be behind. The floor recovers by itself, and this is then None again."""
-        return self._keeper.stale
+        return self._writer.stale
 
     @property
     def warning(self) -> str | None:
@@ -135,17 +135,17 @@ class Floor:
     async def send_many(self, commands: Sequence[Sent]) -> list[Step]:
         """All are committed, or none. They are sent even if the caller is cancelled while it waits."""
         self._check_writable()
-        return await self._keeper.send(commands)
+        return await self._writer.send(commands)
 
     async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
-        """Commit the first of a long list, and as many more as fit in a short turn, so that nobody waits long."""
+        """Commit the first of a long list, and as many more as fit in a short transaction, so that nobody waits long."""
         self._check_writable()
-        return await self._keeper.call(lambda: self._keeper.write(lambda turn: turn.send_some(commands)))
+        return await self._writer.call(lambda: self._writer.write(lambda transaction: transaction.send_some(commands)))
 
     async def run(self, job: Job) -> None:
         """One transaction, in which `job(step)` may step many commands and react to their events."""
         self._check_writable()
-        await self._keeper.call(lambda: self._keeper.write(lambda turn: turn.run(job)))
+        await self._writer.call(lambda: self._writer.write(lambda transaction: transaction.run(job)))
 
     async def reset_clock(self) -> Event:
         """Put the floor's clock back to this computer's, in every process. Returns the `clock_set` event.
@@ -155,8 +155,8 @@ class Floor:
         self._check_writable()
         if self.kind != "live":
             raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
-        (step,) = await self._keeper.call(
-            lambda: self._keeper.write(lambda turn: turn.reset_clock(self._clock.stamp().wall_ms))
+        (step,) = await self._writer.call(
+            lambda: self._writer.write(lambda transaction: transaction.reset_clock(self._clock.stamp().wall_ms))
         )
         return step.own[0]
 
@@ -171,27 +171,27 @@ class Floor:
 
     async def recent(self, limit: int) -> list[Entry]:
         """The last entries that changed something, oldest first."""
-        return await self._keeper.call(lambda: self._replica.recent(limit))
+        return await self._writer.call(lambda: self._replica.recent(limit))
 
     async def preferences(self) -> dict[str, Any]:
         """The settings of whoever opened the floor."""
-        return await self._keeper.call(self._replica.preferences)
+        return await self._writer.call(self._replica.preferences)
 
     def remember(self, key: str, value: Any) -> asyncio.Future[None]:
         """Store one of those settings. There is no need to wait: it is stored before the floor closes."""
         self._check_writable()
         value_json = to_json(value)
-        return self._keeper.ask(lambda: self._replica.remember(key, value_json))
+        return self._writer.ask(lambda: self._replica.remember(key, value_json))
 
     async def read(self, question: Callable[[Machine], T]) -> T:
         """Ask of the committed state, off the event loop. Commands wait meanwhile, and `question` must step none."""
 
         async def ask() -> T:
-            await self._keeper.refresh()
+            await self._writer.refresh()
             self._make_view()  # So that none is made while the other thread has the machine.
             return await asyncio.to_thread(question, self._replica.machine)
 
-        return await self._keeper.call(ask)
+        return await self._writer.call(ask)
 
     async def snapshot(self) -> State:
         """A copy of the committed state, for a preview or other long work."""

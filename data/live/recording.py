@@ -1,14 +1,23 @@
 """Stores a replay as a simulated floor, to browse afterwards."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...engine.machine import Step
 from ...engine.rules.read import read_rules
 from ...engine.simulation.measures import Report
 from ...engine.simulation.replay import Progress, Replay, Run
 from .floor import Floor
-from .player import FloorRouter
+
+
+class FloorRouter(NamedTuple):
+    """What a simulated world drives, inside one of a stored floor's transactions."""
+
+    step: Callable[[Mapping[str, Any]], Step]
+    next_due_ms: Callable[[], int | None]
+
+    def step_at(self, command: Mapping[str, Any], at_ms: int) -> Step:
+        return self.step({**command, "at": at_ms / 1000})
 
 
 async def record(replay: Replay, location: str, progress: Progress) -> Report:

@@ -17,7 +17,7 @@ from ..store.preferences import load_preferences, save_preference
 from ..store.store import Store
 from ..store.tables import Kind
 from .clock import Clock
-from .turn import Turn
+from .transaction import Transaction
 
 MOST_EVENTS_BEHIND = 20_000
 """Further behind than this, the state is loaded afresh, and only this many of the missed entries are published."""
@@ -93,7 +93,7 @@ class Replica:
         async with store.writing():
             await store.prove_writable()
 
-    async def write(self, decide: Callable[[Turn], Awaitable[None]]) -> list[Step]:
+    async def write(self, decide: Callable[[Transaction], Awaitable[None]]) -> list[Step]:
         """Take the lock, apply unseen events, read the clock, decide, and commit."""
         if not self._loaded:
             await self.refresh()  # Loading may be slow, so it is done without the lock.
@@ -107,9 +107,9 @@ class Replica:
                 await self._catch_up(store, head)
                 now_ms, stamp = self._clock.now_ms() if self.kind == "live" else None, self._clock.stamp()
                 batch = Batch(head.last_command, head.last_event)
-                turn = Turn(store, self.machine, self._minutes, batch, now_ms, self._actor)
+                transaction = Transaction(store, self.machine, self._minutes, batch, now_ms, self._actor)
                 self.at_rest = False
-                await decide(turn)
+                await decide(transaction)
                 if batch:
                     await store.save(head, batch, self._minutes.take_rows(), self.machine.state, stamp)
                     committing = True
@@ -123,7 +123,7 @@ class Replica:
             self._clock.restart()
         if batch:
             self._advance(batch.last_event, batch.entries)
-        return turn.steps
+        return transaction.steps
 
     async def _connected(self) -> Store:
         if self._store is None:

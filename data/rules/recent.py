@@ -10,8 +10,9 @@ from ...engine.simulation.replay import Replay
 from ...engine.times import DAY_MS
 from ...engine.wording import count, quote
 from ..errors import UserError
-from ..importers.floor_staff import fitted
-from ..importers.floor_traffic import FloorTraffic, floor_traffic
+from ..importers.traffic.floor import floor_traffic
+from ..importers.traffic.floor_staff import fitted
+from ..importers.traffic.log import FloorTraffic
 from ..scorers import SCORERS
 from ..store.store import Store
 

@@ -9,8 +9,8 @@ from ...engine.rules.lint import warnings
 from ...engine.rules.problems import Problem, RulebookError
 from ...engine.rules.read import read_rules
 from ...engine.state import State
-from ..live.worker import in_process
 from ..scorers import SCORERS
+from ..worker import in_process
 
 MOST_RECORDS_IN_THREAD = 500
 

@@ -1,4 +1,4 @@
-"""Runs a comparison's replays in worker processes, several at a time."""
+"""Runs the replays of a comparison or a calibration in worker processes, several at a time."""
 
 import asyncio
 import os
@@ -8,12 +8,14 @@ from datetime import timedelta
 from msgspec.structs import replace
 
 from ...engine.rules.rulebook import Rulebook
+from ...engine.simulation.calibrate import Calibration, Guess
 from ...engine.simulation.compare import Cell, Comparison, Played, cells_of, compare, tally_run
 from ...engine.simulation.intervals import cut
-from ...engine.simulation.replay import Replay
+from ...engine.simulation.replay import Replay, play
+from ...engine.tally import Tally
 from ...engine.times import to_datetime
-from ..live.worker import in_process
 from ..scorers import SCORERS
+from ..worker import in_process
 
 SEEDS = 5
 
@@ -58,3 +60,22 @@ async def compare_aside(
 
 def _tally(replay: Replay, cell_of: Mapping[str, Cell], targets_ms: Mapping[str, int]) -> Played:
     return tally_run(replay, cell_of, targets_ms, SCORERS)
+
+
+async def calibrate_aside(
+    search: Calibration, guessed: Callable[[Guess], Replay], progress: Callable[[int], object]
+) -> None:
+    """`progress` is told how many runs are done."""
+    free_cores = asyncio.Semaphore(cores())
+
+    async def attempt(guess: Guess) -> None:
+        async with free_cores:
+            search.record(guess, await in_process(_overall, guessed(guess), polite=False))
+        progress(len(search.tried))
+
+    while guesses := search.next_guesses():
+        await asyncio.gather(*map(attempt, guesses))
+
+
+def _overall(replay: Replay) -> Tally:
+    return play(replay, SCORERS).overall.tally

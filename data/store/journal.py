@@ -166,3 +166,17 @@ def bodies_between(connection: Connection, after: int, until: int, limit: int) -
     """Events with their numbers, as the JSON that was first printed."""
     query = select(EVENTS.c.seq, EVENTS.c.body).where(EVENTS.c.seq > after, EVENTS.c.seq <= until)
     return [(seq, body) for seq, body in connection.execute(query.order_by(EVENTS.c.seq).limit(limit))]
+
+
+class Version(NamedTuple):
+    number: int
+    at_ms: int
+    actor: str | None
+    toml: str
+
+
+def versions(connection: Connection, after: int = 0) -> list[Version]:
+    """Oldest first. They are numbered from 1, with no gaps."""
+    columns = RULEBOOKS.c
+    query = select(columns.version, columns.at_ms, columns.actor, columns.toml).where(columns.version > after)
+    return [Version(*row) for row in connection.execute(query.order_by(columns.version))]

@@ -11,9 +11,9 @@ import pytest
 
 from floorwalker.cli import agents as cli_agents
 from floorwalker.data.agents import settings_of
-from floorwalker.data.importers.roster import roster_commands
+from floorwalker.data.importers.roster.read import roster_commands
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.samples import starter_rules
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine.rules.read import read_rules
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rosters.md").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ import tomlkit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorwalker.data.samples import starter_rules
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine import RulebookError
 from floorwalker.engine.commands import COMMANDS, envelope
 from floorwalker.engine.explain.clauses import with_values

@@ -7,11 +7,11 @@ from time import monotonic
 import pytest
 from rich.cells import cell_len
 
+from floorwalker.data.demo.floors import demo, scene_demo
+from floorwalker.data.demo.scenes import SCENES
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.samples import starter_rules
-from floorwalker.data.samples.demo import demo, scene_demo
-from floorwalker.data.samples.scenes import SCENES
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.times import parse_time
 from floorwalker.tui.app import FloorwalkerApp

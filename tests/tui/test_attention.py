@@ -2,7 +2,7 @@
 
 import pytest
 
-from floorwalker.data.samples import starter_rules
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine.times import HOUR_MS, MINUTE_MS, SECOND_MS
 from floorwalker.tui.attention import alerts, watch
 

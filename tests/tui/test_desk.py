@@ -7,7 +7,7 @@ import pytest
 
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.samples import starter_rules
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.tui.context import Context
 from floorwalker.tui.desk.app import DeskApp

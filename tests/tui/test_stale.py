@@ -6,14 +6,14 @@ from contextlib import closing
 import pytest
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from floorwalker.data.live import keeper
+from floorwalker.data.live import writer
 from floorwalker.data.store import sqlite
 from floorwalker.data.store.store import Store
 
 
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
-    monkeypatch.setattr(keeper, "RECOVER_S", 0.05)
+    monkeypatch.setattr(writer, "RECOVER_S", 0.05)
     monkeypatch.setattr(sqlite, "LOCK_PATIENCE_S", 0.05)
 
 

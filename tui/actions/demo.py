@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 
-from ...data.live.player import Player
+from ...data.demo.player import Player
 from ..context import Context
 from ..registry import action
 from ..screens.base import MainScreen

@@ -3,9 +3,9 @@
 import asyncio
 from collections.abc import Callable
 
-from ...data.rules.history import Told, tell_versions
+from ...data.history.rule_versions import VersionSummary, summarise_versions
 from ...data.rules.review import proofread
-from ...data.store.versions import versions
+from ...data.store.journal import versions
 from ..context import Context, refusal
 from ..dialogs.confirm import Confirm
 from ..palette import MOVING
@@ -86,10 +86,10 @@ async def _put_in_force(context: Context, toml: str, replaces: int) -> int | Non
         replaces = newest.version.number
 
 
-async def _history(screen: RulesScreen, after: int = 0) -> list[Told]:
+async def _history(screen: RulesScreen, after: int = 0) -> list[VersionSummary]:
     async with screen.floor.past() as store:
         found = await store.run(versions, after)
-    return await asyncio.to_thread(tell_versions, found, screen.source.view.rules.zone)
+    return await asyncio.to_thread(summarise_versions, found, screen.source.view.rules.zone)
 
 
 async def _may_drop_draft(context: Context) -> bool:

@@ -1,7 +1,7 @@
 """Wires a floor to one agent's desk."""
 
+from ...data.demo.player import Player
 from ...data.live.floor import Floor
-from ...data.live.player import Player
 from ..app import FloorwalkerApp
 from ..source import LiveSource
 from . import actions  # noqa: F401 - Importing registers them.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...data.agents import attribute_changes, same, settings_of
-from ...data.importers.shifts import read_days_off, read_shifts, spell_shifts
+from ...data.importers.roster.shifts import read_days_off, read_shifts, spell_shifts
 from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Agent
 from ..source import Source

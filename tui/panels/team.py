@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 
-from ...data.importers.shifts import spell_shifts
+from ...data.importers.roster.shifts import spell_shifts
 from ...engine.shifts import is_working
 from ...engine.state import Agent
 from ...engine.times import DAY_MS, to_datetime

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from datetime import tzinfo
 from itertools import groupby
 
-from ...data.live.trends import Period, Trend
+from ...data.history.trends import Period, Trend
 from ...engine.tally import Tally
 from ...engine.times import HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
 from ..plot import LABEL_CELLS, Axis, Series, plot, round_top

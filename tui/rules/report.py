@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from ...data.rules.diff import changes
+from ...data.history.rule_versions import changes
 from ...engine.explain.preview import Weight, effects
 from ...engine.preview import Preview
 from ...engine.rules.problems import Problem

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from time import monotonic
 
 from ...data.errors import UserError
-from ...data.live.worker import Latest
 from ...data.rules.review import Review, proofread, review_aside
+from ...data.worker import Latest
 from ..source import LiveSource
 
 _PROOFREAD_AFTER_S = 0.15

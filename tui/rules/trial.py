@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from textual.app import ComposeResult
 
 from ...data.errors import UserError
-from ...data.live.worker import Latest, in_process
 from ...data.rules.recent import recent_sides
 from ...data.rules.trial import compare_aside
+from ...data.worker import Latest, in_process
 from ...engine.simulation.compare_text import Said, describe
 from ...engine.times import to_datetime
 from ...engine.wording import count

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from textual import events
 from textual.app import ComposeResult
 
-from ...data.rules.history import Told
+from ...data.history.rule_versions import VersionSummary
 from ..dialogs.picker import Picker
 from ..widgets.columns import Column
 from ..widgets.rowlist import RowList
@@ -17,12 +17,12 @@ from .report import of_diff
 _MOST_LINES = 8
 
 
-class _VersionList(RowList[Told]):
-    def __init__(self, told: Sequence[Told]) -> None:
+class _VersionList(RowList[VersionSummary]):
+    def __init__(self, told: Sequence[VersionSummary]) -> None:
         super().__init__(id="versions")
         self._told = told
 
-    def make_columns(self) -> Sequence[Column[Told]]:
+    def make_columns(self) -> Sequence[Column[VersionSummary]]:
         return [
             Column("Version", self._number, 12),
             Column("When", lambda told: told.when, 19),
@@ -30,10 +30,10 @@ class _VersionList(RowList[Told]):
             Column("Change", lambda told: Span(told.what, "dim"), 18, 200, 1),
         ]
 
-    def rows(self) -> Rows[Told]:
+    def rows(self) -> Rows[VersionSummary]:
         return Rows(self._told)
 
-    def key(self, record: Told) -> Hashable:
+    def key(self, record: VersionSummary) -> Hashable:
         return record.version.number
 
     def title(self) -> str:
@@ -42,16 +42,16 @@ class _VersionList(RowList[Told]):
     def points_when_idle(self) -> bool:
         return True
 
-    def _number(self, told: Told) -> list[Span]:
+    def _number(self, told: VersionSummary) -> list[Span]:
         return [Span(str(told.version.number)), Span(" in force" * (told is self._told[0]), "good")]
 
 
-class Versions(Picker[Told]):
+class Versions(Picker[VersionSummary]):
     """Answers with the chosen version; `rolls_back` then says whether it is wanted in force or as a draft."""
 
     AUTO_FOCUS = "#versions"
 
-    def __init__(self, told: Sequence[Told]) -> None:
+    def __init__(self, told: Sequence[VersionSummary]) -> None:
         super().__init__("Versions of the rules", _VersionList(told), width=120)
         self.in_force = told[0].version
         self.rolls_back = False

@@ -5,7 +5,7 @@ from functools import partial
 
 from textual.app import ComposeResult
 
-from ...data.live.past import Moment, Rewinder, read_past
+from ...data.history.past import Moment, Rewinder, read_past
 from ...data.store.search import Happening, Search, find
 from ...data.store.store import Store
 from ...engine.times import to_datetime

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from textual.app import ComposeResult
 
-from ...data.live.past import Moment, Rewinder, read_past
+from ...data.history.past import Moment, Rewinder, read_past
 from ...data.store.store import Store
 from ...engine.machine import Machine
 from ...engine.times import MINUTE_MS, SECOND_MS

@@ -9,10 +9,10 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from ...data.live.past import read_past
-from ...data.live.trends import Period, Trend, read_trends
+from ...data.history.past import read_past
+from ...data.history.trends import Period, Trend, read_trends
+from ...data.store.minutes import first_minute_ms
 from ...data.store.store import Store
-from ...data.store.trends import first_minute_ms
 from ...engine.times import HOUR_MS, MINUTE_MS, local_day, to_datetime
 from ..context import Context
 from ..errand import Errand

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...data.live.player import Player
+from ...data.demo.player import Player
 from ...engine.times import to_datetime
 from ..source import Source
 from ..text import duration, percent

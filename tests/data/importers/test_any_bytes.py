@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floorwalker.data.errors import UserError
-from floorwalker.data.importers.traffic import read_traffic
+from floorwalker.data.importers.traffic.read import read_traffic
 
 HEADERS = ["id", "date", "time", "skills", "wait (h)", "outcome", "agent", "a", "a.b", ""]
 CELLS = st.one_of(

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from floorwalker.data.errors import FloorError
-from floorwalker.data.live import keeper, replica, turn
+from floorwalker.data.live import replica, transaction, writer
 from floorwalker.data.store import sqlite, sqlite_rows
 from floorwalker.engine.times import HOUR_MS
 
@@ -32,8 +32,8 @@ async def until(condition):
 
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
-    monkeypatch.setattr(keeper, "POLL_S", 0.01)
-    monkeypatch.setattr(keeper, "RECOVER_S", 0.01)
+    monkeypatch.setattr(writer, "POLL_S", 0.01)
+    monkeypatch.setattr(writer, "RECOVER_S", 0.01)
 
 
 async def test_a_command_is_stored_and_shown_by_the_time_it_is_answered(live_site):
@@ -49,7 +49,7 @@ async def test_a_command_is_stored_and_shown_by_the_time_it_is_answered(live_sit
 
 @pytest.mark.parametrize(("deciding_s", "taken"), [(0, 1), (3600, 120)])
 async def test_a_long_list_is_committed_as_far_as_there_is_time(live_site, monkeypatch, deciding_s, taken):
-    monkeypatch.setattr(turn, "DECIDING_S", deciding_s)
+    monkeypatch.setattr(transaction, "DECIDING_S", deciding_s)
     steps = await (await live_site.open()).send_some([chat(f"c{n}", key=f"k{n % 100}") for n in range(120)])
     assert [step.own[0]["item"] for step in steps] == [f"c{n % 100}" for n in range(taken)]
     assert live_site.sql("SELECT count(*) FROM items") == [(min(taken, 100),)]
@@ -83,7 +83,7 @@ async def test_a_live_floor_refuses_a_scripted_time(live_site):
 async def test_the_wall_clock_never_reaches_a_simulated_floor(simulated_site):
     floor = await simulated_site.open()
     await floor.send_many([ANN, chat("c1", at=100)])
-    await asyncio.sleep(5 * keeper.POLL_S)
+    await asyncio.sleep(5 * writer.POLL_S)
     await floor.send(chat("c2"))
     assert (floor.now_ms(), floor.next_due_ms(), floor.warning) == (100_000, 130_000, None)
 
@@ -123,7 +123,7 @@ async def test_a_reader_follows_but_fires_nothing_and_sends_nothing(live_site):
         await writer.send_many([ANN, chat("c1")])
     live_site.time.run(31)
     await until(lambda: reader.view.items)
-    await asyncio.sleep(5 * keeper.POLL_S)
+    await asyncio.sleep(5 * writer.POLL_S)
     assert (reader.view.items["c1"].offer, reader.stale) == (1, None)
     with pytest.raises(FloorError, match="read-only"):
         await reader.send(chat("c2"))
@@ -185,7 +185,7 @@ async def test_a_failed_commit_is_forgotten_shown_and_recovered_from(live_site):
     with pytest.raises(FloorError, match="no room"):
         await floor.send(chat("c1", key="k"))
     assert await floor.read(lambda machine: machine.state.items) == {}
-    await asyncio.sleep(5 * keeper.RECOVER_S)
+    await asyncio.sleep(5 * writer.RECOVER_S)
     assert "no room" in floor.stale
     assert (dict(floor.view.items), heard, live_site.sql("SELECT * FROM events")) == ({}, [], [])
     live_site.sql("DROP TRIGGER fail")

@@ -6,14 +6,13 @@ from contextlib import aclosing
 import pytest
 
 from floorwalker.data.errors import FloorError
-from floorwalker.data.importers.floor_traffic import floor_traffic
+from floorwalker.data.history.past import Rewinder
+from floorwalker.data.history.span import find_span, report_on
+from floorwalker.data.history.trends import Period, read_trends
+from floorwalker.data.importers.traffic.floor import floor_traffic
 from floorwalker.data.live import replica
-from floorwalker.data.live.past import Rewinder
-from floorwalker.data.live.trends import Period, read_trends
 from floorwalker.data.store.prune import prune
-from floorwalker.data.store.report import report_on
 from floorwalker.data.store.search import Search, find
-from floorwalker.data.store.span import find_span
 from floorwalker.data.store.store import Store
 from floorwalker.data.store.verify import verify
 from floorwalker.engine.times import DAY_MS, HOUR_MS, MINUTE_MS, parse_time

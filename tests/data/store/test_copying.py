@@ -5,11 +5,13 @@ from contextlib import aclosing
 import pytest
 from sqlalchemy import select
 
+from floorwalker.data.demo.floors import demo
 from floorwalker.data.errors import FloorError
+from floorwalker.data.history import trends
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.samples.demo import demo
-from floorwalker.data.store import copying, journal, preferences, records, search, trends, versions
+from floorwalker.data.store import copying, journal, preferences, records, search
 from floorwalker.data.store.copying import copy_floor
+from floorwalker.data.store.journal import versions
 from floorwalker.data.store.search import Search
 from floorwalker.data.store.store import Store
 from floorwalker.data.store.tables import METADATA

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from floorwalker.data.errors import FloorError
-from floorwalker.data.live.past import Rewinder
+from floorwalker.data.history.past import Rewinder
 from floorwalker.data.store import prune as pruning
 from floorwalker.data.store.prune import Pruned, prune
 from floorwalker.data.store.search import Search, find

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from floorwalker.data.samples import sample_text
+from floorwalker.data.rules import starter_rules
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.implies import implies
 from floorwalker.engine.rules.lint import warnings
@@ -22,7 +22,7 @@ def custom(*whens):
     return "".join(f"[[queues.q.assign]]\nname = 'r{n}'\nwhen = '{when}'\n" for n, when in enumerate(whens))
 
 
-@pytest.mark.parametrize("toml", [sample_text("starter.toml"), custom(SAFE), custom('presence == "available"')])
+@pytest.mark.parametrize("toml", [starter_rules(), custom(SAFE), custom('presence == "available"')])
 def test_a_sound_rulebook_has_no_warning(toml):
     assert messages(toml) == []
 

@@ -1,0 +1,82 @@
+"""Temporary simulated floors, ready to watch: the made-up centre, a guided scene, or a log of real traffic."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from ...engine.rules.read import read_rules
+from ...engine.rules.rulebook import Rulebook
+from ...engine.simulation.defaults import alike_agents
+from ...engine.simulation.traffic import Contact
+from ...engine.simulation.unknowns import customers_from
+from ...engine.simulation.world import World
+from ...engine.times import SECOND_MS
+from ..live.floor import Floor
+from .centre import OPENING_MS, START_MS, centre, centre_rules
+from .guide import Guide
+from .player import SPEEDS, Player
+from .scenes.scene import Scene
+
+_CENTRE_SPEED = 2
+_SCENE_SPEED = 1
+_WATCHABLE_ARRIVALS_PER_S = 4
+
+
+@asynccontextmanager
+async def demo(seed: int = 1, paused: bool = False) -> AsyncIterator[Player]:
+    """The made-up centre, already busy."""
+    async with _temporary_floor(read_rules(centre_rules())) as floor:
+        player = Player(
+            floor, centre(seed), start_ms=START_MS, title="Made-up centre", speed=_CENTRE_SPEED, paused=paused
+        )
+        await player.advance(OPENING_MS - START_MS)
+        yield player
+
+
+@asynccontextmanager
+async def scene_demo(scene: Scene) -> AsyncIterator[Player]:
+    """A scene, paused at its first cue."""
+    async with _temporary_floor(read_rules(scene.rules)) as floor:
+        player = Player(floor, scene.world(), start_ms=START_MS, title=scene.title, speed=_SCENE_SPEED, paused=True)
+        await player.advance(OPENING_MS - START_MS)
+        player.guide = Guide(scene.cues)
+        floor.subscribe(player.guide.hear)
+        yield player
+
+
+@asynccontextmanager
+async def traffic_demo(
+    contacts: Sequence[Contact], rules: Rulebook, *, agents: int, queue: str, title: str, seed: int = 1
+) -> AsyncIterator[Player]:
+    """A log just before its first arrival, served by alike agents. Rows that name no queue go to `queue`."""
+    start_ms = max(0, contacts[0].arrival_ms - SECOND_MS)
+    world = World(customers_from(contacts, queue, seed), seed=seed)
+    world.schedule(start_ms, alike_agents(agents, rules.queues, contacts))
+    async with _temporary_floor(rules) as floor:
+        player = Player(floor, world, start_ms=start_ms, title=title, expected=len(contacts), speed=_speed(contacts))
+        # The agents come in now, unless a log that counts from 0 would have its first call played with them, unseen.
+        if start_ms < contacts[0].arrival_ms:
+            await player.advance(0)
+        yield player
+
+
+def _speed(contacts: Sequence[Contact]) -> float:
+    """The fastest at which the eye can follow this log's usual pace."""
+    gaps_ms = [later.arrival_ms - earlier.arrival_ms for earlier, later in pairwise(contacts)]
+    # Times to the minute give many gaps of nothing, so each other gap stands for several arrivals.
+    pauses_ms = [gap_ms for gap_ms in gaps_ms if gap_ms]
+    usual_ms = median(pauses_ms) * len(pauses_ms) / len(gaps_ms) if pauses_ms else SECOND_MS
+    limit = max(1, usual_ms / SECOND_MS * _WATCHABLE_ARRIVALS_PER_S)
+    return max(speed for speed in SPEEDS if speed <= limit)
+
+
+@asynccontextmanager
+async def _temporary_floor(rules: Rulebook) -> AsyncIterator[Floor]:
+    with TemporaryDirectory(prefix="floorwalker-") as folder:
+        location = str(Path(folder, "demo.floor"))
+        await Floor.create(location, rules, "simulated")
+        async with await Floor.open(location) as floor:
+            yield floor

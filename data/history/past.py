@@ -1,0 +1,111 @@
+"""The floor as it stood at any moment of its journal."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple, TypeVar
+
+from ...engine.apply import apply
+from ...engine.machine import Machine
+from ...engine.rules.problems import RulebookError
+from ...engine.state import State
+from ...engine.times import format_time
+from ...engine.view import View
+from ..errors import FloorError
+from ..live.floor import Floor
+from ..scorers import SCORERS
+from ..store.journal import Entry
+from ..store.search import Happening, Search, beginning, find, last_event_at, step_from
+from ..store.store import Store
+
+T = TypeVar("T")
+
+_RUN_UP_EVENTS = 500
+"""A state is kept from this far before the moment, so that a step back seldom goes to a checkpoint."""
+_NEAR_EVENTS = 5000
+_RECENT_EVENTS = 100
+
+
+async def read_past(floor: Floor, question: Callable[[Store], Awaitable[T]]) -> T:
+    """Ask of the stored tables in a thread, since making records of many rows would freeze a screen."""
+
+    async def ask() -> T:
+        async with floor.past() as store:
+            return await question(store)
+
+    return await asyncio.to_thread(lambda: asyncio.run(ask()))
+
+
+class Moment(NamedTuple):
+    seq: int
+    """The last event that had happened."""
+    at_ms: int
+    view: View
+    latest: Happening | None
+    recent: list[Entry]
+    """Oldest first."""
+
+
+class Rewinder:
+    """Goes to and fro in one floor's history. For one task at a time."""
+
+    machine: Machine
+    """At the last moment reached."""
+
+    def __init__(self) -> None:
+        self._seq: int | None = None
+        self._run_up: tuple[int, State] | None = None
+
+    async def at_time(self, store: Store, at_ms: int) -> Moment:
+        """A time before the history begins gives its beginning."""
+        first, first_ms = await store.run(beginning)
+        if first_ms is None:
+            raise FloorError("Nothing has happened on this floor yet.")
+        at_ms = max(at_ms, first_ms)
+        seq = await store.run(last_event_at, at_ms)
+        return await self.after_event(store, first if seq is None else max(seq, first), at_ms)
+
+    async def step(self, store: Store, seq: int, steps: int) -> Moment | None:
+        """None at either end of the history."""
+        target = await store.run(step_from, seq, steps)
+        return None if target is None else await self.after_event(store, target)
+
+    async def after_event(self, store: Store, seq: int, at_ms: int | None = None) -> Moment:
+        """`at_ms` moves the clock on from that event."""
+        try:
+            await self._reach(store, seq, at_ms)
+        except RulebookError as error:
+            raise FloorError(f"the rulebook of that time cannot be used:\n{error}") from error
+        except (LookupError, TypeError, ValueError) as error:
+            raise FloorError(f"cannot read the history of {store.location}: it is damaged ({error!r})") from error
+        view, latest = self.machine.view(), await store.run(find, Search(), seq + 1, 1)
+        return Moment(seq, view.clock_ms, view, latest[0] if latest else None, await store.recent(seq, _RECENT_EVENTS))
+
+    async def _reach(self, store: Store, seq: int, at_ms: int | None) -> None:
+        was, self._seq = self._seq, None  # If this fails part of the way, the next move starts afresh.
+        if was is not None and 0 < seq - was <= _NEAR_EVENTS:
+            for entry in await _unbroken(store, was, seq):
+                self.machine.apply(entry.event)
+            if at_ms is not None:
+                self.machine.apply({"at": format_time(at_ms), "event": "ticked"})
+        else:
+            state = await self._state_after(store, seq)
+            state.header.clock_ms = state.header.clock_ms if at_ms is None else at_ms
+            self.machine = Machine.restore(state, SCORERS)
+        self._seq = seq
+
+    async def _state_after(self, store: Store, seq: int) -> State:
+        if self._run_up is None or not 0 <= seq - self._run_up[0] <= _NEAR_EVENTS:
+            first, _ = await store.run(beginning)
+            start = min(max(seq - _RUN_UP_EVENTS, first), seq)
+            self._run_up = start, await store.state_after(start)
+        start, state = self._run_up[0], self._run_up[1].copy()
+        for entry in await _unbroken(store, start, seq):
+            apply(state, entry.event)
+        return state
+
+
+async def _unbroken(store: Store, after: int, until: int) -> list[Entry]:
+    entries = await store.entries(after, until)
+    if len(entries) != until - after:
+        raise FloorError(f"cannot read {store.location}: events are missing after number {after}")
+    return entries

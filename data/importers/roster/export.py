@@ -1,0 +1,91 @@
+"""A floor's agents as the rows of a roster, which reads back as the same agents."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from ....engine.rules.rulebook import Rulebook
+from ....engine.state import Agent
+from ...agents import same, settings_of
+from ...sheets import Value
+from ..tables.columns import Columns
+from ..tables.rows import Row
+from ..tables.table import Table
+from ..tables.values import find_attributes
+from .cells import NAMES, Reader, as_json, readers, spell, survives
+from .read import is_total, row_attributes
+from .shifts import spell_shifts
+
+_MOST_ATTRIBUTE_COLUMNS = 100
+
+
+def roster_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]:
+    """The header, and then a row for each agent."""
+    read = readers(rules)
+    columns: dict[str, list[Value]] = {}
+    leftover = set()
+    for name in dict.fromkeys(name for agent in agents for name in agent.attrs):
+        if len(columns) < _MOST_ATTRIBUTE_COLUMNS and (own := _attribute_columns(name, agents)):
+            columns |= own
+        else:
+            leftover.add(name)
+    fixed = [name for name in NAMES if name != "attributes"]
+    rows: list[list[Value]] = [[*fixed, *columns, *["attributes"] * bool(leftover)]]
+    for place, agent in enumerate(agents):
+        cells = _cells(agent, read)
+        row = [*(cells[name] for name in fixed), *(column[place] for column in columns.values())]
+        if leftover:
+            rest = {name: value for name, value in agent.attrs.items() if name in leftover}
+            row.append(as_json(rest) if rest else "")
+        rows.append(row)
+    return rows
+
+
+def _cells(agent: Agent, read: Mapping[str, Reader]) -> dict[str, Value]:
+    settings, schedule = settings_of(agent), agent.schedule
+    skills = [name if level == 1 else f"{name}:{level}" for name, level in settings["skills"].items()]
+    slots = [f"{name}:{most}" for name, most in agent.profiles.items()]
+    shifts = spell(settings["schedule"]["shifts"], spell_shifts(schedule.shifts), read["shifts"]) if schedule else None
+    return {
+        "agent": as_json(agent.id) if is_total(agent.id) else spell(agent.id, agent.id, read["agent"]),
+        "name": spell(agent.name, agent.name, read["name"]),
+        "queues": spell(settings["queues"], "; ".join(agent.turns), read["queues"]),
+        "capacity": agent.capacity,
+        "profiles": spell(agent.profiles, "; ".join(slots), read["profiles"]),
+        "skills": spell(settings["skills"], "; ".join(skills), read["skills"]),
+        "presence": agent.presence,
+        "bot": "yes" if agent.bot else "no",
+        "shifts": shifts,
+        "timezone": schedule.timezone if schedule else None,
+        "days_off": "; ".join(schedule.off) if schedule else None,
+    }
+
+
+def _attribute_columns(name: str, agents: Collection[Agent]) -> dict[str, list[Value]] | None:
+    """A column for an attribute, or for each of its parts; or None if those would not read back as it is."""
+    wanted = [{name: agent.attrs[name]} if name in agent.attrs else {} for agent in agents]
+    leaves = [dict(_leaves(attrs)) for attrs in wanted]
+    header = list(dict.fromkeys(path for found in leaves for path in found))
+    if len(header) > _MOST_ATTRIBUTE_COLUMNS or any(Columns(NAMES, {}).recognise([path]) for path in header):
+        return None
+    values = [[found.get(path, "") for path in header] for found in leaves]
+    if not all(map(_fits_a_cell, (*header, *(value for row in values for value in row)))):
+        return None
+    table = Table("", ",", Row(1, header), [Row(2, list(map(str, row))) for row in values])
+    # Read with the other decimal mark, so that a figure which leaves any doubt fails.
+    attributes = find_attributes(table, (), "comma")
+    if not same([row_attributes(row.cells, attributes, {}) for row in table.rows], wanted):
+        return None
+    return dict(zip(header, map(list, zip(*values, strict=True)), strict=True))
+
+
+def _fits_a_cell(value: Value) -> bool:
+    # A spreadsheet keeps fifteen digits of a number.
+    return survives(value) if isinstance(value, str) else len(str(value)) <= 15
+
+
+def _leaves(attrs: Mapping[str, Any], above: Sequence[str] = ()) -> Iterator[tuple[str, Value]]:
+    for name, value in attrs.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, (*above, name))
+        else:
+            yield ".".join((*above, name)), value if type(value) in (str, int, float) else as_json(value)

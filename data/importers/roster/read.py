@@ -1,0 +1,227 @@
+"""From a roster file to the commands that make a floor's agents agree with it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ....engine.machine import Machine
+from ....engine.rules.rulebook import Rulebook
+from ....engine.state import Agent
+from ....engine.wording import count
+from ...agents import attribute_changes, same, settings_of
+from ...errors import UserError
+from ...scorers import SCORERS
+from ..tables.columns import Columns, missing
+from ..tables.files import naming, read_file
+from ..tables.numbers import DecimalMark
+from ..tables.rows import Row, Skipped
+from ..tables.table import Table, read_table
+from ..tables.text import key, plain_lower, quoted
+from ..tables.values import Attribute, attribute_path, find_attributes, read_attributes
+from .cells import NAMES, parts, readers
+from .shifts import order_of_days_off
+
+_TOTALS = frozenset({"total", "totals", "subtotal", "grandtotal"})
+
+
+class Change(NamedTuple):
+    line: int
+    command: dict[str, Any]
+
+
+@dataclass
+class Roster:
+    changes: list[Change] = field(default_factory=list)
+    """An `add_agent` for each new agent, and for each other that differs an `update_agent` with the differences."""
+    unchanged: int = 0
+    attributes: list[str] = field(default_factory=list)
+    """The columns that were taken for attributes."""
+
+
+def roster_commands(path: str | Path, rules: Rulebook, decimal: DecimalMark | None = None) -> list[dict[str, Any]]:
+    """An `add_agent` for each row, which an empty floor with those rules will take. Raises UserError."""
+    return [change.command for change in read_roster(path, rules, {}, decimal=decimal).changes]
+
+
+def read_roster(
+    path: str | Path,
+    rules: Rulebook,
+    agents: Mapping[str, Agent],
+    chosen: Mapping[str, str] | None = None,
+    decimal: DecimalMark | None = None,
+) -> Roster:
+    """Raises UserError with every bad row. `chosen` gives the user's own header for a column."""
+    with naming(path):
+        columns = Columns(NAMES, chosen or {})
+        table = read_table(read_file(path), columns.recognise)
+        places = columns.match(table.header)
+        if "agent" not in places and "name" not in places:
+            raise missing("agent", table.header, can_choose=chosen is not None)
+        reader = _Reader(table, places, rules, agents, decimal)
+        roster = Roster(attributes=[".".join(attribute.path) for attribute in reader.attributes])
+        problems = [row for row in table.skipped if row.reason != "it repeats the header"]
+        for row in table.rows:
+            try:
+                if command := reader.command_for(row):
+                    roster.changes.append(Change(row.line, command))
+                else:
+                    roster.unchanged += 1
+            except _BadRow as bad:
+                problems += [Skipped(row.line, reason) for reason in bad.args]
+        if problems:
+            raise bad_rows(problems)
+        return roster
+
+
+def bad_rows(problems: Sequence[Skipped]) -> UserError:
+    listed = "".join(f"\n  row {line}: {reason}" for line, reason in sorted(problems, key=lambda bad: bad.line))
+    return UserError(f"nothing was imported, because of {count(len(problems), 'error')}:{listed}")
+
+
+def row_attributes(cells: Sequence[str], attributes: Sequence[Attribute], before: Mapping[str, Any]) -> dict[str, Any]:
+    """`before`, with each attribute that has a column set from its cell, or removed if that is empty."""
+    attrs, given = deepcopy(dict(before)), read_attributes(cells, attributes)
+    for attribute in attributes:
+        value: Any = given
+        for name in attribute.path:
+            value = (value or {}).get(name)
+        _put(attrs, attribute.path, {"true": True, "false": False}.get(str(value).lower(), value))
+    return attrs
+
+
+def _put(attrs: dict[str, Any], path: Sequence[str], value: Any) -> None:
+    name, *deeper = path
+    if deeper:
+        inner = attrs[name] if isinstance(attrs.get(name), dict) else {}
+        if value is None and not inner:
+            return
+        _put(inner, deeper, value)
+        value = inner or None
+    if value is None:
+        attrs.pop(name, None)
+    else:
+        attrs[name] = value
+
+
+class _BadRow(Exception):
+    """Its arguments are the reasons."""
+
+
+class _Reader:
+    def __init__(
+        self,
+        table: Table,
+        places: Mapping[str, Sequence[int]],
+        rules: Rulebook,
+        agents: Mapping[str, Agent],
+        decimal: DecimalMark | None,
+    ) -> None:
+        self._header, self._places, self._agents = table.header.cells, places, agents
+        days_off = (cell for place in places.get("days_off", ()) for cell in table.column(place))
+        self._readers = readers(rules, order_of_days_off(days_off))
+        self._trial = Machine(rules, SCORERS)
+        self._lines: dict[str, int] = {}
+        self._named: dict[str, list[str]] = {}
+        for agent in agents.values():
+            self._named.setdefault(plain_lower(agent.name), []).append(agent.id)
+        taken = {place for several in places.values() for place in several}
+        self.attributes = find_attributes(table, taken, decimal)
+        empty = (n for n in range(len(self._header)) if n not in taken and not any(table.column(n)))
+        self.attributes[:0] = [Attribute(n, path, None) for n in empty if (path := attribute_path(self._header[n]))]
+
+    def command_for(self, row: Row) -> dict[str, Any] | None:
+        """None if the floor has that agent already, just as the row says."""
+        reasons: list[str] = []
+        given: dict[str, Any] = {}
+        for column, places in self._places.items():
+            try:
+                given[column] = self._readers[column](" ".join(row.cells[place] for place in places).strip())
+            except ValueError as error:
+                reasons.append(f"{self._header[places[0]]}: {error}")
+        try:
+            name = self._identify(row, given)
+        except ValueError as error:
+            raise _BadRow(str(error), *reasons) from None
+        agent = self._agents.get(name)
+        before = settings_of(agent) if agent else {}
+        try:
+            wanted = self._as_stored(name, self._settings(row, given, before))
+        except ValueError as error:
+            reasons.append(str(error))
+        if reasons:
+            raise _BadRow(*reasons)
+        if agent is None:
+            return {"do": "add_agent", "agent": name, **wanted, "presence": given.get("presence") or "available"}
+        changed = {setting: value for setting, value in wanted.items() if not same(value, before[setting])}
+        if "attrs" in changed:
+            changed["attrs"] = attribute_changes(agent.attrs, wanted["attrs"])
+        return {"do": "update_agent", "agent": name, **changed} if changed else None
+
+    def _identify(self, row: Row, given: Mapping[str, Any]) -> str:
+        column = "agent" if "agent" in self._places else "name"
+        name: str | None = given[column]
+        if name is None:
+            raise ValueError(f"{self._header[self._places[column][0]]} is empty")
+        if len(self._places) > 2 and sum(map(bool, row.cells)) == 1:
+            raise ValueError(f"{quoted(name)} stands alone, like a note: fill in the row, or remove it")
+        if is_total(row.cells[self._places[column][0]]) and name not in self._agents:
+            raise ValueError(f"{quoted(name)} looks like a row of totals: remove it")
+        if column == "name" and name not in self._agents:
+            name, *others = self._named.get(plain_lower(name), [name])
+            if others:
+                raise ValueError(f"several agents are named {quoted(given['name'])}: add an agent column, of ids")
+        if self._lines.setdefault(name, row.line) != row.line:
+            raise ValueError(f"{quoted(name)} is in row {self._lines[name]} too")
+        return name
+
+    def _settings(self, row: Row, given: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
+        settings = {**before}
+        for setting in ("name", "queues", "capacity", "profiles", "skills", "bot"):
+            if given.get(setting) is not None:
+                settings[setting] = given[setting]
+        attrs = row_attributes(row.cells, self.attributes, before.get("attrs", {}))
+        schedule = {"shifts": None, "timezone": None, "off": [], **(before.get("schedule") or {})}
+        for part, column in (("shifts", "shifts"), ("timezone", "timezone"), ("off", "days_off")):
+            schedule[part] = given.get(column, schedule[part])
+        if schedule["shifts"] is None and given.get("days_off") and ("shifts" in given or "shifts" not in self._places):
+            raise ValueError("days off need shifts")
+        settings["schedule"] = None if schedule["shifts"] is None else schedule
+        return settings | {"attrs": attrs | (given.get("attributes") or {})}
+
+    def _as_stored(self, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Tried on an empty floor, so that the engine's own rules judge it, and spell it as a real floor would."""
+        event = self._trial.step({"do": "add_agent", "agent": name, **settings}).own[0]
+        if event["event"] == "refused":
+            raise ValueError(event["message"])
+        stored = settings_of(self._trial.state.agents[name])
+        self._trial.handle({"do": "remove_agent", "agent": name})
+        return stored
+
+
+def is_total(cell: str) -> bool:
+    return not cell.startswith('"') and key(cell) in _TOTALS
+
+
+def roster_queues(path: str | Path) -> list[str]:
+    """Each once, whatever its letter case. Raises UserError."""
+    with naming(path):
+        columns = Columns(NAMES, {})
+        table = read_table(read_file(path), columns.recognise)
+        places = columns.match(table.header).get("queues", ())
+    names: dict[str, str] = {}
+    for place in places:
+        for cell in table.column(place):
+            for name in _names(cell):
+                names.setdefault(plain_lower(name), name)
+    return list(names.values())
+
+
+def _names(cell: str) -> list[str]:
+    with suppress(ValueError, RecursionError):
+        if cell.startswith("["):
+            return [name for name in json.loads(cell) if isinstance(name, str)]
+    return parts(cell)

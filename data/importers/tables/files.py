@@ -1,0 +1,120 @@
+"""From a path to text or worksheets. The content decides which, never the file's name."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import UserError
+
+MAX_BYTES = 512 * 2**20
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_SQLITE = b"SQLite format 3"
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF-": "a PDF",
+    _SQLITE: "a SQLite database",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh9": "a bzip2 archive",
+}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+
+
+class Text(NamedTuple):
+    content: str
+    encoding: str
+
+
+class Workbook(NamedTuple):
+    content: bytes
+
+
+@contextmanager
+def naming(path: str | Path) -> Iterator[None]:
+    """Put the file's name before any error raised inside."""
+    try:
+        yield
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from None
+
+
+def is_database(path: str | Path) -> bool:
+    """A pipe is none, and is not looked into, since that would use up its first bytes."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return file.read(len(_SQLITE)) == _SQLITE
+    return False
+
+
+def read_file(path: str | Path) -> Text | Workbook:
+    try:
+        with Path(path).open("rb") as file:
+            content = _limited(file)
+    except OSError as error:
+        raise UserError(f"cannot be read: {error.strerror or error}") from None
+    if content.startswith(b"\x1f\x8b"):
+        try:
+            content = _limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        except (OSError, EOFError, zlib.error):
+            raise UserError("the gzip file is damaged or cut short") from None
+    return Workbook(content) if content.startswith(b"PK\x03\x04") else _decode(content)
+
+
+def _limited(file: io.BufferedIOBase) -> bytes:
+    content = bytearray()
+    while block := file.read(2**20):
+        content += block
+        check_size(len(content))
+    return bytes(content)
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MAX_BYTES:
+        raise UserError(f"it holds more than {MAX_BYTES // 2**20} MB: export a shorter period")
+
+
+def _decode(content: bytes) -> Text:
+    for magic, kind in _OTHER_FORMATS.items():
+        if content.startswith(magic):
+            raise UserError(f"this is {kind}: save it as CSV or xlsx")
+    if encoding := _wide_encoding(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise UserError(f"the {encoding} text is damaged at byte {error.start:,}") from None
+    else:
+        try:
+            text, encoding = content.decode("utf-8-sig"), "UTF-8"
+        except UnicodeDecodeError:
+            # Byte by byte, so that a file pasted together from both encodings keeps all its accents.
+            text, encoding = content.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252), "Windows-1252"
+    if not text.strip():
+        raise UserError("the file is empty")
+    head = text[:4096]
+    if sum("\x00" < character < "\t" or "\x0e" <= character < "\x1b" for character in head) > len(head) / 50:
+        raise UserError("this is not a text file or an xlsx workbook")
+    return Text(text.replace("\r\n", "\n").replace("\r", "\n"), encoding)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows as a zero beside each digit and separator, always on the same side.
+    even, odd = content[:1000:2], content[1:1000:2]
+    for high, low, encoding in ((odd, even, "UTF-16-LE"), (even, odd, "UTF-16-BE")):
+        if high.count(0) > len(high) / 3 and low.count(0) < len(low) / 20:
+            return encoding
+    return None

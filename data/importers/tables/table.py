@@ -1,0 +1,76 @@
+"""Finds the table in a file: its delimiter or worksheet, its header, and its rows."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...errors import UserError
+from .files import Text, Workbook
+from .rows import Row, Skipped, sheet_rows, text_rows
+from .text import quoted
+
+HEADER_WITHIN_LINES = 100
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DECORATION = re.compile(r"(```|~~~)\w*|[-=+:| ]+")
+
+Recognise = Callable[[Sequence[str]], int]
+"""Given a row, how many of the wanted columns it names."""
+
+
+@dataclass
+class Table:
+    form: str
+    """How the file was read, in words."""
+    delimiter: str | None
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    """Each has as many cells as the header."""
+    skipped: list[Skipped] = field(default_factory=list)
+
+    def column(self, index: int) -> list[str]:
+        return [row.cells[index] for row in self.rows]
+
+
+def read_table(source: Text | Workbook, recognise: Recognise) -> Table:
+    """The header is the row that names most of the wanted columns; whatever stands above it is a title."""
+    if isinstance(source, Workbook):
+        sheets = sheet_rows(source)
+        name, header = _best_header({name: rows[:HEADER_WITHIN_LINES] for name, rows in sheets.items()}, recognise)
+        return _fill(Table(f"worksheet {quoted(name)}", None, header), sheets[name])
+    lines = source.content.split("\n")
+    tops = {delimiter: text_rows(lines[:HEADER_WITHIN_LINES], delimiter) for delimiter in _DELIMITERS}
+    delimiter, header = _best_header(tops, recognise)
+    form = f"{source.encoding} text with {_DELIMITERS[delimiter]}"
+    return _fill(Table(form, delimiter, header), text_rows(lines, delimiter))
+
+
+def _best_header(readings: Mapping[str, Iterable[Row | Skipped]], recognise: Recognise) -> tuple[str, Row]:
+    def merit(candidate: tuple[str, Row]) -> tuple[int, int]:
+        cells = [cell for cell in candidate[1].cells if cell]
+        figures = sum(cell[0].isdigit() for cell in cells)
+        # "Created, 2024-02-01" above the table names a column too, and so may a row of data.
+        named = recognise(cells)
+        return named if named > 1 or not figures else 0, len(cells) - figures
+
+    candidates = [(name, row) for name, rows in readings.items() for row in rows if isinstance(row, Row) and row.cells]
+    if not candidates:
+        raise UserError(f"there is no table in the first {HEADER_WITHIN_LINES} lines")
+    return max(candidates, key=merit)
+
+
+def _fill(table: Table, rows: Iterable[Row | Skipped]) -> Table:
+    names = table.header.cells
+    for row in rows:
+        if row.line <= table.header.line:
+            continue
+        if isinstance(row, Skipped):
+            table.skipped.append(row)
+        elif row.cells == names:
+            table.skipped.append(Skipped(row.line, "it repeats the header"))
+        elif len(row.cells) > len(names):
+            table.skipped.append(Skipped(row.line, f"it has {len(row.cells)} cells, and the header {len(names)}"))
+        elif not all(not cell or _DECORATION.fullmatch(cell) for cell in row.cells):
+            row.cells.extend([""] * (len(names) - len(row.cells)))
+            table.rows.append(row)
+    return table

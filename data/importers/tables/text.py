@@ -1,0 +1,42 @@
+"""A file's text, made safe to show and easy to compare."""
+
+import re
+import unicodedata
+
+_ESCAPE_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_PUNCTUATION = re.compile(r"[\x00-/:-@\[-`{-\x7f\s]+")
+_BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "\\n"})
+_QUOTED_CHARS = 40
+
+
+def clean(cell: str) -> str:
+    """One line of printable text, with single spaces and composed accents."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", _ESCAPE_CODE.sub("", cell)))
+    return " ".join(cell.split())
+
+
+def plain_lower(text: str) -> str:
+    """Lower case, with full-width letters and digits made plain."""
+    return text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).casefold()
+
+
+def words(text: str) -> list[str]:
+    """`Talk time`, `talk_time` and `talkTime` have the same words."""
+    return _PUNCTUATION.sub(" ", fold(_WORD_BREAK.sub(" ", text))).split()
+
+
+def key(text: str) -> str:
+    return "".join(words(text))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell that should hold a figure says that there is none."""
+    return cell.lower() in _BLANKS
+
+
+def quoted(text: str) -> str:
+    text = clean(text)
+    return f'"{text}"' if len(text) <= _QUOTED_CHARS else f'"{text[:_QUOTED_CHARS]}..."'

@@ -1,0 +1,1 @@
+"""Traffic to replay: from a table, an Asterisk `queue_log` or a stored floor."""

@@ -1,0 +1,178 @@
+"""Works out how a table says when each item arrived: in one column or two, as text or as numbers."""
+
+from collections.abc import Callable, Collection, Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from ....engine.times import DAY_MS, SECOND_MS, to_ms
+from ...errors import UserError
+from ..dates import DateOrder, date_order, is_date, is_time, parse_moment
+from ..tables.durations import UNIT_NAMES, split_unit
+from ..tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
+from ..tables.table import Table
+from ..tables.text import is_blank, key, quoted
+
+ArrivalUnit = Literal["days", "seconds"]
+
+LATEST_MS = to_ms(datetime(2200, 1, 1, tzinfo=UTC))
+
+_SERIAL_EPOCH = datetime(1899, 12, 30)
+_SERIAL_DAYS = range(32874, 73051)  # 1990 to 2099
+_SERIAL_SPAN_DAYS = 1100
+_MILLISECONDS_FROM = 10**11  # As seconds, this would be the year 5138.
+_ORDERS = {"dmy": ", day first", "mdy": ", month first", None: ""}
+_SAMPLE_ROWS = 200
+
+
+class Arrivals(NamedTuple):
+    places: list[int]
+    read: Callable[[str], float | None]
+    form: str
+
+    def at_ms(self, text: str) -> int:
+        """Raises ValueError, saying what is wrong with the text."""
+        at_ms = self.read(text)
+        if at_ms is None:
+            raise ValueError("is not a date and time")
+        if not 0 <= at_ms < LATEST_MS:
+            raise ValueError("is not between 1970 and 2199")
+        return round(at_ms)
+
+
+def find_arrivals(
+    table: Table,
+    places: Sequence[int],
+    taken: Collection[int],
+    order: DateOrder | None,
+    mark: DecimalMark | None,
+    zone: tzinfo,
+    unit: ArrivalUnit | None,
+) -> Arrivals:
+    """`places` is where the header says arrivals are; if that is half of the answer, the other half is looked for."""
+    places = list(places) if len(places) == 2 else _with_other_half(table, places[0], taken)
+    if len(places) == 2 and _mostly(table, places[0], is_time):
+        places.reverse()
+    first = places[0]
+    if len(places) == 1 and _mostly(table, first, lambda cell: is_number(cell) and not _is_compact(cell)):
+        return _from_numbers(table, first, decimal_mark(table, first, mark), zone, unit)
+    order = date_order(((row.line, row.cells[first]) for row in table.rows), order)
+    no_dates = len(places) == 1 and _mostly(table, first, is_time)
+    no_times = len(places) == 1 and _mostly(table, first, is_date)
+
+    def read(text: str) -> int | None:
+        if len(places) == 2:
+            text = without_serials(text)
+            if is_date(text):  # A row whose time is missing did not arrive at midnight.
+                return None
+        # A day after the epoch, so that no zone puts the morning before it.
+        moment = parse_moment(f"1970-01-02 {text}" if no_dates else text, order, zone)
+        return None if moment is None else to_ms(moment)
+
+    form = "times with no date" if no_dates else "dates with no time" if no_times else "dates and times"
+    return Arrivals(places, read, f"{form}{_ORDERS[order]}, in {zone} unless they say otherwise")
+
+
+def _with_other_half(table: Table, index: int, taken: Collection[int]) -> list[int]:
+    has_time = _mostly(table, index, _is_time_of_day)
+    if not has_time and not _mostly(table, index, _is_day):
+        return [index]
+    headers = table.header.cells
+    free = [other for other in range(len(headers)) if other != index and other not in taken]
+    halves = [other for other in free if _mostly(table, other, _is_day if has_time else _is_time_of_day)]
+    for stem in (_stem(headers[index]), ""):
+        if named := [other for other in halves if headers[other] and _stem(headers[other]) == stem]:
+            return [named[0], index] if has_time else [index, named[0]]
+    if spelt := [other for other in halves if not _mostly(table, other, is_number)]:
+        day, clock = (headers[spelt[0]], headers[index]) if has_time else (headers[index], headers[spelt[0]])
+        if not _mostly(table, index, is_number):
+            raise UserError(
+                f"{quoted(headers[index])} has no {'dates' if has_time else 'times of day'}. "
+                f'If they are in {quoted(headers[spelt[0]])}, say --column arrival="{day}+{clock}"; if not, remove it'
+            )
+    return [index]
+
+
+def _stem(header: str) -> str:
+    """`Start date` and `Start time` have the same stem."""
+    stem = key(split_unit(header)[0])
+    for word in ("timeofday", "date", "time", "day"):
+        stem = stem.replace(word, "")
+    return stem
+
+
+def _mostly(table: Table, index: int, fits: Callable[[str], bool]) -> bool:
+    spread = table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1]
+    cells = [row.cells[index] for row in spread if not is_blank(row.cells[index])]
+    return bool(cells) and 2 * sum(map(fits, cells)) >= len(cells)
+
+
+def _is_compact(cell: str) -> bool:
+    return cell.isdigit() and len(cell) in (8, 14) and cell.startswith(("19", "20")) and is_date(cell[:8])
+
+
+def _is_serial_day(cell: str) -> bool:
+    return len(cell) == 5 and cell.isdecimal() and int(cell) in _SERIAL_DAYS
+
+
+def _is_day(cell: str) -> bool:
+    return is_date(cell) or _is_serial_day(cell)
+
+
+def _day_fraction(cell: str) -> float | None:
+    return parse_number(cell.replace(",", ".")) if cell == "0" or cell.startswith(("0.", "0,")) else None
+
+
+def _is_time_of_day(cell: str) -> bool:
+    return is_time(cell) or _day_fraction(cell) is not None
+
+
+def without_serials(text: str) -> str:
+    """A spreadsheet that has lost its formats shows a date as 45323, and a time as 0.29."""
+    day, _, rest = text.partition(" ")
+    if _is_serial_day(day):
+        text = f"{_serial(int(day)).date()} {rest}".strip()
+    rest, _, clock = text.rpartition(" ")
+    if (fraction := _day_fraction(clock)) is not None and fraction < 1:
+        text = f"{rest} {_serial(fraction).time()}"
+    return text
+
+
+def _serial(days: float) -> datetime:
+    # Few files keep enough decimals of a day to give the milliseconds, so a near miss of a second is that second.
+    exact_s = days * DAY_MS / SECOND_MS
+    return _SERIAL_EPOCH + timedelta(seconds=round(exact_s, 0 if abs(exact_s - round(exact_s)) < 0.05 else 3))
+
+
+def _are_serials(numbers: Sequence[float], header: str) -> bool:
+    """Whether sorted numbers are a spreadsheet's days. Seconds since midnight can be just as large."""
+    # The tenths at either end are left out, so that a totals row or a slip cannot change how the rest is read.
+    low, middle, high = numbers[len(numbers) // 10], numbers[len(numbers) // 2], numbers[-1 - len(numbers) // 10]
+    if int(middle) not in _SERIAL_DAYS or high - low >= _SERIAL_SPAN_DAYS:
+        return False
+    finer_than_ms = any(round(number, 3) != number for number in numbers)
+    sharing_a_day = sum(int(earlier) == int(later) for earlier, later in pairwise(numbers))
+    if finer_than_ms or 2 * sharing_a_day > len(numbers) or "date" in key(header):
+        return True
+    if all(number == int(number) for number in numbers):
+        return False
+    raise UserError(
+        f"{quoted(header)} holds numbers such as {middle:.10g}, which could be a spreadsheet's days "
+        f"({_serial(middle):%Y-%m-%d %H:%M}) or seconds. Say which with --arrival-unit days or --arrival-unit seconds"
+    )
+
+
+def _from_numbers(table: Table, index: int, mark: DecimalMark, zone: tzinfo, unit: ArrivalUnit | None) -> Arrivals:
+    numbers = sorted(number for cell in table.column(index) if (number := parse_number(cell, mark)) is not None) or [0]
+    header, middle = table.header.cells[index], numbers[len(numbers) // 2]
+    unit_ms = {"days": DAY_MS, "seconds": SECOND_MS}[unit] if unit else split_unit(header)[1]
+    serial = _are_serials(numbers, header) if unit_ms is None else unit_ms == DAY_MS and int(middle) in _SERIAL_DAYS
+    scale_ms = unit_ms or (1 if middle >= _MILLISECONDS_FROM else SECOND_MS)
+
+    def read(text: str) -> float | None:
+        number = parse_number(text, mark)
+        if number is None or not serial:
+            return None if number is None else number * scale_ms
+        return to_ms(_serial(number).replace(tzinfo=zone)) if int(number) in _SERIAL_DAYS else None
+
+    return Arrivals([index], read, f"spreadsheet dates, in {zone}" if serial else f"{UNIT_NAMES[scale_ms]} since 1970")

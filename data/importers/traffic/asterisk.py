@@ -1,0 +1,110 @@
+"""Traffic from an Asterisk `queue_log`: `epoch|call|queue|agent|EVENT|arguments`.
+
+Callers' numbers are personal, so no argument of ENTERQUEUE is kept and no line is ever quoted.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ....engine.simulation.traffic import Contact
+from ....engine.times import SECOND_MS
+from ....engine.wording import count
+from ..tables.files import Text
+from ..tables.rows import Skipped
+from ..tables.text import clean
+from .arrivals import LATEST_MS
+from .log import Traffic
+
+_COMPLETED = ("COMPLETEAGENT", "COMPLETECALLER")
+_TRANSFERRED = ("BLINDTRANSFER", "ATTENDEDTRANSFER", "TRANSFER")
+_LEFT = ("ABANDON", "EXITWITHTIMEOUT", "EXITWITHKEY", "EXITEMPTY")
+_SIGNATURE = re.compile(r"^\W*[\d.]+ ?(\|[^|\n]*){3}\| ?(ENTERQUEUE|QUEUESTART|CONFIGRELOAD)\b", re.M | re.I)
+_EPOCH = re.compile(r"\d{1,10}(\.\d+)?", re.ASCII)
+_SECONDS = re.compile(r"\d{1,7}(\.\d+)?", re.ASCII)
+
+
+class _Line(NamedTuple):
+    at_ms: int
+    call: str
+    queue: str
+    agent: str
+    event: str
+    arguments: list[str]
+
+
+def is_queue_log(text: Text) -> bool:
+    return "|" in text.content and _SIGNATURE.search(text.content) is not None
+
+
+def read_queue_log(text: Text) -> Traffic:
+    contacts: list[Contact] = []
+    skipped: list[Skipped] = []
+    # A call that overflows or is transferred enters another queue under the same id: each entry is a contact.
+    latest: dict[tuple[str, str], int] = {}
+    for number, content in enumerate(text.content.split("\n"), 1):
+        if not content.strip():
+            continue
+        if not (line := _parse(content)):
+            skipped.append(Skipped(number, "it is not epoch|call|queue|agent|EVENT"))
+        elif line.event == "ENTERQUEUE":
+            latest[line.call, line.queue] = len(contacts)
+            contacts.append(Contact(id=line.call, arrival_ms=line.at_ms, queue=line.queue or None))
+        elif line.event in ("CONNECT", *_COMPLETED, *_TRANSFERRED, *_LEFT):
+            if (index := latest.get((line.call, line.queue))) is not None:
+                contacts[index] = _advance(contacts[index], line)
+            else:
+                skipped.append(Skipped(number, "its call entered the queue before the log begins"))
+    return Traffic(contacts, _understood(text, contacts), skipped)
+
+
+def _parse(content: str) -> _Line | None:
+    cells = [clean(cell) for cell in content.split("|")]
+    if len(cells) < 5 or not _EPOCH.fullmatch(cells[0]):
+        return None
+    at_ms = round(float(cells[0]) * SECOND_MS)
+    return _Line(at_ms, cells[1], cells[2], cells[3], cells[4].upper(), cells[5:]) if at_ms < LATEST_MS else None
+
+
+def _advance(contact: Contact, line: _Line) -> Contact:
+    """Older versions omit trailing arguments; the lines' own times then say the same."""
+    if contact.outcome == "abandoned" or contact.handle_ms is not None:
+        return contact
+    since_ms = max(0, line.at_ms - contact.arrival_ms)
+    if line.event in _LEFT:
+        wait_ms = _argument_ms(line.arguments, 2, since_ms) if line.event == "ABANDON" else since_ms
+        return contact if contact.outcome else replace(contact, outcome="abandoned", wait_ms=wait_ms)
+    figures = _last_figures(line.arguments) if line.event in _TRANSFERRED else line.arguments
+    if contact.wait_ms is None:
+        agent = None if line.agent in ("", "NONE") else line.agent
+        contact = replace(contact, outcome="answered", agent=agent, wait_ms=_argument_ms(figures, 0, since_ms))
+    if line.event == "CONNECT":
+        return contact
+    return replace(contact, handle_ms=_argument_ms(figures, 1, max(0, since_ms - (contact.wait_ms or 0))))
+
+
+def _last_figures(arguments: Sequence[str]) -> list[str]:
+    """A transfer's head varies, and is followed by seconds waited, seconds talked and, lately, the position."""
+    given = [argument for argument in arguments if argument]
+    figures = list(takewhile(_SECONDS.fullmatch, reversed(given)))[:3]
+    return figures[::-1] if len(figures) > 1 else []
+
+
+def _argument_ms(arguments: Sequence[str], index: int, otherwise_ms: int) -> int:
+    if index < len(arguments) and _SECONDS.fullmatch(arguments[index]):
+        return round(float(arguments[index]) * SECOND_MS)
+    return otherwise_ms
+
+
+def _understood(text: Text, contacts: Sequence[Contact]) -> list[str]:
+    outcomes = [contact.outcome for contact in contacts]
+    unfinished = sum(contact.outcome == "answered" and contact.handle_ms is None for contact in contacts)
+    return [
+        f"an Asterisk queue_log in {text.encoding}; callers' numbers are dropped",
+        f"{count(len(contacts), 'call')} entered: {outcomes.count('answered'):,} answered "
+        f"({unfinished:,} never completed), {outcomes.count('abandoned'):,} abandoned, "
+        f"{outcomes.count(None):,} with no ending",
+    ]

@@ -1,0 +1,88 @@
+"""Follows a floor's events, and makes a row of traffic of each wait that the measures count."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec import to_builtins
+from msgspec.structs import replace
+
+from ....engine.simulation.traffic import Contact, Outcome
+from ....engine.state import Event, Item
+
+
+@dataclass(slots=True)
+class _Entry:
+    place: int
+    answered: Contact | None = None
+    worked_ms: int = 0
+
+
+class Contacts:
+    """Tell it of each event about an item. Waits that began before the first of them are passed over."""
+
+    def __init__(self) -> None:
+        self._rows: list[Contact | None] = []
+        self._open: dict[str, _Entry] = {}
+        self.removed = 0
+        self.entered_again = 0
+
+    def follow(self, event: Event, before: Item | None, now_ms: int) -> None:
+        """`before` is the item as it stood before the event."""
+        name = event["event"]
+        again = name == "reopened" or (name == "transferred" and before is not None and before.answered)
+        if before is not None and (entry := self._open.get(before.id)) is not None:
+            if "waited" in event:
+                self._end_wait(entry, event, before, now_ms)
+            elif name in ("wrapping", "closed", "parked") or again:
+                self._end_work(entry, before, now_ms)
+            elif name in ("assigned", "requeued"):
+                entry.worked_ms += _spell_ms(before, now_ms)
+        if name == "item_added" or again:
+            self._open[event["item"]] = _Entry(len(self._rows))
+            self._rows.append(None)
+            self.entered_again += again
+
+    def finish(self, items: dict[str, Item], now_ms: int) -> list[Contact]:
+        """By arrival. Work that is not over has no handle time, and a wait that is not over has no outcome."""
+        for item, entry in self._open.items():
+            self._rows[entry.place] = entry.answered or _contact(items[item], now_ms, None)
+        return sorted(filter(None, self._rows), key=lambda contact: contact.arrival_ms)
+
+    def _end_wait(self, entry: _Entry, event: Event, item: Item, now_ms: int) -> None:
+        if event["event"] == "assigned":
+            entry.answered = replace(_contact(item, now_ms, "answered"), agent=event["agent"], by_bot="bot" in event)
+            return
+        del self._open[item.id]
+        if event["outcome"] == "abandoned":
+            self._rows[entry.place] = _contact(item, now_ms, "abandoned")
+        else:
+            self.removed += 1
+
+    def _end_work(self, entry: _Entry, item: Item, now_ms: int) -> None:
+        del self._open[item.id]
+        if entry.answered is not None:
+            self._rows[entry.place] = replace(entry.answered, handle_ms=entry.worked_ms + _spell_ms(item, now_ms))
+
+
+def _spell_ms(item: Item, now_ms: int) -> int:
+    return now_ms - item.since_ms if item.state == "assigned" else 0
+
+
+def _contact(item: Item, now_ms: int, outcome: Outcome | None) -> Contact:
+    """The item as it stands when its wait ends, since that is the queue in which it counts."""
+    extras: dict[str, Any] = {
+        "labels": item.labels or None,
+        "selectors": [to_builtins(selector) for selector in item.selectors] or None,
+        "units": item.units,
+        "affinity": item.affinity,
+    }
+    return Contact(
+        item.id,
+        item.wait_from_ms,
+        item.queue,
+        item.skills,
+        item.attrs,
+        wait_ms=now_ms - item.wait_from_ms,
+        outcome=outcome,
+        extras={name: value for name, value in extras.items() if value is not None} or None,
+    )

@@ -1,0 +1,167 @@
+"""The one task that uses a floor's connection and engine.
+
+A transaction that is cancelled may commit all the same. So callers only queue requests and wait for answers: they can
+be cancelled at any moment, and this task never is.
+"""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
+
+from ...engine.machine import Step
+from ..errors import FloorError, StoreError
+from .clock import Clock
+from .replica import Replica
+from .transaction import Sent, Transaction
+
+T = TypeVar("T")
+
+POLL_S = 0.1
+RECOVER_S = 1.0
+_MOST_GROUPED = 500
+
+
+class _Request(NamedTuple):
+    work: Sequence[Sent] | Callable[[], Awaitable[Any]]
+    """Commands, which may share a commit with their neighbours', or anything else."""
+    answer: asyncio.Future[Any]
+
+
+class Writer:
+    def __init__(
+        self,
+        replica: Replica,
+        clock: Clock,
+        *,
+        read_only: bool,
+        publish: Callable[[], None],
+        echo: Callable[[Sequence[Step]], None],
+    ) -> None:
+        self.stale: str | None = None
+        self._replica, self._clock, self._read_only = replica, clock, read_only
+        self._publish, self._echo = publish, echo
+        self._requests: deque[_Request] = deque()
+        self._wake = asyncio.Event()
+        self._closing = False
+        self._task = asyncio.create_task(self._run(), name=f"floor {replica.name}")
+
+    async def send(self, commands: Sequence[Sent]) -> list[Step]:
+        steps: list[Step] = await self.ask(commands)
+        return steps
+
+    async def call(self, work: Callable[[], Awaitable[T]]) -> T:
+        result: T = await self.ask(work)
+        return result
+
+    async def close(self) -> None:
+        """Finish what has been asked, then let go of the database."""
+        self._closing = True
+        self._wake.set()
+        await asyncio.shield(self._task)
+
+    async def write(self, decide: Callable[[Transaction], Awaitable[None]]) -> list[Step]:
+        """For use inside `call`."""
+        try:
+            steps = await self._replica.write(decide)
+        except Exception as error:
+            await self._fail(error)
+            raise
+        self.stale = None
+        self._publish()
+        self._echo(steps)
+        return steps
+
+    async def refresh(self) -> None:
+        """For use inside `call`."""
+        try:
+            await self._replica.refresh()
+        except Exception as error:
+            await self._fail(error)
+            raise
+        self._publish()
+
+    def ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> asyncio.Future[Any]:
+        """The work is done before the floor closes, whether or not anyone waits for the answer."""
+        if self._closing:
+            raise FloorError(f"{self._replica.name} is closed")
+        request = _Request(work, asyncio.get_running_loop().create_future())
+        self._requests.append(request)
+        self._wake.set()
+        return request.answer
+
+    async def _run(self) -> None:
+        look_at_s = time.monotonic() + POLL_S
+        try:
+            while self._requests or not self._closing:
+                if self._requests:
+                    await self._serve()
+                else:
+                    self._wake.clear()
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(look_at_s - time.monotonic()):
+                            await self._wake.wait()
+                if time.monotonic() >= look_at_s and not self._closing:
+                    await self._look()
+                    look_at_s = time.monotonic() + self._rest_s()
+        finally:
+            self._closing = True
+            for request in self._requests:
+                request.answer.cancel()
+            await self._replica.discard()
+
+    def _rest_s(self) -> float:
+        if self.stale:
+            return RECOVER_S
+        due_ms = self._replica.next_timer_ms()
+        return POLL_S if due_ms is None else min(POLL_S, max(1, due_ms - self._clock.now_ms()) / 1000)
+
+    async def _look(self) -> None:
+        """Take in others' commits, recover from a failure, and fire the timers that are due."""
+        try:
+            await self._replica.refresh()
+            self._publish()
+            due_ms = self._replica.next_timer_ms()
+            if due_ms is not None and due_ms <= self._clock.now_ms():
+                await self.write(Transaction.fire_timers)
+            elif self.stale and not self._read_only:
+                await self._replica.prove_writable()
+            self.stale = None
+        except Exception as error:  # Nobody is waiting to be told, so it is shown as staleness and tried again.
+            await self._fail(error)
+
+    async def _fail(self, error: Exception) -> None:
+        if isinstance(error, StoreError):
+            self.stale = error.cause
+        else:
+            self.stale = str(error) if isinstance(error, FloorError) else f"an unexpected failure: {error!r}"
+        await self._replica.discard()
+
+    async def _serve(self) -> None:
+        group = [self._requests.popleft()]
+        try:
+            work = group[0].work
+            results = [await work()] if callable(work) else await self._commit_together(group)
+        except Exception as error:
+            for request in group:
+                if not request.answer.done():
+                    request.answer.set_exception(error)
+        else:
+            for request, result in zip(group, results, strict=True):
+                if not request.answer.done():
+                    request.answer.set_result(result)
+
+    async def _commit_together(self, group: list[_Request]) -> list[list[Step]]:
+        """Add to the group the commands that are queued behind it, since a commit costs far more than a command."""
+        commands: list[Sent] = []
+        spans: list[slice] = []
+        while not callable(work := group[-1].work):
+            spans.append(slice(len(commands), len(commands) + len(work)))
+            commands += work
+            if len(commands) >= _MOST_GROUPED or not self._requests or callable(self._requests[0].work):
+                break
+            group.append(self._requests.popleft())
+        steps = await self.write(lambda transaction: transaction.send(commands))
+        return [steps[span] for span in spans]

@@ -1,0 +1,125 @@
+"""Long computation, kept from the event loop: beside a CPU-bound thread, every commit is many times slower.
+
+Each job has a plain subprocess of its own. A pool cannot stop a job that has begun, and `multiprocessing` needs a real
+`sys.stderr`, which Textual replaces.
+"""
+
+import asyncio
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any, Generic, TypeVar, TypeVarTuple
+
+from .errors import UserError
+
+T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
+
+_NICENESS = 10
+
+
+class WorkerError(UserError):
+    """The process gave no answer."""
+
+
+async def in_process(function: Callable[[*Arguments], T], *arguments: *Arguments, polite: bool = True) -> T:
+    """Call a module's function, with arguments and a result that can be pickled. Cancelling ends the process.
+
+    A `polite` process gives way to other work, such as a live floor's.
+    """
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(_NICENESS * polite)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            start_new_session=True,
+        )
+    except OSError as error:
+        raise WorkerError(f"cannot start a worker process: {error.strerror}") from error
+    try:
+        # Shielded, since the thread must run to collect the process, even if it has yet to start.
+        exchange = asyncio.get_running_loop().run_in_executor(None, _exchange, process, (function, arguments))
+        answer = await asyncio.shield(exchange)
+    finally:
+        process.kill()
+    if answer is None:
+        raise WorkerError(f"the worker process ended with no answer (status {process.returncode})")
+    result: T
+    result, failure = answer
+    if failure is not None:
+        raise failure
+    return result
+
+
+def _exchange(process: "subprocess.Popen[bytes]", job: object) -> tuple[Any, Exception | None] | None:
+    assert process.stdin is not None and process.stdout is not None
+    answer = None
+    with suppress(OSError, EOFError, pickle.UnpicklingError), process:
+        # Straight into the pipe: each write lets other threads run, where `dumps` would hold them up throughout.
+        pickle.dump(job, process.stdin, pickle.HIGHEST_PROTOCOL)
+        process.stdin.flush()
+        answer = pickle.load(process.stdout)
+    return answer
+
+
+class Latest(Generic[T]):
+    """Work of which only the newest matters. Asking again cancels what is under way, so no stale result arrives."""
+
+    def __init__(self, deliver: Callable[[T], None], fail: Callable[[Exception], None]) -> None:
+        self._deliver, self._fail = deliver, fail
+        self._task: asyncio.Task[None] | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def ask(self, work: Callable[[], Awaitable[T]], *, after_s: float = 0) -> None:
+        self.cancel()
+        self._task = asyncio.create_task(self._run(work, after_s))
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+            self._task = None
+
+    async def _run(self, work: Callable[[], Awaitable[T]], after_s: float) -> None:
+        await asyncio.sleep(after_s)
+        try:
+            result = await work()
+        except Exception as error:
+            self._task = None
+            self._fail(error)
+        else:
+            self._task = None
+            self._deliver(result)
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a job prints must not pass for its answer.
+    if sys.platform != "win32":
+        os.nice(int(sys.argv[1]))
+    function, arguments = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    answer: tuple[object, Exception | None]
+    try:
+        answer = function(*arguments), None
+    except Exception as error:
+        answer = None, error
+    pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
+    answers.flush()
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,46 @@
+import asyncio
+import os
+import subprocess
+import time
+
+import pytest
+
+from floorwalker.data.worker import Latest, WorkerError, in_process
+
+
+async def test_a_job_runs_elsewhere_and_may_print():
+    assert await in_process(os.getpid) != os.getpid()
+    assert await in_process(os.write, 1, b"noise") == 5
+
+
+async def test_failures_come_back():
+    with pytest.raises(ValueError, match="invalid literal"):
+        await in_process(int, "x")
+    with pytest.raises(WorkerError, match="status 3"):
+        await in_process(os._exit, 3)
+
+
+async def test_cancelling_ends_the_process(monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[0])
+    task = asyncio.create_task(in_process(time.sleep, 1000))
+    await asyncio.sleep(0.3)
+    task.cancel()
+    assert await asyncio.to_thread(started[0].wait, 20) != 0
+
+
+async def test_only_the_latest_is_delivered():
+    heard, gate = asyncio.Queue(), asyncio.Event()
+
+    async def slow():
+        await gate.wait()
+        return "stale"
+
+    latest = Latest(heard.put_nowait, heard.put_nowait)
+    latest.ask(slow)
+    await asyncio.sleep(0.01)
+    gate.set()
+    latest.ask(lambda: asyncio.sleep(0, "fresh"), after_s=0.01)
+    assert (await heard.get(), latest.busy) == ("fresh", False)
+    latest.ask(lambda: in_process(int, "x"))
+    assert isinstance(await heard.get(), ValueError)
