@@ -7,8 +7,9 @@ from datetime import UTC, tzinfo
 from itertools import groupby
 from pathlib import Path
 
+from ..data.importers.tables.rows import Skipped
 from ..data.importers.traffic.log import Traffic
-from ..data.importers.traffic.read import Skipped, read_traffic
+from ..data.importers.traffic.read import read_traffic
 from ..data.importers.traffic.table import NAMES
 from ..data.locations import shown
 from ..engine.wording import count

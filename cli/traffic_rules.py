@@ -37,7 +37,7 @@ def fit_to_rules(
     queue = args.queue or _only_queue(staffed if rules is None else rules.queues, contacts)
     asked = sorted({contact.queue or queue for contact in contacts})
     if rules is None:
-        others = [name for name in staffed if plain_lower(name) not in map(fold, asked)]
+        others = [name for name in staffed if plain_lower(name) not in map(plain_lower, asked)]
         try:
             rules = read_rules(plain_rules([*asked, *others], auto_accept=auto_accept))
         except RulebookError as error:

@@ -138,7 +138,7 @@ class Floor:
         return await self._writer.send(commands)
 
     async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
-        """Commit the first of a long list, and as many more as fit in a short transaction, so that nobody waits long."""
+        """Commit the first of a long list, and as many more as fit in a short transaction: nobody waits long."""
         self._check_writable()
         return await self._writer.call(lambda: self._writer.write(lambda transaction: transaction.send_some(commands)))
 

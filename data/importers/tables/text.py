@@ -25,7 +25,7 @@ def plain_lower(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """`Talk time`, `talk_time` and `talkTime` have the same words."""
-    return _PUNCTUATION.sub(" ", fold(_WORD_BREAK.sub(" ", text))).split()
+    return _PUNCTUATION.sub(" ", plain_lower(_WORD_BREAK.sub(" ", text))).split()
 
 
 def key(text: str) -> str:

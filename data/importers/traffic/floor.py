@@ -12,9 +12,7 @@ from ...history.span import damage_explained, events_in, find_span
 from ...store.store import Store
 from .floor_contacts import Contacts
 from .floor_staff import STAFF_EVENTS, Staff, adding, repeating
-from .log import give_ids
-
-__all__ = ["FloorTraffic", "floor_traffic", "read_floor"]
+from .log import FloorTraffic, give_ids
 
 
 async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: int | None = None) -> FloorTraffic:

@@ -11,10 +11,8 @@ from ..tables.files import Text, is_database, naming, read_file
 from ..tables.numbers import DecimalMark
 from .arrivals import ArrivalUnit
 from .asterisk import is_queue_log, read_queue_log
-from .log import give_ids
+from .log import Traffic, give_ids
 from .table import read_traffic_table
-
-__all__ = ["Skipped", "Traffic", "read_traffic"]
 
 
 def read_traffic(

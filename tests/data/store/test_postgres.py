@@ -8,7 +8,6 @@ import pytest
 from postgres_server import new_database, sql
 
 from floorwalker.data.errors import FloorError
-from floorwalker.data.live import writer
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store import records, sqlite
 from floorwalker.data.store.store import Store
@@ -122,7 +121,7 @@ async def test_libpqs_variables_fill_in_what_the_url_leaves_out(live_site, monke
 
 @pytest.mark.parametrize("mode", ["fast", "immediate"])
 async def test_a_floor_outlives_a_restart_and_hears_of_commits_again(postgres_server, site, monkeypatch, mode):
-    monkeypatch.setattr(writer, "RECOVER_S", 0.05)
+    monkeypatch.setattr("floorwalker.data.live.writer.RECOVER_S", 0.05)
     site.location = postgres_server.new_database()
     await site.create("live")
     async with await site.open() as writer, await site.open(read_only=True) as reader:

@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from floorwalker.data.errors import UserError
-from floorwalker.data.importers.traffic.read import Skipped, read_traffic
+from floorwalker.data.importers.tables.rows import Skipped
+from floorwalker.data.importers.traffic.read import read_traffic
 from floorwalker.engine.simulation.traffic import Contact
 from floorwalker.engine.times import parse_time
 
