@@ -12,8 +12,8 @@ from ..data.locations import short_name
 from ..data.store.search import beginning
 from ..data.store.store import Store
 from ..engine.simulation.measures import NO_VALUE, Report
+from ..engine.text.when import write_when
 from ..engine.wording import count, quote
-from ..tui.dialogs.when import write_when
 from .option_types import duration_ms
 from .report_output import add_output_options, check_output, show_report
 from .span_options import add_span_options, read_span

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..engine.simulation.measures import Report
-from ..tui.plot import Axis, Series, plot, round_top
+from ..engine.text.plot import Axis, Series, plot, round_top
 
 _HEIGHT = 11
 _MOST_HOUR_LABELS = 12

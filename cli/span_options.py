@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import tzinfo
 
 from ..data.errors import UserError
-from ..tui.dialogs.when import EXAMPLES, When, read_when, write_when
+from ..engine.text.when import EXAMPLES, When, read_when, write_when
 
 
 def add_span_options(parser: ArgumentParser) -> None:

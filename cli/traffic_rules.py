@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from ..data.errors import UserError
-from ..data.importers.tables.text import plain_lower
 from ..data.importers.traffic.log import FloorTraffic, Traffic
 from ..data.scorers import SCORERS
 from ..engine.rules.problems import RulebookError
@@ -14,6 +13,7 @@ from ..engine.rules.read import read_rules
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import plain_rules
 from ..engine.simulation.traffic import Contact
+from ..engine.text.dates import plain_lower
 from ..engine.wording import count
 from .output import tell
 

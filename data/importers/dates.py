@@ -1,64 +1,17 @@
-"""Dates and times of day in their usual spellings. Nothing here guesses whether the day or the month comes first."""
+"""Whether a column's dates have the day or the month first."""
 
-import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from typing import Literal
 
+from ...engine.text.dates import DateOrder, order_shown
 from ..errors import UserError
-from .tables.text import plain_lower, quoted
-
-DateOrder = Literal["dmy", "mdy"]
-
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?", re.ASCII)
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\b", re.ASCII)
-_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})", r"(?P<year>\d{4}|\d\d)"
-_NAMED = [
-    re.compile("[-/., ]+".join(parts), re.ASCII)
-    for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR), (r"(?P<year>\d{4})", _MONTH, _DAY))
-]
-_TIME = re.compile(
-    r"(?P<hour>\d\d?)(?P<mark>[:.])(?P<minute>\d\d)(?:(?P=mark)(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r"(?: ?(?P<zone>[a-z]{1,5})?(?: ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?: utc)?)",
-    re.ASCII,
-)
-_DATE_THEN_TIME = re.compile(r"(.{6,40}?)(?:,? at |,? - |, ?|[ t_])(\d\d?[:.]\d\d(?!\.\d{4}).*)", re.ASCII)
-
-
-def is_time(cell: str) -> bool:
-    return ":" in cell and _TIME.fullmatch(plain_lower(cell)) is not None
-
-
-def is_date(cell: str) -> bool:
-    return any(_date(plain_lower(cell), order) for order in ("dmy", "mdy"))
-
-
-def parse_moment(cell: str, order: DateOrder | None, zone: tzinfo) -> datetime | None:
-    """A date, with or without a time; in `zone` unless it gives its own."""
-    text = plain_lower(cell)
-    if re.fullmatch(r"\d{14}", text):
-        text = f"{text[:8]}t{text[8:]}"
-    try:
-        moment = datetime.fromisoformat(text.upper()) if _is_iso(text) else _spelt_moment(text, order, zone)
-    except (ValueError, OverflowError):
-        return None
-    return moment.replace(tzinfo=zone) if moment and not moment.tzinfo else moment
+from .tables.text import quoted
 
 
 def date_order(cells: Iterable[tuple[int, str]], chosen: DateOrder | None) -> DateOrder | None:
     """Settle the order over a column of (line, cell). None if the column has no need of one."""
     seen: dict[str, str] = {}
     for line, cell in cells:
-        if found := _YEAR_LAST.match(_WEEKDAY.sub("", plain_lower(cell))):
-            first, second = int(found[1]), int(found[2])
-            kind = "same" if first == second or min(first, second) > 12 else "either"
-            if min(first, second) <= 12 < max(first, second):
-                kind = "dmy" if first > 12 else "mdy"
+        if kind := order_shown(cell):
             seen.setdefault(kind, f"line {line}: {quoted(cell)}")
     proven: list[DateOrder] = [order for order in ("dmy", "mdy") if order in seen]
     ask = "Say which with --date-order dmy or --date-order mdy"
@@ -71,51 +24,3 @@ def date_order(cells: Iterable[tuple[int, str]], chosen: DateOrder | None) -> Da
     if not chosen and not proven and "either" in seen:
         raise UserError(f"{seen['either']} could have the day or the month first, and no other row settles it. {ask}")
     return chosen or (proven[0] if proven else "dmy")
-
-
-def _is_iso(text: str) -> bool:
-    return re.fullmatch(r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d:\d\d|\d{8}t\d{6}z?", text) is not None
-
-
-def _spelt_moment(text: str, order: DateOrder | None, zone: tzinfo) -> datetime | None:
-    if day := _date(text, order):
-        return datetime.combine(day, time())
-    parts = _DATE_THEN_TIME.fullmatch(_WEEKDAY.sub("", text))
-    if not parts or not (day := _date(parts[1], order)) or not (clock := _TIME.fullmatch(parts[2])):
-        return None
-    hour = int(clock["hour"])
-    if clock["half"]:
-        if hour > 12:
-            return None
-        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
-    microsecond = int((clock["fraction"] or "").ljust(6, "0")[:6])
-    moment = datetime.combine(day, time(hour, int(clock["minute"]), int(clock["second"] or 0), microsecond))
-    if clock["sign"]:
-        offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
-        return moment.replace(tzinfo=timezone(-offset if clock["sign"] == "-" else offset))
-    if clock["zone"] in ("z", "utc", "gmt"):
-        return moment.replace(tzinfo=UTC)
-    if clock["zone"]:
-        # Names such as CST mean several zones, so only the floor's own are believed.
-        readings = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-        return next((reading for reading in readings if (reading.tzname() or "").lower() == clock["zone"]), None)
-    return moment
-
-
-def _date(text: str, order: DateOrder | None) -> date | None:
-    text = _WEEKDAY.sub("", text)
-    if found := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
-        year, month, day = map(int, found.groups())
-    elif order and (found := _YEAR_LAST.fullmatch(text)):
-        first, second, year = map(int, found.groups())
-        day, month = (first, second) if order == "dmy" else (second, first)
-    elif found := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
-        year, month, day = int(found["year"]), _MONTH_NUMBERS.get(found["month"], 0), int(found["day"])
-    else:
-        return None
-    if year < 100:
-        year += 1900 if year >= 70 else 2000
-    try:
-        return date(year, month, day)
-    except ValueError:
-        return None

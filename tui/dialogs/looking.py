@@ -7,10 +7,10 @@ from typing import Any
 from ...data.errors import UserError
 from ...data.store.search import Search
 from ...engine.state import Event
+from ...engine.text.when import EXAMPLES, read_when, write_when
 from ..source import Source
 from ..text import safe
 from .form import Field, Question
-from .when import EXAMPLES, read_when, write_when
 
 _WITH_SERIAL = re.compile(r"(.+?) +#(\d{1,15})", re.ASCII)
 

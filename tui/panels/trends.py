@@ -7,8 +7,8 @@ from itertools import groupby
 
 from ...data.history.trends import Period, Trend
 from ...engine.tally import Tally
+from ...engine.text.plot import LABEL_CELLS, Axis, Series, plot, round_top
 from ...engine.times import HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
-from ..plot import LABEL_CELLS, Axis, Series, plot, round_top
 from ..text import duration, percent
 from ..widgets.columns import Column
 from ..widgets.painted import Line, Painted

@@ -10,10 +10,10 @@ from textual.app import ComposeResult
 from ...data.history.past import Moment, Rewinder, read_past
 from ...data.store.store import Store
 from ...engine.machine import Machine
+from ...engine.text.when import write_when
 from ...engine.times import MINUTE_MS, SECOND_MS
 from ..context import Context
 from ..dialogs.looking import moment_form
-from ..dialogs.when import write_when
 from ..errand import Errand
 from ..panels.feed import FeedPanel
 from ..panels.journal import words_for

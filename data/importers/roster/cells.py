@@ -11,11 +11,11 @@ from typing import Any
 
 from ....engine.rules.rulebook import Rulebook
 from ....engine.state import PRESENCES
+from ....engine.text.dates import DateOrder, plain_lower
 from ....engine.wording import suggest
 from ...sheets import defused
-from ..dates import DateOrder
 from ..tables.numbers import parse_number
-from ..tables.text import clean, is_blank, plain_lower, quoted
+from ..tables.text import clean, is_blank, quoted
 from ..tables.values import parse_skills
 from .shifts import read_days_off, read_shifts
 

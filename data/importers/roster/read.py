@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ....engine.machine import Machine
 from ....engine.rules.rulebook import Rulebook
 from ....engine.state import Agent
+from ....engine.text.dates import plain_lower
 from ....engine.wording import count
 from ...agents import attribute_changes, same, settings_of
 from ...errors import UserError
@@ -20,7 +21,7 @@ from ..tables.files import naming, read_file
 from ..tables.numbers import DecimalMark
 from ..tables.rows import Row, Skipped
 from ..tables.table import Table, read_table
-from ..tables.text import key, plain_lower, quoted
+from ..tables.text import key, quoted
 from ..tables.values import Attribute, attribute_path, find_attributes, read_attributes
 from .cells import NAMES, parts, readers
 from .shifts import order_of_days_off

@@ -8,15 +8,15 @@ from typing import Any
 
 from ....engine.shifts import DAYS
 from ....engine.state import Shift
+from ....engine.text.dates import DateOrder, parse_moment, plain_lower, read_clock, read_weekday
 from ...errors import UserError
-from ..dates import DateOrder, date_order, parse_moment
-from ..tables.text import plain_lower, quoted
+from ..dates import date_order
+from ..tables.text import quoted
 from ..traffic.arrivals import without_serials
 
 NEVER = "never"
 """A schedule with no shift in it. With no schedule at all, an agent is always working."""
 
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"daily": DAYS, "weekdays": DAYS[:5], "weekends": DAYS[5:]}
 _DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*|\s+to\s+")
 _TIME = r"\d{1,2}(?:[:.]\d\d(?::00)?)?\s*(?:[ap]m)?"
@@ -57,18 +57,15 @@ def _days(text: str) -> list[str]:
 
 
 def _day(word: str) -> int:
-    for number, name in enumerate(_DAY_NAMES):
-        if len(word) > 1 and name.startswith(word.removesuffix(".")):
-            return number
+    if len(word) > 1 and (number := read_weekday(word.removesuffix("."))) is not None:
+        return number
     raise ValueError(f"{quoted(word)} is not a day such as mon, or days such as mon-fri")
 
 
 def _clock(text: str) -> str:
-    hours, minutes, *_ = (*map(int, re.findall(r"\d+", text)), 0)
-    twelve_hour = "m" in text
-    if minutes > 59 or (not 1 <= hours <= 12 if twelve_hour else (hours, minutes) > (24, 0)):
+    if not (clock := read_clock(text)) or re.match(r"0+(?!\d).*m", text):  # There is no 0am or 0pm.
         raise ValueError(f"{quoted(text)} is not a time of day")
-    return f"{hours % 12 + 12 * ('p' in text) if twelve_hour else hours:02}:{minutes:02}"
+    return f"{clock.hour:02}:{clock.minute:02}"
 
 
 def read_days_off(text: str, order: DateOrder | None = None) -> list[str]:

@@ -2,9 +2,10 @@
 
 import re
 
+from ....engine.text.dates import plain_lower
 from ....engine.times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
 from .numbers import DecimalMark, parse_number
-from .text import plain_lower, words
+from .text import words
 
 LONGEST_MS = 400 * DAY_MS
 

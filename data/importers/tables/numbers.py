@@ -7,9 +7,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
+from ....engine.text.dates import plain_lower
 from ...errors import UserError
 from .table import Table
-from .text import plain_lower, quoted
+from .text import quoted
 
 DecimalMark = Literal["point", "comma"]
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ....engine.text.dates import plain_lower
+
 _ESCAPE_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -16,11 +18,6 @@ def clean(cell: str) -> str:
     if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", _ESCAPE_CODE.sub("", cell)))
     return " ".join(cell.split())
-
-
-def plain_lower(text: str) -> str:
-    """Lower case, with full-width letters and digits made plain."""
-    return text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).casefold()
 
 
 def words(text: str) -> list[str]:

@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ....engine.text.dates import DateOrder, is_date, is_time, parse_moment
 from ....engine.times import DAY_MS, SECOND_MS, to_ms
 from ...errors import UserError
-from ..dates import DateOrder, date_order, is_date, is_time, parse_moment
+from ..dates import date_order
 from ..tables.durations import UNIT_NAMES, split_unit
 from ..tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
 from ..tables.table import Table

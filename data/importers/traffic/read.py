@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from pathlib import Path
 
+from ....engine.text.dates import DateOrder
 from ...errors import UserError
 from ...locations import is_url, shown
-from ..dates import DateOrder
 from ..tables.files import Text, is_database, naming, read_file
 from ..tables.numbers import DecimalMark
 from .arrivals import ArrivalUnit

@@ -7,10 +7,10 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from ....engine.simulation.traffic import Contact, Outcome
+from ....engine.text.dates import DateOrder
 from ....engine.times import HOUR_MS, SECOND_MS, to_datetime
 from ....engine.wording import count
 from ...errors import UserError
-from ..dates import DateOrder
 from ..tables.columns import Columns, missing
 from ..tables.durations import UNIT_NAMES, parse_duration, split_unit, unit_ms
 from ..tables.files import Text, Workbook

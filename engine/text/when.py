@@ -4,16 +4,14 @@ import re
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from ...data.importers.dates import parse_moment
-from ...engine.times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, local_day, to_datetime, to_ms
+from ..times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, local_day, to_datetime, to_ms
+from .dates import CLOCK, parse_moment, read_clock, read_weekday
 
 EXAMPLES = "10:40, 2pm, yesterday 9:15, 3 Mar 14:00, 20m ago"
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _UNITS_MS = {"s": SECOND_MS, "m": MINUTE_MS, "h": HOUR_MS, "d": DAY_MS}
 _AMOUNT = r"(\d{1,5}(?:\.\d+)?) ?(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?) ?"
 _AGO = re.compile(rf"-? ?(?:{_AMOUNT})+(?:ago)?", re.ASCII)
-_CLOCK = re.compile(r"(\d\d?)(?:[:.]?(\d\d)(?:[:.](\d\d))?)? ?(?:([ap])\.?m?\.?)?", re.ASCII)
 
 
 class When(NamedTuple):
@@ -52,7 +50,7 @@ def _read(text: str, now_ms: int, zone: tzinfo, on_day_ms: int | None) -> When |
             # A bare number is more likely part of the date: "3 Mar 2031" is no time of 20:31.
             if clock.isdigit() and any(char.isdigit() for char in "".join(day_words)):
                 continue
-            if _CLOCK.fullmatch(clock) and (day := _day(" ".join(day_words), today, zone)):
+            if CLOCK.fullmatch(clock) and (day := _day(" ".join(day_words), today, zone)):
                 return _on(day, clock, zone)
     if ":" in text and (moment := parse_moment(text, None, zone)):
         return When(to_ms(moment), to_ms(moment))
@@ -63,23 +61,18 @@ def _read(text: str, now_ms: int, zone: tzinfo, on_day_ms: int | None) -> When |
 
 
 def _on(day: date, text: str, zone: tzinfo) -> When | None:
-    if not (clock := _CLOCK.fullmatch(text)):
+    if not (clock := read_clock(text)) or clock.hour == 24:
         return None
-    hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-    if hour > (12 if clock[4] else 23) or minute > 59 or second > 59:
-        return None
-    if clock[4]:
-        hour = hour % 12 + (12 if clock[4] == "p" else 0)
-    at_ms = to_ms(datetime.combine(day, time(hour, minute, second), zone))
-    return When(at_ms, at_ms + (SECOND_MS if clock[3] else MINUTE_MS) - 1)
+    at_ms = to_ms(datetime.combine(day, time(*clock), zone))
+    has_seconds = sum(char.isdigit() for char in text) > len("hhmm")
+    return When(at_ms, at_ms + (SECOND_MS if has_seconds else MINUTE_MS) - 1)
 
 
 def _day(text: str, today: date, zone: tzinfo) -> date | None:
     if text in ("today", "yesterday"):
-        return today - timedelta(days=text == "yesterday")
-    for number, name in enumerate(_WEEKDAYS):
-        if len(text) >= 3 and name.startswith(text):
-            return today - timedelta(days=(today.weekday() - number) % 7)
+        return today if text == "today" else today - timedelta(days=1)
+    if len(text) >= 3 and (weekday := read_weekday(text)) is not None:
+        return today - timedelta(days=(today.weekday() - weekday) % 7)
     if ":" in text:
         return None
     gap = next((mark for mark in "/.-" if mark in text), " ")

@@ -2,8 +2,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from floorwalker.engine.text.when import read_when, write_when
 from floorwalker.engine.times import HOUR_MS, parse_time
-from floorwalker.tui.dialogs.when import read_when, write_when
 
 ZONE = ZoneInfo("America/New_York")
 NOW_MS = parse_time("2031-03-11T14:30", ZONE)  # A Tuesday, two days after the clocks went forward.
@@ -42,3 +42,13 @@ def test_anything_else_gets_examples(text):
 def test_the_order_of_day_and_month_is_not_guessed():
     with pytest.raises(ValueError, match="3 Feb or 2 Mar"):
         read_when("2/3/2031 10:00", NOW_MS, ZONE)
+
+
+def test_a_time_with_no_day_may_be_read_on_a_given_one():
+    day_ms = parse_time("2031-03-03T08:00", ZONE)
+    assert read_when("17:00", NOW_MS, ZONE, on_day_ms=day_ms).first_ms == parse_time("2031-03-03T17:00", ZONE)
+
+
+def test_a_day_at_the_end_of_the_calendar_is_refused():
+    with pytest.raises(ValueError, match="Try 10:40"):
+        read_when("9999-12-31", NOW_MS, ZONE)

@@ -1,0 +1,1 @@
+"""Words and figures for people, shared by every front end."""
