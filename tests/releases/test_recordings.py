@@ -1,0 +1,44 @@
+"""Programs written for a past release keep working: its scripts print the same events, byte for byte.
+
+Each folder holds a made-up floor (a random rulebook and script, with bad commands among them) and what that release's
+`floorwalker run` printed for it. A recording is never made again with later code, since it would then prove nothing.
+"""
+
+import json
+import lzma
+from pathlib import Path
+
+import pytest
+
+from floorwalker.cli import main
+from floorwalker.engine import Engine
+
+FOLDERS = sorted(rules.parent for rules in Path(__file__).parent.glob("*/*/rules.toml"))
+each_recording = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+
+
+def recorded(folder, name):
+    return lzma.decompress((folder / f"{name}.jsonl.xz").read_bytes())
+
+
+def test_the_recordings_are_found():
+    assert len(FOLDERS) >= 12
+
+
+@each_recording
+def test_run_prints_the_same_bytes(folder, tmp_path, capsysbinary):
+    script = tmp_path / "script.jsonl"
+    script.write_bytes(recorded(folder, "script"))
+
+    main(["run", str(folder / "rules.toml"), str(script)])
+
+    assert capsysbinary.readouterr().out.split(b"\n") == recorded(folder, "events").split(b"\n")
+
+
+@each_recording
+def test_the_library_returns_the_same_dictionaries(folder):
+    engine = Engine((folder / "rules.toml").read_text(encoding="utf-8"))
+
+    events = [event for line in recorded(folder, "script").splitlines() for event in engine.handle(line.strip())]
+
+    assert events == [json.loads(line) for line in recorded(folder, "events").splitlines()]
