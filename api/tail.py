@@ -8,7 +8,7 @@ from typing import Self
 
 from ..data.live.floor import Entry, Floor
 from ..data.store.journal import last_event
-from ..data.store.search import beginning
+from ..data.store.timeline import beginning
 
 PAGE_EVENTS = 1000
 

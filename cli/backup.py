@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..data.errors import UserError
 from ..data.locations import is_url, shown
-from ..data.store.copying import copy_floor
+from ..data.store.store import copy_floor
 from .output import print_text
 
 

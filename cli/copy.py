@@ -4,7 +4,7 @@ import asyncio
 from argparse import ArgumentParser, Namespace
 
 from ..data.locations import shown
-from ..data.store.copying import copy_floor
+from ..data.store.store import copy_floor
 from .output import print_text
 
 

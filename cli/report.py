@@ -9,8 +9,8 @@ from ..data.errors import UserError
 from ..data.history.span import find_span, report_on
 from ..data.live.clock import Clock
 from ..data.locations import short_name
-from ..data.store.search import beginning
 from ..data.store.store import Store
+from ..data.store.timeline import beginning
 from ..engine.simulation.measures import NO_VALUE, Report
 from ..engine.text.when import write_when
 from ..engine.wording import count, quote

@@ -13,13 +13,15 @@ from ...engine.view import View
 from ..errors import FloorError
 from ..live.floor import Floor
 from ..scorers import SCORERS
-from ..store.journal import Entry
-from ..store.search import Happening, Search, beginning, find, last_event_at, step_from
+from ..store.journal import Entry, recent_entries
+from ..store.search import Happening, Search, find, step_from
 from ..store.store import Store
+from ..store.timeline import beginning, last_event_at
+from .span import damage_as_error
 
 T = TypeVar("T")
 
-_RUN_UP_EVENTS = 500
+_STEPS_BACK_EVENTS = 500
 """A state is kept from this far before the moment, so that a step back seldom goes to a checkpoint."""
 _NEAR_EVENTS = 5000
 _RECENT_EVENTS = 100
@@ -53,7 +55,7 @@ class Rewinder:
 
     def __init__(self) -> None:
         self._seq: int | None = None
-        self._run_up: tuple[int, State] | None = None
+        self._earlier: tuple[int, State] | None = None
 
     async def at_time(self, store: Store, at_ms: int) -> Moment:
         """A time before the history begins gives its beginning."""
@@ -72,18 +74,18 @@ class Rewinder:
     async def after_event(self, store: Store, seq: int, at_ms: int | None = None) -> Moment:
         """`at_ms` moves the clock on from that event."""
         try:
-            await self._reach(store, seq, at_ms)
+            with damage_as_error(store):
+                await self._reach(store, seq, at_ms)
         except RulebookError as error:
             raise FloorError(f"the rulebook of that time cannot be used:\n{error}") from error
-        except (LookupError, TypeError, ValueError) as error:
-            raise FloorError(f"cannot read the history of {store.location}: it is damaged ({error!r})") from error
         view, latest = self.machine.view(), await store.run(find, Search(), seq + 1, 1)
-        return Moment(seq, view.clock_ms, view, latest[0] if latest else None, await store.recent(seq, _RECENT_EVENTS))
+        recent = await store.run(recent_entries, seq, _RECENT_EVENTS)
+        return Moment(seq, view.clock_ms, view, latest[0] if latest else None, recent)
 
     async def _reach(self, store: Store, seq: int, at_ms: int | None) -> None:
         was, self._seq = self._seq, None  # If this fails part of the way, the next move starts afresh.
         if was is not None and 0 < seq - was <= _NEAR_EVENTS:
-            for entry in await _unbroken(store, was, seq):
+            for entry in await store.all_entries(was, seq):
                 self.machine.apply(entry.event)
             if at_ms is not None:
                 self.machine.apply({"at": format_time(at_ms), "event": "ticked"})
@@ -94,18 +96,11 @@ class Rewinder:
         self._seq = seq
 
     async def _state_after(self, store: Store, seq: int) -> State:
-        if self._run_up is None or not 0 <= seq - self._run_up[0] <= _NEAR_EVENTS:
+        if self._earlier is None or not 0 <= seq - self._earlier[0] <= _NEAR_EVENTS:
             first, _ = await store.run(beginning)
-            start = min(max(seq - _RUN_UP_EVENTS, first), seq)
-            self._run_up = start, await store.state_after(start)
-        start, state = self._run_up[0], self._run_up[1].copy()
-        for entry in await _unbroken(store, start, seq):
+            start = min(max(seq - _STEPS_BACK_EVENTS, first), seq)
+            self._earlier = start, await store.state_after(start)
+        start, state = self._earlier[0], self._earlier[1].copy()
+        for entry in await store.all_entries(start, seq):
             apply(state, entry.event)
         return state
-
-
-async def _unbroken(store: Store, after: int, until: int) -> list[Entry]:
-    entries = await store.entries(after, until)
-    if len(entries) != until - after:
-        raise FloorError(f"cannot read {store.location}: events are missing after number {after}")
-    return entries

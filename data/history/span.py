@@ -8,12 +8,10 @@ from ...engine.apply import apply
 from ...engine.simulation.collector import Collector
 from ...engine.simulation.measures import Report
 from ...engine.state import Event, State
+from ...engine.times import format_time, parse_time, to_seconds
 from ..errors import FloorError
-from ..store.resets import Reset, Straightener, resets_after
-from ..store.search import beginning, last_event_at
-from ..store.store import Store
-
-_PAGE_EVENTS = 2000
+from ..store.store import PAGE_EVENTS, Store
+from ..store.timeline import Reset, beginning, last_event_at, resets_after, true_ms
 
 
 class Span(NamedTuple):
@@ -25,12 +23,12 @@ class Span(NamedTuple):
     pruned: bool
     """It was asked to start earlier than the history that is kept."""
     resets: Sequence[Reset] = ()
-    """Those of the clock since its start."""
+    """The clock's resets since the span's start."""
 
 
 async def find_span(store: Store, since_ms: int | None = None, until_ms: int | None = None) -> Span:
     """Both ends are inclusive. Like `events_in`, this makes its own transactions: call it outside any."""
-    with damage_explained(store):
+    with damage_as_error(store):
         async with store.reading() as head:
             first, first_ms = await store.run(beginning)
             before = None if since_ms is None else await store.run(last_event_at, since_ms - 1)
@@ -47,19 +45,35 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
 
 
 async def events_in(store: Store, span: Span) -> AsyncIterator[list[Event]]:
-    """No transaction stays open between pages, so a long read troubles no live floor. Times never go back."""
-    straighten = Straightener(span.resets, span.start.header.clock_ms).straighten
-    for after in range(span.after, span.last, _PAGE_EVENTS):
-        until = min(after + _PAGE_EVENTS, span.last)
+    """No transaction stays open between pages, so a long read holds up no writer. Times never go back."""
+    last_ms = span.start.header.clock_ms
+    for after in range(span.after, span.last, PAGE_EVENTS):
         async with store.reading():
-            entries = await store.entries(after, until)
-        if len(entries) != until - after:
-            raise FloorError(f"cannot read {store.location}: events are missing after number {after}")
-        yield [straighten(entry.seq, entry.event) for entry in entries]
+            entries = await store.all_entries(after, min(after + PAGE_EVENTS, span.last))
+        page = []
+        for seq, event, _ in entries:
+            if later := [reset for reset in span.resets if reset.seq > seq]:
+                last_ms = max(last_ms, true_ms(parse_time(event["at"]), later))
+                event = _moved_to(last_ms, event, later)
+            page.append(event)
+        yield page
+
+
+def _moved_to(at_ms: int, event: Event, resets: Sequence[Reset]) -> Event:
+    """An event that was stamped by a clock that ran ahead, with the times at which things really happened."""
+    if at_ms == (written_ms := parse_time(event["at"])):
+        return event
+    event = {**event, "at": format_time(at_ms)}
+    if "queued_at" in event:
+        event["queued_at"] = format_time(min(true_ms(parse_time(event["queued_at"]), resets), at_ms))
+    if "waited" in event:
+        waited_ms = round(event["waited"] * 1000)
+        event["waited"] = to_seconds(min(max(at_ms - true_ms(written_ms - waited_ms, resets), 0), waited_ms))
+    return event
 
 
 @contextmanager
-def damage_explained(store: Store) -> Iterator[None]:
+def damage_as_error(store: Store) -> Iterator[None]:
     """For code that follows stored events, which fails in these ways only if they do not fit together."""
     try:
         yield
@@ -71,7 +85,7 @@ async def report_on(
     store: Store, span: Span, *, end_ms: int | None = None, target_ms: int | None = None, by: str | None = None
 ) -> Report:
     """With no `end_ms`, agents' time is counted until an item last moved, as in a replay."""
-    with damage_explained(store):
+    with damage_as_error(store):
         collector = Collector(span.start, target_ms=target_ms, by=by)
         async for page in events_in(store, span):
             collector.follow(page)

@@ -87,9 +87,9 @@ def _points(
         if at_ms < max(period.start_ms, first_ms):
             continue
         step_ms = at_ms - (at_ms - period.start_ms) % period.step_ms
-        for subject, line in points.items():
-            so_far = line.pop() if line and line[-1].at_ms == step_ms else Point(step_ms, 0, Tally())
-            line.append(Point(step_ms, max(so_far.waiting, waiting[subject]), so_far.tally + tallies[subject]))
+        for subject, series in points.items():
+            so_far = series.pop() if series and series[-1].at_ms == step_ms else Point(step_ms, 0, Tally())
+            series.append(Point(step_ms, max(so_far.waiting, waiting[subject]), so_far.tally + tallies[subject]))
     return points
 
 

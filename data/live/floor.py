@@ -1,8 +1,9 @@
 """An open floor, as the dashboard and the commands use it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import aclosing, asynccontextmanager
+from functools import partial
 from typing import Any, Self, TypeVar
 
 from ...engine.clock import has_overdue_offers
@@ -14,12 +15,14 @@ from ..errors import FloorError
 from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
 from ..store.columns import to_json
-from ..store.journal import Entry
-from ..store.store import Store, backend_for
+from ..store.database import backend_for
+from ..store.journal import Entry, recent_entries
+from ..store.preferences import load_preferences, save_preference
+from ..store.store import Store
 from ..store.tables import Kind
 from .clock import Clock
 from .replica import Replica
-from .transaction import Job, Sent
+from .transaction import Job, Sent, Transaction
 from .writer import Writer
 
 __all__ = ["Entry", "Floor"]
@@ -39,14 +42,15 @@ class Floor:
 
     _view: View
 
-    def __init__(self, replica: Replica, clock: Clock, *, read_only: bool, shown: bool, echo: Echo | None) -> None:
-        self.name, self.kind, self.read_only = replica.name, replica.kind, read_only
-        self._replica, self._clock, self._shown = replica, clock, shown
+    def __init__(self, replica: Replica, *, shown: bool, echo: Echo | None) -> None:
+        self.name, self.kind, self.read_only = replica.name, replica.kind, replica.read_only
+        self.location = replica.location
+        """Where another process can open it."""
+        self._replica, self._clock, self._shown, self._echo = replica, replica.clock, shown, echo
         self._listeners: list[Listener] = []
-        self._echo = echo
         self._view_is_behind, self._view_is_wanted = False, True
         self._publish()
-        self._writer = Writer(replica, clock, read_only=read_only, publish=self._publish, echo=self._wrote)
+        self._writer = Writer(replica, self._publish, self._wrote)
 
     @staticmethod
     async def exists(location: str) -> bool:
@@ -75,13 +79,12 @@ class Floor:
         is not `shown` has no `view`, and saves the cost of one at each commit. `echo` is called after each commit
         of ours with its steps, the timers' included.
         """
-        clock = clock or Clock()
-        replica = Replica(location, clock, read_only=read_only, actor=actor)
+        replica = Replica(location, clock or Clock(), read_only=read_only, actor=actor)
         try:
             await replica.refresh()
             if kind not in (None, replica.kind):
                 raise FloorError(f"{safe_to_show(location)} {_WRONG_KIND[replica.kind]}")
-            return cls(replica, clock, read_only=read_only, shown=shown, echo=echo)
+            return cls(replica, shown=shown, echo=echo)
         except BaseException:
             await replica.discard()
             raise
@@ -99,8 +102,8 @@ class Floor:
     def view(self) -> View:
         """The last committed state: a new object whenever that has changed.
 
-        Our own commands show at once. What timers and other processes do is pictured only on request, so that a
-        request in the middle of a change gets the picture before, and has the next one made when the change ends.
+        Our own commands show at once. For what timers and other processes do, a view is made only when asked for.
+        If that is in the middle of a change, the last view is given, and a new one is made when the change ends.
         """
         self._make_view()
         return self._view
@@ -139,13 +142,11 @@ class Floor:
 
     async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
         """Commit the first of a long list, and as many more as fit in a short transaction: nobody waits long."""
-        self._check_writable()
-        return await self._writer.call(lambda: self._writer.write(lambda transaction: transaction.send_some(commands)))
+        return await self._write(lambda transaction: transaction.send_some(commands))
 
     async def run(self, job: Job) -> None:
         """One transaction, in which `job(step)` may step many commands and react to their events."""
-        self._check_writable()
-        await self._writer.call(lambda: self._writer.write(lambda transaction: transaction.run(job)))
+        await self._write(lambda transaction: transaction.run(job))
 
     async def reset_clock(self) -> Event:
         """Put the floor's clock back to this computer's, in every process. Returns the `clock_set` event.
@@ -155,9 +156,7 @@ class Floor:
         self._check_writable()
         if self.kind != "live":
             raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
-        (step,) = await self._writer.call(
-            lambda: self._writer.write(lambda transaction: transaction.reset_clock(self._clock.stamp().wall_ms))
-        )
+        (step,) = await self._write(lambda transaction: transaction.reset_clock(self._clock.stamp().wall_ms))
         return step.own[0]
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
@@ -171,17 +170,17 @@ class Floor:
 
     async def recent(self, limit: int) -> list[Entry]:
         """The last entries that changed something, oldest first."""
-        return await self._writer.call(lambda: self._replica.recent(limit))
+        return await self._query(lambda connection: recent_entries(connection, self._replica.last_event or 0, limit))
 
     async def preferences(self) -> dict[str, Any]:
         """The settings of whoever opened the floor."""
-        return await self._writer.call(self._replica.preferences)
+        return await self._query(partial(load_preferences, owner=self._replica.actor or ""))
 
     def remember(self, key: str, value: Any) -> asyncio.Future[None]:
         """Store one of those settings. There is no need to wait: it is stored before the floor closes."""
         self._check_writable()
-        value_json = to_json(value)
-        return self._writer.ask(lambda: self._replica.remember(key, value_json))
+        save = partial(save_preference, owner=self._replica.actor or "", key=key, value_json=to_json(value))
+        return self._query(save, write=True)
 
     async def read(self, question: Callable[[Machine], T]) -> T:
         """Ask of the committed state, off the event loop. Commands wait meanwhile, and `question` must step none."""
@@ -203,17 +202,19 @@ class Floor:
         async with aclosing(await Store.open(self._replica.location, read_only=True)) as store, store.reading():
             yield store
 
-    @property
-    def location(self) -> str:
-        """Where another process can open it."""
-        return self._replica.location
+    def _query(self, query: Callable[[Any], T], *, write: bool = False) -> asyncio.Future[T]:
+        return self._writer.call(lambda: self._replica.run(query, write=write))
+
+    async def _write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
+        self._check_writable()
+        return await self._writer.call(lambda: self._writer.write(decide))
 
     def _check_writable(self) -> None:
         if self.read_only:
             raise FloorError(f"{self.name} is open read-only")
 
     def _publish(self) -> None:
-        if (entries := self._replica.take_news()) is None:
+        if (entries := self._replica.take_unpublished()) is None:
             return
         self._committed_ms = self._replica.machine.state.header.clock_ms
         self._view_is_behind = self._shown
@@ -229,15 +230,15 @@ class Floor:
         _notify(self._echo, steps)
 
     def _make_view(self) -> None:
-        if self._view_is_behind and self._replica.at_rest:
+        if self._view_is_behind and self._replica.is_published:
             self._view, self._view_is_behind = self._replica.machine.view(), False
         self._view_is_wanted = self._view_is_behind
 
 
-def _notify(listener: Callable[[T], None] | None, news: T) -> None:
+def _notify(listener: Callable[[T], None] | None, value: T) -> None:
     """A listener's failure is reported, and must not pass for a failure of the commit."""
     try:
         if listener is not None:
-            listener(news)
+            listener(value)
     except Exception as error:
         asyncio.get_running_loop().call_exception_handler({"message": "A floor's listener failed", "exception": error})

@@ -4,48 +4,44 @@ import asyncio
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ...engine.commands import Envelope, envelope
 from ...engine.machine import Machine, Step
 from ...engine.state import Event
-from ..store.journal import Batch
-from ..store.minutes import Minutes, tallies_between
-from ..store.store import Recall, Store
+from ..store.journal import Batch, first_answers
+from ..store.minutes import tallies_between
+from ..store.store import Store
 
 Sent = Mapping[str, Any] | str | bytes
 """A command: a dictionary, or a line of JSON."""
 Job = Callable[[Callable[[Mapping[str, Any]], Step]], None]
 
 DECIDING_S = 0.016
-"""How long a transaction of a long script decides for. With writing, it holds the lock for about 20 ms."""
+"""How long one transaction spends on deciding a long script. With writing, it holds the lock for about 20 ms."""
 _READ_AHEAD = 25
 
 
 class Transaction:
-    def __init__(
-        self, store: Store, machine: Machine, minutes: Minutes, batch: Batch, now_ms: int | None, actor: str | None
-    ) -> None:
-        self._store, self._machine, self._minutes, self._batch = store, machine, minutes, batch
+    def __init__(self, store: Store, machine: Machine, batch: Batch, now_ms: int | None, actor: str | None) -> None:
+        self._store, self._machine, self._batch = store, machine, batch
         self._now_ms, self._actor = now_ms, actor
         self._answers: dict[str, list[Event]] = {}
         self.steps: list[Step] = []
-
-    async def send(self, commands: Sequence[Sent]) -> None:
-        await self._send_until(commands, math.inf)
 
     async def send_some(self, commands: Sequence[Sent]) -> None:
         """The first, and as many more as there is time for."""
         until_s = time.monotonic() + DECIDING_S
         for first in range(0, len(commands), _READ_AHEAD):
-            if not await self._send_until(commands[first : first + _READ_AHEAD], until_s):
+            if not await self.send(commands[first : first + _READ_AHEAD], until_s):
                 break
 
-    async def _send_until(self, commands: Sequence[Sent], until_s: float) -> bool:
-        """Whether there is time left."""
+    async def send(self, commands: Sequence[Sent], until_s: float = math.inf) -> bool:
+        """Stops early at `until_s`. Gives whether there is time left."""
         envelopes = [envelope(command) for command in commands]
         if keys := {sent.key for sent in envelopes if sent.key}:
-            self._answers.update(await self._store.recall(keys))
+            self._answers.update(await self._store.run(first_answers, keys))
         for command, sent in zip(commands, envelopes, strict=True):
             if sent.do == "set_rules":  # It sorts every waiting item again, which would freeze a screen.
                 await asyncio.to_thread(self._step, command, sent)
@@ -56,13 +52,13 @@ class Transaction:
         return True
 
     async def run(self, job: Job) -> None:
-        def step(recall: Recall, command: Sent) -> Step:
+        def step(connection: Any, command: Sent) -> Step:
             sent = envelope(command)
             if sent.key:
-                self._answers.update(recall([sent.key]))
+                self._answers.update(first_answers(connection, [sent.key]))
             return self._step(command, sent)
 
-        await self._store.recalling(lambda recall: job(lambda command: step(recall, command)))
+        await self._store.run(lambda connection: job(partial(step, connection)))
 
     async def fire_timers(self) -> None:
         due_ms = self._machine.next_due_ms()
@@ -71,7 +67,6 @@ class Transaction:
             step = self._machine.step({"do": "tick"}, self._now_ms)
             events = step.due + step.own
             self._batch.add_timers(events)
-            self._minutes.follow(events)
             self.steps.append(Step(events, [], None))
 
     async def reset_clock(self, wall_ms: int) -> None:
@@ -80,21 +75,15 @@ class Transaction:
         step = await asyncio.to_thread(self._machine.set_clock, self._now_ms, wall_ms, tallies)
         sent = Envelope("clock_set", self._actor, None, '{"do":"clock_set"}')
         self._batch.add_command(sent, self._actor, wall_ms, step.due, step.own)
-        self._minutes.follow([*step.due, *step.own])
         self.steps.append(step)
 
     def _step(self, command: Sent, sent: Envelope) -> Step:
         if sent.key in self._answers:
             step = Step([], self._answers[sent.key], None)
         else:
-            machine, rules = self._machine, self._machine.rules
-            step = machine.step(command, self._now_ms)
-            actor = sent.actor or self._actor
-            self._batch.add_command(sent, actor, machine.state.header.clock_ms, step.due, step.own)
-            self._minutes.follow(step.due)
-            if machine.rules is not rules:
-                self._minutes.follow_rules(machine.rules)
-            self._minutes.follow(step.own)
+            step = self._machine.step(command, self._now_ms)
+            at_ms = self._machine.state.header.clock_ms
+            self._batch.add_command(sent, sent.actor or self._actor, at_ms, step.due, step.own)
             if sent.key:
                 self._answers[sent.key] = step.own
         self.steps.append(step)

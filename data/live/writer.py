@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...engine.machine import Step
 from ..errors import FloorError, StoreError
-from .clock import Clock
+from ..store.head import prove_writable
 from .replica import Replica
 from .transaction import Sent, Transaction
 
@@ -31,30 +31,19 @@ class _Request(NamedTuple):
 
 
 class Writer:
-    def __init__(
-        self,
-        replica: Replica,
-        clock: Clock,
-        *,
-        read_only: bool,
-        publish: Callable[[], None],
-        echo: Callable[[Sequence[Step]], None],
-    ) -> None:
+    def __init__(self, replica: Replica, publish: Callable[[], None], echo: Callable[[Sequence[Step]], None]) -> None:
         self.stale: str | None = None
-        self._replica, self._clock, self._read_only = replica, clock, read_only
-        self._publish, self._echo = publish, echo
+        self._replica, self._publish, self._echo = replica, publish, echo
         self._requests: deque[_Request] = deque()
         self._wake = asyncio.Event()
         self._closing = False
         self._task = asyncio.create_task(self._run(), name=f"floor {replica.name}")
 
-    async def send(self, commands: Sequence[Sent]) -> list[Step]:
-        steps: list[Step] = await self.ask(commands)
-        return steps
+    def send(self, commands: Sequence[Sent]) -> asyncio.Future[list[Step]]:
+        return self._ask(commands)
 
-    async def call(self, work: Callable[[], Awaitable[T]]) -> T:
-        result: T = await self.ask(work)
-        return result
+    def call(self, work: Callable[[], Awaitable[T]]) -> asyncio.Future[T]:
+        return self._ask(work)
 
     async def close(self) -> None:
         """Finish what has been asked, then let go of the database."""
@@ -62,7 +51,7 @@ class Writer:
         self._wake.set()
         await asyncio.shield(self._task)
 
-    async def write(self, decide: Callable[[Transaction], Awaitable[None]]) -> list[Step]:
+    async def write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
         """For use inside `call`."""
         try:
             steps = await self._replica.write(decide)
@@ -83,7 +72,7 @@ class Writer:
             raise
         self._publish()
 
-    def ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> asyncio.Future[Any]:
+    def _ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> asyncio.Future[Any]:
         """The work is done before the floor closes, whether or not anyone waits for the answer."""
         if self._closing:
             raise FloorError(f"{self._replica.name} is closed")
@@ -93,7 +82,7 @@ class Writer:
         return request.answer
 
     async def _run(self) -> None:
-        look_at_s = time.monotonic() + POLL_S
+        poll_at_s = time.monotonic() + POLL_S
         try:
             while self._requests or not self._closing:
                 if self._requests:
@@ -101,33 +90,33 @@ class Writer:
                 else:
                     self._wake.clear()
                     with suppress(TimeoutError):
-                        async with asyncio.timeout(look_at_s - time.monotonic()):
+                        async with asyncio.timeout(poll_at_s - time.monotonic()):
                             await self._wake.wait()
-                if time.monotonic() >= look_at_s and not self._closing:
-                    await self._look()
-                    look_at_s = time.monotonic() + self._rest_s()
+                if time.monotonic() >= poll_at_s and not self._closing:
+                    await self._poll()
+                    poll_at_s = time.monotonic() + self._until_next_poll_s()
         finally:
             self._closing = True
             for request in self._requests:
                 request.answer.cancel()
             await self._replica.discard()
 
-    def _rest_s(self) -> float:
+    def _until_next_poll_s(self) -> float:
         if self.stale:
             return RECOVER_S
         due_ms = self._replica.next_timer_ms()
-        return POLL_S if due_ms is None else min(POLL_S, max(1, due_ms - self._clock.now_ms()) / 1000)
+        return POLL_S if due_ms is None else min(POLL_S, max(1, due_ms - self._replica.clock.now_ms()) / 1000)
 
-    async def _look(self) -> None:
+    async def _poll(self) -> None:
         """Take in others' commits, recover from a failure, and fire the timers that are due."""
         try:
             await self._replica.refresh()
             self._publish()
             due_ms = self._replica.next_timer_ms()
-            if due_ms is not None and due_ms <= self._clock.now_ms():
+            if due_ms is not None and due_ms <= self._replica.clock.now_ms():
                 await self.write(Transaction.fire_timers)
-            elif self.stale and not self._read_only:
-                await self._replica.prove_writable()
+            elif self.stale and not self._replica.read_only:
+                await self._replica.run(prove_writable, write=True)
             self.stale = None
         except Exception as error:  # Nobody is waiting to be told, so it is shown as staleness and tried again.
             await self._fail(error)

@@ -1,6 +1,7 @@
 """What differs from one database to another. The rest of the store is SQL that any of them takes."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sqlalchemy import Select, Table
@@ -18,7 +19,7 @@ class Backend(Protocol):
     name: str
     """Short, for a title."""
     errors: tuple[type[Exception], ...]
-    """What its driver raises."""
+    """Whatever a failure of the database raises."""
 
     async def exists(self) -> bool:
         """Whether something, a floor or not, is in the way of a new floor."""
@@ -40,12 +41,18 @@ class Backend(Protocol):
 
     async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
         """Run a short query that has no parameters and is made once, by the fastest way there is."""
+        return [dict(row) for row in (await connection.execute(query)).mappings()]
 
     async def write(self, connection: AsyncConnection, write: Write) -> None:
         """Run a statement for each of one or more rows, by the fastest way there is."""
+        await connection.execute(write.statement, write.rows)
+
+    async def close(self, connection: AsyncConnection) -> None:
+        with suppress(*self.errors):  # Nothing uncommitted is wanted, so nothing is lost with a broken connection.
+            await connection.close()
 
     def insert(self, table: Table) -> "sqlite.Insert | postgresql.Insert":
         """An INSERT that takes `on_conflict_do_update`."""
 
-    def explain(self, error: BaseException) -> str:
+    def describe(self, error: BaseException) -> str:
         """A driver's error, in words for a person."""

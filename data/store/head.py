@@ -42,7 +42,7 @@ HEAD = select(FLOOR)
 
 
 def check_format(connection: Connection, location: str) -> int:
-    """The floor's format, if it is this release's or an earlier one. Reads the one column that all will have."""
+    """The floor's format, if it is this release's or an earlier one. It reads the one column that every format has."""
     stored_format = convert(connection.execute(_FORMAT).scalar_one(), int)
     _refuse_other(stored_format, location)
     if stored_format == FORMAT and (lost := METADATA.tables.keys() - inspect(connection).get_table_names()):
@@ -66,12 +66,18 @@ def _refuse_other(stored_format: int, location: str) -> None:
         raise FloorError(f"{location} is damaged: there is no format {stored_format}")
 
 
-def head_row(header: Header, stamp: Stamp, *, last_command: int, last_event: int, last_checkpoint: int) -> Row:
+def head_row(header: Header, stamp: Stamp, last_command: int = 0, last_event: int = 0, checkpoint: int = 0) -> Row:
     return {
         "clock_ms": header.clock_ms,
         "last_command": last_command,
         "last_event": last_event,
-        "last_checkpoint": last_checkpoint,
+        "last_checkpoint": checkpoint,
         **stamp._asdict(),
         **header_row(header),
     }
+
+
+def prove_writable(connection: Connection) -> None:
+    """Make a change and undo it, since a commit of no change would not reach the disk."""
+    for step_ms in (1, -1):
+        connection.execute(FLOOR.update().values(wall_ms=FLOOR.c.wall_ms + step_ms))

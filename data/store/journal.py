@@ -1,4 +1,4 @@
-"""The journal: numbered commands and events, only ever added to."""
+"""The journal: numbered commands, events and rulebooks, only ever added to."""
 
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +11,8 @@ from ...engine.commands import Envelope
 from ...engine.state import Event
 from ...engine.times import parse_time
 from .columns import Row, Write, to_json
-from .records import Changed
+from .head import Head
+from .minutes import Minutes
 from .tables import COMMANDS, EVENTS, FLOOR, RULEBOOKS
 
 _KEYS_A_QUERY = 500
@@ -27,13 +28,13 @@ class Entry(NamedTuple):
 
 
 class Batch:
-    """What one commit adds to the journal."""
+    """What one commit adds to the journal and to the figures by the minute."""
 
-    def __init__(self, last_command: int, last_event: int) -> None:
-        self.last_command = last_command
-        self.last_event = last_event
+    def __init__(self, head: Head, minutes: Minutes) -> None:
+        self.last_command, self.last_event, self.minutes = head.last_command, head.last_event, minutes
         self.entries: list[Entry] = []
-        self.changed = Changed(set(), set(), set())
+        self.changed: dict[str, set[str]] = {"agents": set(), "items": set(), "queues": set()}
+        """By table, the ids of the records that it may have changed or removed."""
         self.clock_set_ms: int | None = None
         """The time to which it puts the clock back, if it does."""
         self._commands: list[Row] = []
@@ -70,6 +71,7 @@ class Batch:
             seq = self.last_event = self.last_event + 1
             at_ms = parse_time(event["at"])
             self.entries.append(Entry(seq, event, actor))
+            self.minutes.follow(event, at_ms)
             self._events.append(
                 {
                     "seq": seq,
@@ -88,9 +90,9 @@ class Batch:
             )
             item, agents, queues = named(event)
             if item is not None:
-                self.changed.items.add(item)
-            self.changed.agents.update(agents)
-            self.changed.queues.update(queues)
+                self.changed["items"].add(item)
+            self.changed["agents"].update(agents)
+            self.changed["queues"].update(queues)
             if event["event"] == "clock_set":
                 self.clock_set_ms = at_ms
             elif event["event"] == "rules_set":
@@ -122,6 +124,7 @@ def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, li
 _ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
     EVENTS, COMMANDS, and_(COMMANDS.c.seq == EVENTS.c.command, ~EVENTS.c.by_clock)
 )
+_CHANGES = _ENTRIES.where(EVENTS.c.event.not_in(sorted(NOTICES)))
 
 
 def _entries(connection: Connection, query: Select[Any, Any, Any]) -> list[Entry]:
@@ -139,7 +142,7 @@ def entries_between(connection: Connection, after: int, until: int) -> list[Entr
 
 def recent_entries(connection: Connection, until: int, limit: int) -> list[Entry]:
     """The last entries that changed something, oldest first."""
-    changes = _ENTRIES.where(EVENTS.c.seq <= until, EVENTS.c.event.not_in(sorted(NOTICES)))
+    changes = _CHANGES.where(EVENTS.c.seq <= until)
     return _entries(connection, changes.order_by(EVENTS.c.seq.desc()).limit(limit))[::-1]
 
 
@@ -148,13 +151,13 @@ def life_of(connection: Connection, item: str, serial: int | None) -> list[Entry
     named = EVENTS.c.item == item
     if serial is None:
         serial = connection.scalar(select(EVENTS.c.serial).where(named).order_by(EVENTS.c.seq.desc()).limit(1))
-    changes = _ENTRIES.where(named, EVENTS.c.serial == serial, EVENTS.c.event.not_in(sorted(NOTICES)))
+    changes = _CHANGES.where(named, EVENTS.c.serial == serial)
     return _entries(connection, changes.order_by(EVENTS.c.seq))
 
 
 def agent_entries(connection: Connection, agent: str, until: int | None, limit: int) -> list[Entry]:
     """The last things that happened to one agent, oldest first."""
-    changes = _ENTRIES.where(EVENTS.c.event.not_in(sorted(NOTICES))).order_by(EVENTS.c.seq.desc()).limit(limit)
+    changes = _CHANGES.order_by(EVENTS.c.seq.desc()).limit(limit)
     if until is not None:
         changes = changes.where(EVENTS.c.seq <= until)
     # One query for each column, so that each reads no more than the end of its index.

@@ -1,7 +1,7 @@
 """Each queue's figures by the minute, kept as events are written, so that a trend never reads the journal."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from sqlalchemy import Connection, Insert, case, func, select
@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Insert, case, func, select
 from ...engine.rules.rulebook import Rulebook
 from ...engine.state import Event, State
 from ...engine.tally import Tally
-from ...engine.times import MINUTE_MS, parse_time
+from ...engine.times import MINUTE_MS
 from .backend import Backend
 from .columns import Row
 from .tables import MINUTES
@@ -23,24 +23,22 @@ SUMMED = ("added", *_TALLIED)
 class Minutes:
     """Follows every event from a state onwards, whichever process decided it."""
 
-    def __init__(self, state: State, rules: Rulebook) -> None:
+    def __init__(self, state: State, rules: Callable[[], Rulebook]) -> None:
+        """`rules` gives the rulebook in force, and is asked again after each change of it."""
+        self._rules = rules
         self._waits_in = {item.id: item.queue for item in state.items.values() if item.state == "waiting"}
         self._waiting = Counter(self._waits_in.values())
         self._channels: dict[str, str] = {}
         self._rows: dict[tuple[str, int], Row] = {}
-        self.follow_rules(rules)
+        self._learn_channels()
 
-    def follow_rules(self, rules: Rulebook) -> None:
-        self._queues = list(rules.queues)
-        self._channels.update((name, queue.workstream.channel) for name, queue in rules.queues.items())
-
-    def follow(self, events: Iterable[Event]) -> None:
-        for event in events:
-            if (name := event["event"]) not in _MOVES_LINE:
-                if name == "clock_set":
-                    self._start_again(parse_time(event["at"]))
-                continue
-            at_ms, queue = parse_time(event["at"]), event["queue"]
+    def follow(self, event: Event, at_ms: int) -> None:
+        if (name := event["event"]) == "rules_set":
+            self._learn_channels()
+        elif name == "clock_set":
+            self._start_again(at_ms)
+        elif name in _MOVES_LINE:
+            queue = event["queue"]
             if (left := self._waits_in.pop(event["item"], None)) is not None:
                 self._waiting[left] -= 1
                 if left != queue:
@@ -61,10 +59,13 @@ class Minutes:
         rows, self._rows = self._rows, {}
         return list(rows.values())
 
+    def _learn_channels(self) -> None:
+        self._channels.update((name, queue.workstream.channel) for name, queue in self._rules().queues.items())
+
     def _start_again(self, at_ms: int) -> None:
-        """The rows that last said how many were waiting are in the future, and are dropped."""
+        """After the clock is put back, later rows are dropped, so each queue needs a row that says how many wait."""
         self._rows = {key: row for key, row in self._rows.items() if row["minute_ms"] <= at_ms}
-        for queue in self._queues:
+        for queue in self._rules().queues:
             self._row(queue, at_ms)
 
     def _row(self, queue: str, at_ms: int) -> Row:

@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Any
 
 import asyncpg
-from sqlalchemy import URL, NullPool, Select, Table
+from sqlalchemy import URL, NullPool, Table
 from sqlalchemy.dialects.postgresql import Insert, insert
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
@@ -14,13 +14,13 @@ from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 from ..errors import FloorError
 from ..locations import short_name, shown
 from . import sqlite
-from .columns import Row, Write
-from .postgres_connection import ERRORS, explain, reach
+from .backend import Backend
+from .postgres_connection import ERRORS, connect, describe
 from .tables import METADATA
 
 _CHANNEL = "floorwalker"
-_ANSWER_PATIENCE_S = 10.0
-# The server ends the session of a writer that has fallen asleep with the lock, so that the others can go on.
+_ANSWER_TIMEOUT_S = 10.0
+# The server ends the session of a writer that stalls while it holds the lock, so that the others can go on.
 _IDLE_WITH_LOCK_S = 60
 
 # Advisory locks belong to a database, which may have a floor in each schema.
@@ -36,19 +36,19 @@ _FLOOR_MARKS = {"floor", "floor_pk"}
 _DURABLE = "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
 
 
-class PostgresBackend:
-    errors: tuple[type[Exception], ...] = ERRORS
+class PostgresBackend(Backend):
+    errors = (SQLAlchemyError, OSError, *ERRORS)
 
     def __init__(self, url: str) -> None:
         self._url, self.location, self.name = url, shown(url), short_name(url)
         self._notified = False
 
     async def exists(self) -> bool:
-        async with self._visit() as connection:
+        async with self._brief_connection() as connection:
             return bool(await _names_taken(connection))
 
     async def create(self, fill: Callable[[AsyncConnection], Awaitable[None]]) -> None:
-        async with self._visit() as connection:
+        async with self._brief_connection() as connection:
             if (encoding := await _server(connection).fetchval("SHOW server_encoding")) not in ("UTF8", "SQL_ASCII"):
                 raise FloorError(f"{self.location} is in {encoding}, and a floor needs UTF8: `createdb -E UTF8`")
             await self.begin_write(connection)
@@ -68,15 +68,15 @@ class PostgresBackend:
                 raise FloorError(f"there is no floor at {self.location}. `floorwalker init` makes one.")
             if not taken >= _FLOOR_MARKS:
                 raise FloorError(f"{self.location} is not a Floorwalker floor")
-            await _server(connection).add_listener(_CHANNEL, self._hear)
+            await _server(connection).add_listener(_CHANNEL, self._on_notice)
             if read_only:
                 await _server(connection).execute("SET default_transaction_read_only = on")
         except BaseException:
-            await _close(connection)
+            await self.close(connection)
             raise
         return connection
 
-    def _hear(self, server: Any, sender: int, channel: str, payload: object) -> None:
+    def _on_notice(self, server: Any, sender: int, channel: str, payload: object) -> None:
         if not server.is_closed() and sender != server.get_server_pid():
             self._notified = True
 
@@ -88,7 +88,7 @@ class PostgresBackend:
         await connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
         # The notice goes out with the commit, and only then.
         await _server(connection).execute(
-            f"SET LOCAL lock_timeout = {round(sqlite.LOCK_PATIENCE_S * 1000)};"
+            f"SET LOCAL lock_timeout = {round(sqlite.LOCK_TIMEOUT_S * 1000)};"
             f"SET LOCAL idle_in_transaction_session_timeout = '{_IDLE_WITH_LOCK_S}s';"
             f"{_LOCK}; NOTIFY {_CHANNEL}"
         )
@@ -96,7 +96,7 @@ class PostgresBackend:
     async def changed(self, connection: AsyncConnection) -> bool:
         # Silence may also mean a lost server. Its answer to an empty query comes after every notice that it owes us.
         try:
-            async with asyncio.timeout(_ANSWER_PATIENCE_S):
+            async with asyncio.timeout(_ANSWER_TIMEOUT_S):
                 await _server(connection).execute("SELECT")
         except TimeoutError:
             _server(connection).terminate()
@@ -104,20 +104,14 @@ class PostgresBackend:
         notified, self._notified = self._notified, False
         return notified
 
-    async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
-        return [dict(row) for row in (await connection.execute(query)).mappings()]
-
-    async def write(self, connection: AsyncConnection, write: Write) -> None:
-        await connection.execute(write.statement, write.rows)
-
     def insert(self, table: Table) -> Insert:
         return insert(table)
 
-    def explain(self, error: BaseException) -> str:
-        return explain(error)
+    def describe(self, error: BaseException) -> str:
+        return describe(error)
 
     async def _connect(self) -> AsyncConnection:
-        server = await reach(self._url)
+        server = await connect(self._url)
 
         async def driver() -> asyncpg.Connection:
             return server
@@ -133,12 +127,12 @@ class PostgresBackend:
         return connection
 
     @asynccontextmanager
-    async def _visit(self) -> AsyncIterator[AsyncConnection]:
+    async def _brief_connection(self) -> AsyncIterator[AsyncConnection]:
         connection = await self._connect()
         try:
             yield connection
         finally:
-            await _close(connection)
+            await self.close(connection)
 
 
 def _server(connection: AsyncConnection) -> asyncpg.Connection:
@@ -149,8 +143,3 @@ def _server(connection: AsyncConnection) -> asyncpg.Connection:
 
 async def _names_taken(connection: AsyncConnection) -> set[str]:
     return {row[0] for row in await _server(connection).fetch(_NAMES_TAKEN, [*METADATA.tables, *_FLOOR_MARKS])}
-
-
-async def _close(connection: AsyncConnection) -> None:
-    with suppress(SQLAlchemyError, OSError, *ERRORS):
-        await connection.close()

@@ -1,8 +1,10 @@
-"""Reaching a PostgreSQL server, and saying why not. asyncpg reads the URL, `PG…` variables and ~/.pgpass."""
+"""Connecting to a PostgreSQL server, and saying why not. asyncpg reads the URL, `PG…` variables and ~/.pgpass."""
 
+import asyncio
 import os
 import socket
 from contextlib import suppress
+from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 import asyncpg
@@ -12,10 +14,10 @@ from ..locations import URL_OPTIONS, shown
 
 ERRORS = (asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError)
 
-_CONNECT_PATIENCE_S = 10
-# A peer that has gone without a word is given up after about 20 s.
+_CONNECT_TIMEOUT_S = 10
+# A connection whose server has vanished is closed after about 20 s.
 _KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3, "TCP_USER_TIMEOUT": 20_000}
-# libpq's, which asyncpg leaves to us.
+# libpq reads these variables, and asyncpg does not.
 _VARIABLES = {"connect_timeout": "PGCONNECT_TIMEOUT", "application_name": "PGAPPNAME", "options": "PGOPTIONS"}
 
 _LOST = "the connection to the server was lost"
@@ -33,15 +35,18 @@ _CAUSES = {  # By SQLSTATE, or its class.
 _MISSING_TABLE_OR_COLUMN = ("42P01", "42703")
 
 
-async def reach(url: str) -> asyncpg.Connection:
+async def connect(url: str) -> asyncpg.Connection:
     try:
         settings = _settings(url)
-        timeout_s = int(settings.pop("connect_timeout", _CONNECT_PATIENCE_S))
+        timeout_s = int(settings.pop("connect_timeout", _CONNECT_TIMEOUT_S))
         # Passed as an argument, `connect_timeout` would reach the server, which does not know it.
         address, _, query = url.partition("?")
         kept = "&".join(part for part in query.split("&") if not part.startswith("connect_timeout="))
-        server: asyncpg.Connection = await asyncpg.connect(
-            f"{address}?{kept}", timeout=timeout_s if timeout_s > 0 else float("inf"), server_settings=settings
+        return await asyncpg.connect(
+            f"{address}?{kept}",
+            timeout=timeout_s if timeout_s > 0 else float("inf"),
+            server_settings=settings,
+            connection_class=_KeptAlive,
         )
     except TimeoutError:
         raise OSError("the server does not answer") from None
@@ -54,8 +59,6 @@ async def reach(url: str) -> asyncpg.Connection:
             f"cannot use {shown(url)}: write it as postgresql://USER:PASSWORD@HOST:PORT/DATABASE?OPTION=VALUE, "
             "with %40 for @, %2F for /, %3F for ?, %23 for # and %26 for & inside any part"
         ) from None
-    _keep_alive(server)
-    return server
 
 
 def _settings(url: str) -> dict[str, str]:
@@ -69,17 +72,20 @@ def _settings(url: str) -> dict[str, str]:
     return {"application_name": "floorwalker"} | {name: value for name, value in given.items() if value}
 
 
-def _keep_alive(server: asyncpg.Connection) -> None:
-    """libpq does this by itself. asyncpg does not, and has no public way to its socket."""
-    with suppress(AttributeError, OSError):  # A Unix socket has no such options, and needs none.
-        line = server._transport.get_extra_info("socket")  # type: ignore[attr-defined]
-        line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for name, value in _KEEPALIVE.items():
-            if hasattr(socket, name):
-                line.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+class _KeptAlive(asyncpg.Connection):
+    """libpq turns on TCP keepalive by itself. asyncpg does not, and shows its transport only to this constructor."""
+
+    def __init__(self, protocol: Any, transport: asyncio.Transport, *others: Any) -> None:
+        super().__init__(protocol, transport, *others)
+        with suppress(OSError):  # A Unix socket has no such options, and needs none.
+            tcp = transport.get_extra_info("socket")
+            tcp.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            for name, value in _KEEPALIVE.items():
+                if hasattr(socket, name):
+                    tcp.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
-def explain(error: BaseException) -> str:
+def describe(error: BaseException) -> str:
     if isinstance(error.__cause__, ERRORS):  # SQLAlchemy's wrapping.
         error = error.__cause__
     state, words = getattr(error, "sqlstate", None) or "", str(error).partition("\n")[0]

@@ -1,4 +1,4 @@
-"""Dropping old history. One commit moves its beginning, and many short ones then sweep away what is before that.
+"""Dropping old history. One commit moves its beginning, and many short ones then delete what is before that.
 
 So the floor is sound after every commit, and a prune that was cut short is finished by the next.
 """
@@ -13,14 +13,14 @@ from ...engine.state import State
 from ..errors import FloorError
 from .columns import Row
 from .head import Head
-from .records import agent_row, header_row, item_row, queue_row
-from .search import beginning, last_event_at
+from .records import STATE_TABLES, header_row
 from .store import Store
-from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, QUEUES
+from .tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR
+from .timeline import beginning, last_event_at
 from .verify import verify
 
 _ROWS_A_COMMIT = 500
-_COURTESY_S = 0.005
+_PAUSE_FOR_OTHERS_S = 0.005
 
 
 class Pruned(NamedTuple):
@@ -44,18 +44,22 @@ async def prune(location: str, before_ms: int) -> Pruned:
                 return Pruned(0, 0, 0, 0)
             last_command, keys = await store.run(_commands_to_go, cut, before_ms)
             state = await store.state_after(cut)
-        records = _records(state, cut)
+        records = [
+            {"checkpoint": cut, "source": part.table.name, "id": id, "body": row["body"]}
+            for part in STATE_TABLES
+            for id, row in part.rows(state).items()
+        ]
         async with store.writing() as head:
             checkpoints = await store.run(_begin_at, head, cut, state, records)
         # Commands go first, so that a key is never answered with only some of its events.
-        commands = await _sweep(store, COMMANDS, COMMANDS.c.seq <= last_command)
-        events = await _sweep(store, EVENTS, EVENTS.c.seq <= cut)
-        await _sweep(store, CHECKPOINT_RECORDS, CHECKPOINT_RECORDS.c.checkpoint < cut)
+        commands = await _delete_in_batches(store, COMMANDS, COMMANDS.c.seq <= last_command)
+        events = await _delete_in_batches(store, EVENTS, EVENTS.c.seq <= cut)
+        await _delete_in_batches(store, CHECKPOINT_RECORDS, CHECKPOINT_RECORDS.c.checkpoint < cut)
     return Pruned(events, commands, keys, checkpoints)
 
 
 def _commands_to_go(connection: Connection, cut: int, before_ms: int) -> tuple[int, int]:
-    """The number of the last, and how many have keys."""
+    """The number of the last command to delete, and how many of those to delete have keys."""
     command = COMMANDS.c
     ended = command.first_event + command.event_count - 1 <= cut
     old = or_(command.first_event <= cut, command.at_ms < before_ms)
@@ -63,23 +67,10 @@ def _commands_to_go(connection: Connection, cut: int, before_ms: int) -> tuple[i
     return last or 0, keys
 
 
-def _records(state: State, cut: int) -> list[Row]:
-    rows = {
-        AGENTS.name: map(agent_row, state.agents.values()),
-        ITEMS.name: map(item_row, state.items.values()),
-        QUEUES.name: map(queue_row, state.queues.values()),
-    }
-    return [
-        {"checkpoint": cut, "source": source, "id": row["id"], "body": row["body"]}
-        for source in rows
-        for row in rows[source]
-    ]
-
-
 def _begin_at(connection: Connection, head: Head, cut: int, state: State, records: list[Row]) -> int:
     """Make the checkpoint after `cut` the first. Gives the number of those that went."""
     first, _ = beginning(connection)
-    if first >= cut:  # An earlier prune, or one beside us, has gone as far.
+    if first >= cut:  # Another prune has already gone this far.
         return 0
     if connection.scalar(select(CHECKPOINTS.c.event).where(CHECKPOINTS.c.event == cut)) is None:
         connection.execute(
@@ -91,7 +82,7 @@ def _begin_at(connection: Connection, head: Head, cut: int, state: State, record
     return connection.execute(CHECKPOINTS.delete().where(CHECKPOINTS.c.event < cut)).rowcount
 
 
-async def _sweep(store: Store, table: Table, old: ColumnElement[bool]) -> int:
+async def _delete_in_batches(store: Store, table: Table, old: ColumnElement[bool]) -> int:
     key = list(table.primary_key)
     oldest = select(*key).where(old).order_by(*key).limit(_ROWS_A_COMMIT)
     delete, total = table.delete().where(tuple_(*key).in_(oldest)), 0
@@ -101,4 +92,4 @@ async def _sweep(store: Store, table: Table, old: ColumnElement[bool]) -> int:
         total += gone
         if gone < _ROWS_A_COMMIT:
             return total
-        await asyncio.sleep(_COURTESY_S)
+        await asyncio.sleep(_PAUSE_FOR_OTHERS_S)

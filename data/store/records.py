@@ -1,6 +1,6 @@
 """The state tables: a floor's present, and the checkpoints that copy it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from msgspec import UNSET, convert
@@ -15,19 +15,6 @@ from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULE
 
 _LEAST_EVENTS_A_CHECKPOINT = 2000
 _EVENTS_A_RECORD = 4
-
-
-class Changed(NamedTuple):
-    """The ids of the records that a commit may have changed or removed."""
-
-    agents: set[str]
-    items: set[str]
-    queues: set[str]
-
-    def add_all(self, state: State) -> None:
-        self.agents.update(state.agents)
-        self.items.update(state.items)
-        self.queues.update(state.queues)
 
 
 def agent_row(agent: Agent) -> Row:
@@ -67,32 +54,42 @@ def header_row(header: Header) -> Row:
     return {"rules_version": header.rules_version, "body": to_json(replace(header, rules_toml=UNSET))}
 
 
-class _Mirror:
-    """Keeps one table in step with one of the state's dictionaries."""
+class StateTable(NamedTuple):
+    """A table, and the dictionary of the state that has the same name."""
 
-    def __init__(self, backend: Backend, table: Table, to_row: Callable[[Any], Row]) -> None:
-        insert = backend.insert(table)
-        changes = {column.name: insert.excluded[column.name] for column in table.c if not column.primary_key}
-        self._upsert = insert.on_conflict_do_update(index_elements=["id"], set_=changes)
-        self._delete = table.delete().where(table.c.id == bindparam("gone"))
-        self._to_row = to_row
+    table: Table
+    kind: type[Any]
+    to_row: Callable[[Any], Row]
 
-    def writes(self, records: Mapping[str, object], changed: Collection[str]) -> Iterator[Write]:
-        ids = sorted(changed)
-        yield Write(self._delete, [{"gone": id} for id in ids if id not in records])
-        yield Write(self._upsert, [self._to_row(records[id]) for id in ids if id in records])
+    def records(self, state: State) -> Mapping[str, Any]:
+        records: Mapping[str, Any] = getattr(state, self.table.name)
+        return records
+
+    def rows(self, state: State) -> dict[str, Row]:
+        return {id: self.to_row(record) for id, record in self.records(state).items()}
+
+
+STATE_TABLES = (
+    StateTable(AGENTS, Agent, agent_row),
+    StateTable(ITEMS, Item, item_row),
+    StateTable(QUEUES, Queue, queue_row),
+)
 
 
 class StateWriter:
     def __init__(self, backend: Backend) -> None:
-        self._agents = _Mirror(backend, AGENTS, agent_row)
-        self._items = _Mirror(backend, ITEMS, item_row)
-        self._queues = _Mirror(backend, QUEUES, queue_row)
+        self._statements = []
+        for part in STATE_TABLES:
+            table, insert = part.table, backend.insert(part.table)
+            changes = {column.name: insert.excluded[column.name] for column in table.c if not column.primary_key}
+            upsert = insert.on_conflict_do_update(index_elements=["id"], set_=changes)
+            self._statements.append((part, table.delete().where(table.c.id == bindparam("gone")), upsert))
 
-    def writes(self, state: State, changed: Changed) -> Iterator[Write]:
-        yield from self._agents.writes(state.agents, changed.agents)
-        yield from self._items.writes(state.items, changed.items)
-        yield from self._queues.writes(state.queues, changed.queues)
+    def writes(self, state: State, changed: Mapping[str, Collection[str]]) -> Iterator[Write]:
+        for part, delete, upsert in self._statements:
+            records, ids = part.records(state), sorted(changed[part.table.name])
+            yield Write(delete, [{"gone": id} for id in ids if id not in records])
+            yield Write(upsert, [part.to_row(records[id]) for id in ids if id in records])
 
 
 def load_state(connection: Connection, header_json: str) -> State:
@@ -101,14 +98,14 @@ def load_state(connection: Connection, header_json: str) -> State:
 
 def checkpoint_due(state: State, events_since: int) -> bool:
     """Spaced by the state's size, so that checkpoints stay a small share of what is written."""
-    size = len(state.agents) + len(state.items) + len(state.queues)
+    size = sum(len(part.records(state)) for part in STATE_TABLES)
     return events_since >= max(_LEAST_EVENTS_A_CHECKPOINT, _EVENTS_A_RECORD * size)
 
 
 def save_checkpoint(connection: Connection, header: Header, event: int) -> None:
     """Copy the state tables, which must stand as they did after that event."""
     connection.execute(CHECKPOINTS.insert(), {"event": event, "at_ms": header.clock_ms, **header_row(header)})
-    for table in (AGENTS, ITEMS, QUEUES):
+    for table, _, _ in STATE_TABLES:
         rows = select(literal(event, BigInteger), literal(table.name), table.c.id, table.c.body)
         connection.execute(CHECKPOINT_RECORDS.insert().from_select(["checkpoint", "source", "id", "body"], rows))
 
@@ -126,10 +123,8 @@ def load_checkpoint(connection: Connection, event: int) -> tuple[int, State] | N
 
 
 def _restore(connection: Connection, header_json: str, bodies: Callable[[Table], Select[str]]) -> State:
-    def records(table: Table, kind: type) -> Iterable[Any]:
-        return map(Decoder(kind).decode, connection.scalars(bodies(table)).all())
-
     header = convert({**decode(header_json, type=dict), "rules_toml": ""}, Header)
     toml = select(RULEBOOKS.c.toml).where(RULEBOOKS.c.version == header.rules_version)
     header.rules_toml = connection.execute(toml).scalar_one()
-    return State.restore(header, records(AGENTS, Agent), records(ITEMS, Item), records(QUEUES, Queue))
+    records = (map(Decoder(kind).decode, connection.scalars(bodies(table)).all()) for table, kind, _ in STATE_TABLES)
+    return State.restore(header, *records)

@@ -9,23 +9,23 @@ from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, sele
 
 from ...engine.state import Event
 from .columns import Words, to_json
-from .resets import resets_after, true_ms
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
+from .timeline import last_event_at
 
-_QUIET = ("explained", "ordered", "ticked")
+_UNLISTED = ("explained", "ordered", "ticked")
 _BY_ENGINE = ("exhausted", "offered", "revived", "scorer_failed")
 
-_TOLD = EVENTS.c.event.not_in(_QUIET)
-# What a cycle decides is stored under the command that set it off, but it is not that sender's doing.
-_DEED = and_(
+_LISTED = EVENTS.c.event.not_in(_UNLISTED)
+# What a cycle decides is stored under the command that set it off, but it is not shown as that sender's action.
+_SENDERS_OWN = and_(
     COMMANDS.c.seq == EVENTS.c.command,
     ~EVENTS.c.by_clock,
     EVENTS.c.event.not_in(_BY_ENGINE),
 )
 _HAPPENINGS = (
     select(EVENTS.c.seq, EVENTS.c.at_ms, EVENTS.c.body, COMMANDS.c.actor, COMMANDS.c.body)
-    .outerjoin_from(EVENTS, COMMANDS, _DEED)
-    .where(_TOLD)
+    .outerjoin_from(EVENTS, COMMANDS, _SENDERS_OWN)
+    .where(_LISTED)
 )
 
 
@@ -69,15 +69,17 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
     elif search.manual:
         within.append(COMMANDS.c.actor.is_not(None))
     found: dict[int, Happening] = {}
-    for way in _ways(search):
-        matches = (one for one in _newest(connection, after, before, limit, [*within, *way]) if _fits(one, search))
+    for conditions in _queries(search):
+        matches = (
+            one for one in _newest(connection, after, before, limit, [*within, *conditions]) if _fits(one, search)
+        )
         found.update((one.seq, one) for one in islice(matches, limit))
         if len(found) >= limit:  # Nothing older than a full page is wanted.
             after = sorted(found)[-limit]
     return _mark_shared(connection, [found[seq] for seq in sorted(found, reverse=True)[:limit]])
 
 
-def _ways(search: Search) -> Iterator[list[ColumnElement[bool]]]:
+def _queries(search: Search) -> Iterator[list[ColumnElement[bool]]]:
     """The conditions of each query that is needed. All but the last walk one index, in order."""
     pairs = [
         (search.item, (EVENTS.c.item,)),
@@ -138,7 +140,7 @@ def _happening(
 
 
 def _item_meant(connection: Connection, refusal: Event, expect: object, seq: int) -> Event:
-    """The one that the sender saw, or else the last to have had that id."""
+    """Which item a refused command meant: the one that its sender saw, or else the last to have had that id."""
     earlier = select(EVENTS.c.serial, EVENTS.c.queue).where(EVENTS.c.item == refusal["item"], EVENTS.c.seq < seq)
     last = connection.execute(earlier.order_by(EVENTS.c.seq.desc()).limit(1)).first()
     if last is None:
@@ -155,32 +157,9 @@ def _mark_shared(connection: Connection, page: Sequence[Happening]) -> list[Happ
     return [one._replace(shared_id=one.event.get("item") in shared) for one in page]
 
 
-def last_event_at(connection: Connection, at_ms: int) -> int | None:
-    """Of a time that the floor's clock has read twice, the later reading counts."""
-    latest = select(EVENTS.c.seq).where(EVENTS.c.at_ms <= at_ms).order_by(EVENTS.c.at_ms.desc(), EVENTS.c.seq.desc())
-    number = EVENTS.c.seq + 0  # So that the database keeps to the index of times.
-    for reset in reversed(resets_after(connection)):
-        if reset.at_ms <= at_ms:
-            latest = latest.where(number >= reset.seq)
-            break
-        latest = latest.where(number < reset.seq)
-    seq: int | None = connection.scalar(latest.limit(1))
-    return seq
-
-
 def step_from(connection: Connection, seq: int, steps: int) -> int | None:
     """The event that many on, or back if negative; or the last there is that way. None if there is none."""
     side, order = (EVENTS.c.seq > seq, EVENTS.c.seq.asc()) if steps > 0 else (EVENTS.c.seq < seq, EVENTS.c.seq.desc())
     kept = EVENTS.c.seq >= select(func.min(CHECKPOINTS.c.event)).scalar_subquery()
-    found = connection.scalars(select(EVENTS.c.seq).where(side, kept, _TOLD).order_by(order).limit(abs(steps))).all()
+    found = connection.scalars(select(EVENTS.c.seq).where(side, kept, _LISTED).order_by(order).limit(abs(steps))).all()
     return found[-1] if found else None
-
-
-def beginning(connection: Connection) -> tuple[int, int | None]:
-    """The first event after which the floor can be rebuilt, and its time. There is no time if nothing has happened."""
-    event, at_ms = connection.execute(
-        select(CHECKPOINTS.c.event, CHECKPOINTS.c.at_ms).order_by(CHECKPOINTS.c.event).limit(1)
-    ).one()
-    if not event:
-        at_ms = connection.scalar(select(func.min(EVENTS.c.at_ms)))
-    return event, at_ms and true_ms(at_ms, resets_after(connection, event))

@@ -13,15 +13,17 @@ from typing import Any
 import aiosqlite
 from sqlalchemy import URL, NullPool, Select, Table, UpdateBase
 from sqlalchemy.dialects.sqlite import Insert, insert
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
 from ..errors import FloorError
 from ..locations import shown
+from .backend import Backend
 from .columns import Row, Write
 from .sqlite_rows import Reader, Writer
 
 APPLICATION_ID = int.from_bytes(b"FLWK")
-LOCK_PATIENCE_S = 10.0
+LOCK_TIMEOUT_S = 10.0
 # SQLite's own waiting backs off to a tenth of a second, and so never finds the gaps that a bulk writer leaves.
 _LOCK_RETRY_S = 0.001
 # Every commit touches the same few index pages, so the longer the log, the fewer times each is copied out of it.
@@ -39,8 +41,8 @@ _CAUSES = {
 }
 
 
-class SqliteBackend:
-    errors: tuple[type[Exception], ...] = (sqlite3.Error,)
+class SqliteBackend(Backend):
+    errors = (SQLAlchemyError, OSError, sqlite3.Error)
 
     def __init__(self, location: str) -> None:
         self.location = shown(location)  # It may be a mistyped URL.
@@ -67,6 +69,7 @@ class SqliteBackend:
         try:
             connection = await _connect(draft)
             try:
+                await connection.exec_driver_sql("PRAGMA synchronous = FULL")
                 await connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
                 await self.begin_write(connection)
                 await fill(connection)
@@ -88,13 +91,12 @@ class SqliteBackend:
             raise FloorError(f"there is no floor at {self.location}. `floorwalker init` makes one.")
         if not self._path.is_file() or not _may_be_floor(self._path):
             raise FloorError(f"{self.location} is not a Floorwalker floor")
+        # `query_only`, since a connection that is opened read-only leaves the side files behind if it closes last.
+        settings = [f"query_only = {int(read_only)}", f"wal_autocheckpoint = {_LOG_PAGES}", "busy_timeout = 0"]
         connection = await _connect(self._path)
         try:
-            # A connection that is read-only outright would leave the side files behind when it closed last.
-            await connection.exec_driver_sql(f"PRAGMA query_only = {int(read_only)}")
-            await connection.exec_driver_sql(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
-            await connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")
-            await connection.exec_driver_sql("PRAGMA busy_timeout = 0")
+            for setting in ("synchronous = FULL", f"cache_size = -{_CACHE_KIB}", *settings):
+                await connection.exec_driver_sql(f"PRAGMA {setting}")
             await self.changed(connection)
         except BaseException:
             await connection.close()
@@ -103,15 +105,15 @@ class SqliteBackend:
 
     async def begin_read(self, connection: AsyncConnection) -> None:
         await connection.exec_driver_sql("BEGIN")
-        await _patiently(connection, "PRAGMA schema_version")  # Only a first read fixes the moment.
+        await _retry_while_locked(connection, "PRAGMA schema_version")  # The snapshot is taken at the first read.
 
     async def begin_write(self, connection: AsyncConnection) -> None:
         if not connection.in_transaction():
             await connection.begin()  # Core commits only what it knows to have begun.
-        await _patiently(connection, "BEGIN IMMEDIATE")
+        await _retry_while_locked(connection, "BEGIN IMMEDIATE")
 
     async def changed(self, connection: AsyncConnection) -> bool:
-        before, self._data_version = self._data_version, await _patiently(connection, "PRAGMA data_version")
+        before, self._data_version = self._data_version, await _retry_while_locked(connection, "PRAGMA data_version")
         return self._data_version != before
 
     async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
@@ -131,7 +133,7 @@ class SqliteBackend:
     def insert(self, table: Table) -> Insert:
         return insert(table)
 
-    def explain(self, error: BaseException) -> str:
+    def describe(self, error: BaseException) -> str:
         if _code(error) == sqlite3.SQLITE_ERROR:  # Our statements are sound, so a table or column has gone.
             return f"the file is damaged ({error})"
         return _CAUSES.get(_code(error), str(error))
@@ -145,7 +147,7 @@ def _code(error: BaseException | None) -> int:
 async def _connect(path: Path) -> AsyncConnection:
     # `mode=rw` never makes a file. With no isolation level, the driver leaves BEGIN to us.
     uri = f"{path.as_uri()}?mode=rw"
-    database = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=LOCK_PATIENCE_S, check_same_thread=False)
+    database = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=LOCK_TIMEOUT_S, check_same_thread=False)
 
     async def driver() -> aiosqlite.Connection:
         return await aiosqlite.Connection(lambda: database, iter_chunk_size=64)
@@ -153,11 +155,6 @@ async def _connect(path: Path) -> AsyncConnection:
     engine = create_async_engine(URL.create("sqlite+aiosqlite"), async_creator=driver, poolclass=NullPool)
     connection = await engine.connect()
     connection.info["database"] = database
-    try:
-        await connection.exec_driver_sql("PRAGMA synchronous = FULL")
-    except BaseException:
-        await connection.close()
-        raise
     return connection
 
 
@@ -167,8 +164,8 @@ def _database(connection: AsyncConnection) -> sqlite3.Connection:
     return database
 
 
-async def _patiently(connection: AsyncConnection, statement: str) -> int | None:
-    deadline = time.monotonic() + LOCK_PATIENCE_S
+async def _retry_while_locked(connection: AsyncConnection, statement: str) -> int | None:
+    deadline = time.monotonic() + LOCK_TIMEOUT_S
     while True:
         try:
             rows = _database(connection).execute(statement).fetchall()

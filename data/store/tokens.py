@@ -2,17 +2,15 @@
 
 import secrets
 from hashlib import sha256
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from sqlalchemy import Connection, select
 
-from .tables import METADATA
+from .tables import TOKENS
 
 Role = Literal["supervisor", "feed", "agent", "viewer"]
-ROLES: tuple[Role, ...] = ("supervisor", "feed", "agent", "viewer")
-
-_TOKENS = METADATA.tables["tokens"]
-_IN_FORCE = _TOKENS.c.revoked_ms.is_(None)
+ROLES: tuple[Role, ...] = get_args(Role)
+_IN_FORCE = TOKENS.c.revoked_ms.is_(None)
 
 
 class Token(NamedTuple):
@@ -30,20 +28,20 @@ def hash_of(secret: str) -> str:
 
 
 def load_tokens(connection: Connection, *, revoked_too: bool = False) -> list[Token]:
-    query = select(*(_TOKENS.c[name] for name in Token._fields)).order_by(_TOKENS.c.created_ms, _TOKENS.c.name)
+    query = select(*(TOKENS.c[name] for name in Token._fields)).order_by(TOKENS.c.created_ms, TOKENS.c.name)
     return [Token(*row) for row in connection.execute(query if revoked_too else query.where(_IN_FORCE))]
 
 
 def add_token(connection: Connection, name: str, role: Role, agent: str | None, now_ms: int) -> str | None:
     """The new secret, or None if a token in force has that name. For use under the write lock."""
-    if connection.scalar(select(_TOKENS.c.hash).where(_TOKENS.c.name == name, _IN_FORCE)):
+    if connection.scalar(select(TOKENS.c.hash).where(TOKENS.c.name == name, _IN_FORCE)):
         return None
     secret = f"fw_{secrets.token_urlsafe(32)}"
-    connection.execute(_TOKENS.insert(), Token(hash_of(secret), name, role, agent, now_ms, None)._asdict())
+    connection.execute(TOKENS.insert(), Token(hash_of(secret), name, role, agent, now_ms, None)._asdict())
     return secret
 
 
 def revoke_token(connection: Connection, name: str, now_ms: int) -> bool:
     """Whether there was one to revoke. For use under the write lock."""
-    revoke = _TOKENS.update().where(_TOKENS.c.name == name, _IN_FORCE).values(revoked_ms=now_ms)
+    revoke = TOKENS.update().where(TOKENS.c.name == name, _IN_FORCE).values(revoked_ms=now_ms)
     return connection.execute(revoke).rowcount > 0

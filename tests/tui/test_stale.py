@@ -14,7 +14,7 @@ from floorwalker.data.store.store import Store
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
     monkeypatch.setattr(writer, "RECOVER_S", 0.05)
-    monkeypatch.setattr(sqlite, "LOCK_PATIENCE_S", 0.05)
+    monkeypatch.setattr(sqlite, "LOCK_TIMEOUT_S", 0.05)
 
 
 async def test_a_lock_held_too_long_is_shown_until_it_ends(open_desk, agent):

@@ -8,7 +8,7 @@ from ....engine.apply import NOTICES, apply
 from ....engine.state import Event, State
 from ....engine.times import format_time
 from ....engine.wording import count
-from ...history.span import damage_explained, events_in, find_span
+from ...history.span import damage_as_error, events_in, find_span
 from ...store.store import Store
 from .floor_contacts import Contacts
 from .floor_staff import STAFF_EVENTS, Staff, adding, repeating
@@ -21,7 +21,7 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
     state, contacts = span.start, Contacts()
     start_ms, first_version, under_way = state.header.clock_ms, state.header.rules_version, len(state.items)
     staff: Staff = [(start_ms, adding(agent)) for agent in state.agents.values()]
-    with damage_explained(store):
+    with damage_as_error(store):
         async for page in events_in(store, span):
             for event in page:
                 _follow(event, state, contacts, staff)

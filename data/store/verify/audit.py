@@ -18,15 +18,14 @@ from ....engine.times import DAY_MS, MINUTE_MS, parse_time
 from ..head import Head
 from ..minutes import SUMMED, Minutes
 from ..records import load_checkpoint
-from ..resets import resets_after
-from ..store import Store
+from ..store import PAGE_EVENTS, Store
 from ..tables import CHECKPOINTS, COMMANDS, EVENTS, RULEBOOKS
+from ..timeline import resets_after
 from . import tables
 from .invariants import event_breaches, state_breaches
 
 MOST_PROBLEMS = 20
-_PAGE_EVENTS = 2000
-_UNFIT = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
+_DAMAGE_ERRORS = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 _REPEATED = {"from_agent": "previous"} | {
     name: name for name in ("event", "item", "serial", "agent", "queue", "from_queue")
 }
@@ -45,17 +44,17 @@ class Verdict(NamedTuple):
 async def verify(location: str) -> Verdict:
     """Raises FloorError if it cannot be read at all. It sees one moment, so the floor may be running."""
     async with aclosing(await Store.open(location, read_only=True)) as store, store.reading() as head:
-        return await store.run(_judge, head, store.location)
+        return await store.run(_audit, head, store.location)
 
 
-def _judge(connection: Connection, head: Head, location: str) -> Verdict:
+def _audit(connection: Connection, head: Head, location: str) -> Verdict:
     problems = [*tables.file_faults(connection)] or [*tables.schema_faults(connection)]
     if problems:
         return Verdict(location, problems, 0, 0)
     audit = _Audit(connection, head)
     try:
         problems.extend(islice(audit.problems(), MOST_PROBLEMS))
-    except _UNFIT as error:
+    except _DAMAGE_ERRORS as error:
         problems.append(f"{audit.place} cannot be used: {type(error).__name__}: {error}")
     return Verdict(location, problems, audit.first, audit.seq)
 
@@ -80,18 +79,19 @@ class _Audit:
             return
         state = self._state = checkpoint[1]
         self._rules = read_rules(state.header.rules_toml)
-        self._minutes = Minutes(state, self._rules)
+        self._minutes = Minutes(state, lambda: self._rules)
         # A floor that has its whole history began empty, whatever its checkpoint says.
         start = state if self.first else State(Header(rules_toml=self._rules.toml, timezone=self._rules.zone.key))
         yield from self._checkpoint(start)
-        minutes_from_ms = self._minutes_from_ms = self._first_whole_minute_ms()
+        # The first minute after a prune, and all before it, were counted in part from events that have gone.
+        self._minutes_from_ms = (state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
         while page := self._page():
             for row in page:
                 if row["seq"] != self.seq + 1:
                     yield f"events are missing after number {self.seq}"
                     return
                 yield from self._play(row)
-            self._add_minutes(minutes_from_ms)
+            self._add_minutes()
         self.place = "a table"
         ends = {"last_event": self.seq, "last_checkpoint": max(self._checkpoints)}
         yield from tables.differences("table floor", {name: getattr(head, name) for name in ends}, ends)
@@ -103,10 +103,10 @@ class _Audit:
         if list(versions) != list(range(1, state.header.rules_version + 1)):
             yield f"table rulebooks should have versions 1 to {state.header.rules_version}, and no others"
         yield from tables.commands_differ(connection, head, self.first)
-        yield from tables.minutes_differ(connection, self._totals, minutes_from_ms)
+        yield from tables.minutes_differ(connection, self._totals, self._minutes_from_ms)
 
     def _page(self) -> list[RowMapping]:
-        query = select(EVENTS).where(EVENTS.c.seq > self.seq).order_by(EVENTS.c.seq).limit(_PAGE_EVENTS)
+        query = select(EVENTS).where(EVENTS.c.seq > self.seq).order_by(EVENTS.c.seq).limit(PAGE_EVENTS)
         return list(self._connection.execute(query).mappings())
 
     def _play(self, row: RowMapping) -> Iterator[str]:
@@ -122,10 +122,9 @@ class _Audit:
         if event["event"] == "rules_set":
             yield from self._rulebook(row, event)
             self._rules = read_rules(event["toml"])
-            self._minutes.follow_rules(self._rules)
         if sets_clock:
-            self._add_minutes(self._minutes_from_ms)
-        self._minutes.follow([event])
+            self._add_minutes()
+        self._minutes.follow(event, at_ms)
         if self.seq in self._checkpoints:
             yield from self._checkpoint(self._state)
 
@@ -140,13 +139,9 @@ class _Audit:
             expected = {"event": self.seq, "at_ms": row["at_ms"], "actor": actor, "toml": event["toml"]}
             yield from tables.differences(f"table rulebooks, version {event['version']}", stored, expected)
 
-    def _first_whole_minute_ms(self) -> int:
-        """Earlier minutes were counted, at least in part, from events that have been pruned."""
-        return (self._state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
-
-    def _add_minutes(self, from_ms: int) -> None:
+    def _add_minutes(self) -> None:
         """A reset of the clock drops the minutes that then lie in the future."""
         until_ms = min((reset.at_ms for reset in self._resets if reset.seq >= self.seq), default=inf)
         for row in self._minutes.take_rows():
-            if from_ms <= (at_ms := row["minute_ms"]) <= until_ms:
+            if self._minutes_from_ms <= (at_ms := row["minute_ms"]) <= until_ms:
                 self._totals.update({(row["queue"], at_ms - at_ms % DAY_MS, name): row[name] for name in SUMMED})

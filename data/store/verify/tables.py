@@ -1,23 +1,23 @@
 """Comparing the tables with what the journal says they should hold. Each function yields what differs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msgspec import MsgspecError
 from msgspec.json import decode
 from msgspec.structs import asdict
-from sqlalchemy import Connection, Table, and_, func, inspect, literal_column, or_, select
+from sqlalchemy import Connection, Result, and_, func, inspect, literal_column, or_, select
 
 from ....engine.commands import envelope
-from ....engine.state import Agent, Item, Queue, State
+from ....engine.state import State
 from ....engine.times import DAY_MS, format_time
 from ....engine.wording import quote
 from ..columns import Row
 from ..head import Head
 from ..minutes import SUMMED
-from ..records import agent_row, header_row, item_row, queue_row
-from ..tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, ITEMS, METADATA, MINUTES, QUEUES
+from ..records import STATE_TABLES, StateTable, header_row
+from ..tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, METADATA, MINUTES
 
 _PAGE_COMMANDS = 2000
 
@@ -57,8 +57,8 @@ def _rows_differ(place: str, stored: Mapping[Any, Any], expected: Row, kind: typ
         yield from differences(f"{place}, body", *(body if kind is dict else asdict(body) for body in bodies))
 
 
-def _records_differ(place: str, rows: Iterable[Any], expected: Mapping[str, Row], kind: type[Any]) -> Iterator[str]:
-    stored = {row["id"]: row for row in rows}
+def _records_differ(place: str, rows: Result[Any], part: StateTable, state: State) -> Iterator[str]:
+    stored, expected = {row["id"]: row for row in rows.mappings()}, part.rows(state)
     for name in sorted(stored.keys() | expected.keys(), key=str):
         if name not in expected:
             yield f"{place} has a row {quote(str(name))} that the journal does not give"
@@ -66,33 +66,23 @@ def _records_differ(place: str, rows: Iterable[Any], expected: Mapping[str, Row]
             yield f"{place} lacks the row {quote(name)}"
         else:
             wanted = {column: value for column, value in expected[name].items() if column in stored[name]}
-            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, kind)
-
-
-def _expected(state: State) -> Iterator[tuple[Table, dict[str, Row], type[Any]]]:
-    parts: list[tuple[Table, Mapping[str, Any], Callable[[Any], Row], type[Any]]] = [
-        (AGENTS, state.agents, agent_row, Agent),
-        (ITEMS, state.items, item_row, Item),
-        (QUEUES, state.queues, queue_row, Queue),
-    ]
-    for table, records, to_row, kind in parts:
-        yield table, {name: to_row(record) for name, record in records.items()}, kind
+            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, part.kind)
 
 
 def present_differs(connection: Connection, state: State) -> Iterator[str]:
     floor = {"clock_ms": state.header.clock_ms, **header_row(state.header)}
     yield from _rows_differ("table floor", connection.execute(select(FLOOR)).mappings().one(), floor, dict)
-    for table, rows, kind in _expected(state):
-        yield from _records_differ(f"table {table.name}", connection.execute(select(table)).mappings(), rows, kind)
+    for part in STATE_TABLES:
+        yield from _records_differ(f"table {part.table.name}", connection.execute(select(part.table)), part, state)
 
 
 def checkpoint_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
     place, columns = f"the checkpoint after event {event}", CHECKPOINT_RECORDS.c
     stored = connection.execute(select(CHECKPOINTS).where(CHECKPOINTS.c.event == event)).mappings().one()
     yield from _rows_differ(place, stored, {"at_ms": state.header.clock_ms, **header_row(state.header)}, dict)
-    for table, rows, kind in _expected(state):
-        copies = select(columns.id, columns.body).where(columns.checkpoint == event, columns.source == table.name)
-        yield from _records_differ(f"{place}, {table.name}", connection.execute(copies).mappings(), rows, kind)
+    for part in STATE_TABLES:
+        copies = select(columns.id, columns.body).where(columns.checkpoint == event, columns.source == part.table.name)
+        yield from _records_differ(f"{place}, {part.table.name}", connection.execute(copies), part, state)
 
 
 def commands_differ(connection: Connection, head: Head, first: int) -> Iterator[str]:
@@ -105,12 +95,12 @@ def commands_differ(connection: Connection, head: Head, first: int) -> Iterator[
     if count != wanted or highest not in (None, head.last_command):
         yield f"table commands has {count} rows, but should have {wanted}, ending at number {head.last_command}"
     unowned = or_(command.seq.is_(None), event.seq < command.first_event)
-    astray = or_(
+    misplaced = or_(
         and_(~event.by_clock, or_(unowned, event.seq >= command.first_event + command.event_count)),
         and_(event.by_clock, event.command.is_not(None), or_(command.seq.is_(None), event.seq >= command.first_event)),
     )
     joined = select(event.seq).outerjoin_from(EVENTS, COMMANDS, command.seq == event.command)
-    for seq in connection.scalars(joined.where(event.seq > first, astray).order_by(event.seq).limit(10)).all():
+    for seq in connection.scalars(joined.where(event.seq > first, misplaced).order_by(event.seq).limit(10)).all():
         yield f"event {seq} does not belong to the command that it names"
     claimed = connection.scalar(select(func.sum(command.event_count)).where(command.first_event > first)) or 0
     if claimed != (own := connection.scalar(select(func.count()).where(event.seq > first, ~event.by_clock))):

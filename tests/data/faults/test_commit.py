@@ -13,7 +13,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from floorwalker.data.errors import FloorError
 from floorwalker.data.live.replica import Replica
 from floorwalker.data.store import records, sqlite
-from floorwalker.data.store.store import Store, backend_for
+from floorwalker.data.store.database import backend_for
+from floorwalker.data.store.store import Store
 
 UNSURE = "may or may not have been stored"
 

@@ -9,7 +9,7 @@ import pytest
 from msgspec.json import encode
 
 from floorwalker.cli import main
-from floorwalker.data.store.copying import copy_floor
+from floorwalker.data.store.store import copy_floor
 from floorwalker.data.store.tables import FORMAT
 from floorwalker.data.store.verify import verify
 from floorwalker.engine.apply import _APPLIERS, NOTICES

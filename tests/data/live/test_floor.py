@@ -119,8 +119,8 @@ async def test_timers_run_on_when_the_wall_clock_was_put_back_between_processes(
 
 async def test_a_reader_follows_but_fires_nothing_and_sends_nothing(live_site):
     reader = await live_site.open(read_only=True)
-    async with await live_site.open() as writer:
-        await writer.send_many([ANN, chat("c1")])
+    async with await live_site.open() as floor:
+        await floor.send_many([ANN, chat("c1")])
     live_site.time.run(31)
     await until(lambda: reader.view.items)
     await asyncio.sleep(5 * writer.POLL_S)
@@ -201,7 +201,7 @@ async def test_a_lock_is_waited_for_but_not_for_ever(live_site, monkeypatch):
         other.execute("BEGIN IMMEDIATE")
         asyncio.get_running_loop().call_later(0.05, other.rollback)
         assert names(await floor.send(chat("c1"))) == ["item_added"]
-        monkeypatch.setattr(sqlite, "LOCK_PATIENCE_S", 0.05)
+        monkeypatch.setattr(sqlite, "LOCK_TIMEOUT_S", 0.05)
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(FloorError, match="locked for too long"):
             await floor.send(chat("c2"))

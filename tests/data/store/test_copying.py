@@ -7,13 +7,10 @@ from sqlalchemy import select
 
 from floorwalker.data.demo.floors import demo
 from floorwalker.data.errors import FloorError
-from floorwalker.data.history import trends
 from floorwalker.data.live.floor import Floor
-from floorwalker.data.store import copying, journal, preferences, records, search
-from floorwalker.data.store.copying import copy_floor
-from floorwalker.data.store.journal import versions
+from floorwalker.data.store import copying, journal, minutes, preferences, records, search, timeline
 from floorwalker.data.store.search import Search
-from floorwalker.data.store.store import Store
+from floorwalker.data.store.store import Store, copy_floor
 from floorwalker.data.store.tables import METADATA
 
 AWKWARD = "Sam's 100% \0 ␀0 中"
@@ -28,7 +25,7 @@ def every_answer(connection):
         one.event for one in search.find(connection, Search(), None, 500) if {"item", "agent"} <= set(one.event)
     )
     item, agent, queue = event["item"], event["agent"], event["queue"]
-    first_ms = trends.first_minute_ms(connection)
+    first_ms = minutes.first_minute_ms(connection)
     searches = [
         *(Search(item=item), Search(agent=agent, queue=queue), Search(queue=queue), Search(item="none")),
         *(Search(actor="SAM 中"), Search(manual=True), Search(from_ms=first_ms, until_ms=first_ms + 600_000)),
@@ -36,13 +33,13 @@ def every_answer(connection):
     return [
         *(search.find(connection, one, None, 30) for one in searches),
         [search.step_from(connection, 50, steps) for steps in (-5, 5)],
-        search.beginning(connection),
+        timeline.beginning(connection),
         journal.life_of(connection, item, None),
         journal.agent_entries(connection, agent, 10**12, 20),
         journal.first_answers(connection, ["k", "unknown"]),
-        sorted(trends.minutes_between(connection, first_ms + 300_000, first_ms + 900_000, [queue]), key=repr),
+        sorted(minutes.minutes_between(connection, first_ms + 300_000, first_ms + 900_000, [queue]), key=repr),
         preferences.load_preferences(connection, AWKWARD),
-        versions.versions(connection),
+        journal.versions(connection),
     ]
 
 

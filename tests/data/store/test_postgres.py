@@ -10,6 +10,7 @@ from postgres_server import new_database, sql
 from floorwalker.data.errors import FloorError
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store import records, sqlite
+from floorwalker.data.store.head import prove_writable
 from floorwalker.data.store.store import Store
 
 TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
@@ -82,7 +83,7 @@ async def test_the_lock_is_waited_for_but_not_for_ever_and_holds_up_no_reader(li
             await until(lambda: live_site.sql("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"))
             assert (await live_site.open(read_only=True)).view.items == {}
         await waiting
-        monkeypatch.setattr(sqlite, "LOCK_PATIENCE_S", 0.05)
+        monkeypatch.setattr(sqlite, "LOCK_TIMEOUT_S", 0.05)
         async with other.writing():
             with pytest.raises(FloorError, match="locked for too long"):
                 await floor.send(chat("c2"))
@@ -93,7 +94,7 @@ async def test_the_lock_is_waited_for_but_not_for_ever_and_holds_up_no_reader(li
 async def test_only_another_connections_commit_is_news(live_site):
     async with aclosing(await Store.open(live_site.location)) as store:
         async with store.writing():
-            await store.prove_writable()
+            await store.run(prove_writable)
         assert not await store.changed()
         await (await live_site.open()).send(chat("c1"))
         assert [await store.changed(), await store.changed()] == [True, False]

@@ -1,0 +1,72 @@
+"""One connection to a floor of any stored format. It is for one task at a time, and every failure is a FloorError."""
+
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from importlib.util import find_spec
+from typing import Concatenate, ParamSpec, TypeVar
+
+from msgspec import MsgspecError
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, MultipleResultsFound, NoResultFound
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from ..errors import FloorError, StoreError
+from ..locations import is_url
+from .backend import Backend
+from .sqlite import SqliteBackend
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def backend_for(location: str) -> Backend:
+    if location.startswith(("postgresql://", "postgres://")):
+        if find_spec("asyncpg") is None:
+            raise FloorError("a floor on PostgreSQL needs the `postgres` extra: pip install 'floorwalker[postgres]'")
+        from .postgres import PostgresBackend
+
+        return PostgresBackend(location)
+    if not location or is_url(location):  # Not repeated in the message: it may hold a password.
+        raise FloorError("a floor is a file or a database: give its path, or a URL that starts with postgresql://")
+    return SqliteBackend(location)
+
+
+@contextmanager
+def as_floor_error(backend: Backend, doing: str) -> Iterator[None]:
+    try:
+        yield
+    except (MsgspecError, NoResultFound, MultipleResultsFound) as error:
+        raise FloorError(f"cannot {doing} {backend.location}: it is damaged ({error})") from error
+    except backend.errors as error:
+        cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
+        why = (error.strerror or str(error)) if isinstance(error, OSError) else backend.describe(cause)
+        raise StoreError(f"cannot {doing} {backend.location}: {why}", why) from error
+
+
+class Database:
+    def __init__(self, backend: Backend, connection: AsyncConnection) -> None:
+        self.backend, self._connection = backend, connection
+        self.name, self.location = backend.name, backend.location
+
+    async def aclose(self) -> None:
+        await self.backend.close(self._connection)
+
+    @asynccontextmanager
+    async def transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
+        with as_floor_error(self.backend, doing):
+            try:
+                await (self.backend.begin_write if write else self.backend.begin_read)(self._connection)
+                yield
+                await self._connection.commit()
+            except BaseException:
+                with suppress(*self.backend.errors):
+                    await self._connection.rollback()
+                raise
+
+    async def changed(self) -> bool:
+        with as_floor_error(self.backend, "read"):
+            return await self.backend.changed(self._connection)
+
+    async def run(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Inside a transaction, call one of this package's functions of a connection."""
+        return await self._connection.run_sync(query, *args, **kwargs)
