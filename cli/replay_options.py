@@ -7,8 +7,7 @@ from datetime import UTC
 from ..data.errors import UserError
 from ..data.importers.roster.read import roster_commands, roster_queues
 from ..data.importers.tables.numbers import DecimalMark
-from ..data.importers.traffic.floor_staff import fitted
-from ..data.importers.traffic.log import FloorTraffic, Traffic
+from ..data.importers.traffic.log import FloorTraffic, Traffic, fitted
 from ..engine.rules.rulebook import Rulebook
 from ..engine.simulation.defaults import alike_agents, with_wrap_up
 from ..engine.simulation.measures import NO_VALUE, attribute_of

@@ -10,7 +10,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
@@ -33,7 +33,7 @@ async def in_process(function: Callable[[*Arguments], T], *arguments: *Arguments
     """
     try:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(_NICENESS * polite)],
+            [sys.executable, "-P", "-m", __name__, str(_NICENESS if polite else 0)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -55,6 +55,26 @@ async def in_process(function: Callable[[*Arguments], T], *arguments: *Arguments
     if failure is not None:
         raise failure
     return result
+
+
+async def in_processes(jobs: Sequence[Callable[[], T]], done: Callable[[int], object], *, polite: bool) -> list[T]:
+    """Run jobs on all cores, or on all but one if `polite`. `done` is told how many have finished."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    results: dict[int, T] = {}
+    to_do = iter(enumerate(jobs))
+
+    async def work() -> None:
+        for nth, job in to_do:
+            results[nth] = await in_process(job, polite=polite)
+            done(len(results))
+
+    workers = [asyncio.create_task(work()) for _ in range(max(cores - 1, 1) if polite else cores)]
+    try:
+        await asyncio.gather(*workers)
+    finally:
+        for worker in workers:
+            worker.cancel()
+    return [results[nth] for nth in range(len(jobs))]
 
 
 def _exchange(process: "subprocess.Popen[bytes]", job: object) -> tuple[Any, Exception | None] | None:

@@ -123,11 +123,13 @@ def centre_rules() -> str:
 def centre(seed: int) -> World:
     """The centre before its first instant, `START_MS`."""
     world = World(_customers(seed), seed=seed, habits=_USUAL, personal=_PERSONAL)
-    numbered = enumerate(_AGENTS, start=1)
-    world.schedule(
-        START_MS, ({"do": "add_agent", "agent": f"agent-{n}", "name": f"Agent {n}", **a} for n, a in numbered)
-    )
+    world.schedule(START_MS, add_agents(_AGENTS))
     return world
+
+
+def add_agents(agents: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+    for number, fields in enumerate(agents, start=1):
+        yield {"do": "add_agent", "agent": f"agent-{number}", "name": f"Agent {number}", **fields}
 
 
 def _customers(seed: int) -> Iterator[Customer]:

@@ -16,9 +16,8 @@ from ...engine.simulation.world import World
 from ...engine.times import SECOND_MS
 from ..live.floor import Floor
 from .centre import OPENING_MS, START_MS, centre, centre_rules
-from .guide import Guide
 from .player import SPEEDS, Player
-from .scenes.scene import Scene
+from .scene import Guide, Scene
 
 _CENTRE_SPEED = 2
 _SCENE_SPEED = 1
@@ -43,7 +42,7 @@ async def scene_demo(scene: Scene) -> AsyncIterator[Player]:
         player = Player(floor, scene.world(), start_ms=START_MS, title=scene.title, speed=_SCENE_SPEED, paused=True)
         await player.advance(OPENING_MS - START_MS)
         player.guide = Guide(scene.cues)
-        floor.subscribe(player.guide.hear)
+        floor.subscribe(player.guide.follow)
         yield player
 
 

@@ -12,7 +12,7 @@ from ...engine.times import HOUR_MS, MINUTE_MS
 from ..errors import FloorError
 from ..live.floor import Floor
 from ..live.recording import FloorRouter
-from .guide import Guide
+from .scene import Guide
 
 SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 36_000)
 """Simulated seconds to a real one, as the keys step through them."""
@@ -23,6 +23,7 @@ _BATCH_S = 0.04
 """The longest that one transaction plays, so that keys are still answered at a speed that the machine cannot reach."""
 _LONGEST_FRAME_S = 1.0
 """Real time beyond this, as when the machine slept, is not made up."""
+# A longer time with no event is skipped: the first while no item is open, and the second while some are.
 _EMPTY_GAP_MS = 5 * MINUTE_MS
 _STUCK_GAP_MS = HOUR_MS
 
@@ -195,6 +196,6 @@ class Player:
         try:
             await self.floor.run(in_transaction)
         except FloorError as error:
-            # The people have acted on events that the floor has lost, so the two cannot go on together.
+            # The simulated people have acted on events that the floor has lost, so the two cannot go on together.
             self._failure, self._next_ms = str(error), None
             raise

@@ -53,11 +53,7 @@ class Writer:
 
     async def write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
         """For use inside `call`."""
-        try:
-            steps = await self._replica.write(decide)
-        except Exception as error:
-            await self._fail(error)
-            raise
+        steps = await self._discarding_on_failure(self._replica.write(decide))
         self.stale = None
         self._publish()
         self._echo(steps)
@@ -65,11 +61,7 @@ class Writer:
 
     async def refresh(self) -> None:
         """For use inside `call`."""
-        try:
-            await self._replica.refresh()
-        except Exception as error:
-            await self._fail(error)
-            raise
+        await self._discarding_on_failure(self._replica.refresh())
         self._publish()
 
     def _ask(self, work: Sequence[Sent] | Callable[[], Awaitable[Any]]) -> asyncio.Future[Any]:
@@ -93,7 +85,8 @@ class Writer:
                         async with asyncio.timeout(poll_at_s - time.monotonic()):
                             await self._wake.wait()
                 if time.monotonic() >= poll_at_s and not self._closing:
-                    await self._poll()
+                    with suppress(Exception):  # Nobody is waiting to be told. It shows as `stale`, and is tried again.
+                        await self._discarding_on_failure(self._poll())
                     poll_at_s = time.monotonic() + self._until_next_poll_s()
         finally:
             self._closing = True
@@ -109,24 +102,24 @@ class Writer:
 
     async def _poll(self) -> None:
         """Take in others' commits, recover from a failure, and fire the timers that are due."""
-        try:
-            await self._replica.refresh()
-            self._publish()
-            due_ms = self._replica.next_timer_ms()
-            if due_ms is not None and due_ms <= self._replica.clock.now_ms():
-                await self.write(Transaction.fire_timers)
-            elif self.stale and not self._replica.read_only:
-                await self._replica.run(prove_writable, write=True)
-            self.stale = None
-        except Exception as error:  # Nobody is waiting to be told, so it is shown as staleness and tried again.
-            await self._fail(error)
+        await self.refresh()
+        due_ms = self._replica.next_timer_ms()
+        if due_ms is not None and due_ms <= self._replica.clock.now_ms():
+            await self.write(Transaction.fire_timers)
+        elif self.stale and not self._replica.read_only:
+            await self._replica.run(prove_writable, write=True)
+        self.stale = None
 
-    async def _fail(self, error: Exception) -> None:
-        if isinstance(error, StoreError):
-            self.stale = error.cause
-        else:
-            self.stale = str(error) if isinstance(error, FloorError) else f"an unexpected failure: {error!r}"
-        await self._replica.discard()
+    async def _discarding_on_failure(self, work: Awaitable[T]) -> T:
+        try:
+            return await work
+        except Exception as error:
+            if isinstance(error, StoreError):
+                self.stale = error.cause
+            else:
+                self.stale = str(error) if isinstance(error, FloorError) else f"an unexpected failure: {error!r}"
+            await self._replica.discard()
+            raise
 
     async def _serve(self) -> None:
         group = [self._requests.popleft()]

@@ -68,7 +68,7 @@ def _add_rule(toml: str, queue: QueueRules) -> str:
         if start >= place and lines[start].lstrip().startswith("["):
             break
         place = max(place, end)
-    ending = "\r" * ("\r\n" in toml)
+    ending = "\r" if "\r\n" in toml else ""
     lines[place:place] = [line + ending for line in ("", *_written(queue.name, [rule]))]
     if _says(edited := "\n".join(lines), wanted):
         return edited

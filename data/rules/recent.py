@@ -11,8 +11,7 @@ from ...engine.times import DAY_MS
 from ...engine.wording import count, quote
 from ..errors import UserError
 from ..importers.traffic.floor import floor_traffic
-from ..importers.traffic.floor_staff import fitted
-from ..importers.traffic.log import FloorTraffic
+from ..importers.traffic.log import FloorTraffic, fitted
 from ..scorers import SCORERS
 from ..store.store import Store
 

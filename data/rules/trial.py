@@ -1,9 +1,9 @@
 """Runs the replays of a comparison or a calibration in worker processes, several at a time."""
 
 import asyncio
-import os
 from collections.abc import Callable, Mapping
 from datetime import timedelta
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -15,13 +15,9 @@ from ...engine.simulation.replay import Replay, play
 from ...engine.tally import Tally
 from ...engine.times import to_datetime
 from ..scorers import SCORERS
-from ..worker import in_process
+from ..worker import in_processes
 
 SEEDS = 5
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 async def compare_aside(
@@ -39,23 +35,10 @@ async def compare_aside(
     cell_of = await asyncio.to_thread(cells_of, a, blocks)
     targets_ms = {name: rules.target_ms if a.target_ms is None else a.target_ms for name, rules in judge.queues.items()}
     runs = [replace(side, seed=a.seed + nth) for nth in range(seeds) for side in (a, b)]
-    results: dict[int, Played] = {}
-    to_do = iter(enumerate(runs))
-
-    async def work() -> None:
-        for nth, run in to_do:
-            results[nth] = await in_process(_tally, run, cell_of, targets_ms, polite=spare_the_floor)
-            progress(len(results), len(runs))
-
+    jobs = [partial(_tally, run, cell_of, targets_ms) for run in runs]
     progress(0, len(runs))
-    workers = [asyncio.create_task(work()) for _ in range(max(cores() - spare_the_floor, 1))]
-    try:
-        await asyncio.gather(*workers)
-    finally:
-        for worker in workers:
-            worker.cancel()
-    in_order = [results[nth] for nth in range(len(runs))]
-    return await asyncio.to_thread(compare, in_order[::2], in_order[1::2], blocks, a.by)
+    played = await in_processes(jobs, lambda done: progress(done, len(runs)), polite=spare_the_floor)
+    return await asyncio.to_thread(compare, played[::2], played[1::2], blocks, a.by)
 
 
 def _tally(replay: Replay, cell_of: Mapping[str, Cell], targets_ms: Mapping[str, int]) -> Played:
@@ -66,15 +49,11 @@ async def calibrate_aside(
     search: Calibration, guessed: Callable[[Guess], Replay], progress: Callable[[int], object]
 ) -> None:
     """`progress` is told how many runs are done."""
-    free_cores = asyncio.Semaphore(cores())
-
-    async def attempt(guess: Guess) -> None:
-        async with free_cores:
-            search.record(guess, await in_process(_overall, guessed(guess), polite=False))
-        progress(len(search.tried))
-
     while guesses := search.next_guesses():
-        await asyncio.gather(*map(attempt, guesses))
+        jobs = [partial(_overall, guessed(guess)) for guess in guesses]
+        tallies = await in_processes(jobs, lambda done: progress(len(search.tried) + done), polite=False)
+        for guess, tally in zip(guesses, tallies, strict=True):
+            search.record(guess, tally)
 
 
 def _overall(replay: Replay) -> Tally:

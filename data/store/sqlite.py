@@ -20,7 +20,7 @@ from ..errors import FloorError
 from ..locations import shown
 from .backend import Backend
 from .columns import Row, Write
-from .sqlite_rows import Reader, Writer
+from .sqlite_rows import DirectRead, DirectWrite
 
 APPLICATION_ID = int.from_bytes(b"FLWK")
 LOCK_TIMEOUT_S = 10.0
@@ -49,8 +49,8 @@ class SqliteBackend(Backend):
         self._path = Path(location).absolute()
         self.name = self._path.name
         self._data_version: int | None = None
-        self._readers: dict[Select[Any], Reader] = {}
-        self._writers: dict[UpdateBase, Writer] = {}
+        self._readers: dict[Select[Any], DirectRead] = {}
+        self._writers: dict[UpdateBase, DirectWrite] = {}
 
     async def exists(self) -> bool:
         return os.path.lexists(self._path)
@@ -118,13 +118,13 @@ class SqliteBackend(Backend):
 
     async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
         if query not in self._readers:
-            self._readers[query] = Reader(query, connection.dialect)
+            self._readers[query] = DirectRead(query, connection.dialect)
         return self._readers[query].read(_database(connection))
 
     async def write(self, connection: AsyncConnection, write: Write) -> None:
         statement, rows = write
         if statement not in self._writers:
-            self._writers[statement] = Writer(statement, list(rows[0]), connection.dialect)
+            self._writers[statement] = DirectWrite(statement, list(rows[0]), connection.dialect)
         if self._writers[statement].takes(rows):
             self._writers[statement].write(_database(connection), rows)
         else:

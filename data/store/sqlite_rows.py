@@ -1,6 +1,7 @@
 """The short statements of every commit, handed straight to SQLite.
 
 Core writes their SQL, once. Its work on each value, and the trips to the driver's thread, cost more than SQLite does.
+Through Core alone, `send` in benchmarks/sending.py takes a third longer, which is why there are two ways.
 None of these waits for a lock or for a sync, so they may run on the event loop.
 """
 
@@ -16,7 +17,7 @@ from .columns import Row, Words, is_stored_as_is, unescaped
 _MOST_ROWS_ON_THE_LOOP = 1000
 
 
-class Writer:
+class DirectWrite:
     """A statement, for rows that all have these keys."""
 
     def __init__(self, statement: UpdateBase, keys: Sequence[str], dialect: Dialect) -> None:
@@ -35,7 +36,7 @@ class Writer:
         database.executemany(self._sql, zip(*(map(column, rows) for column in self._columns), strict=True))
 
 
-class Reader:
+class DirectRead:
     """A query that has no parameters."""
 
     def __init__(self, query: Select[Any], dialect: Dialect) -> None:

@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from ...data.demo.guide import Guide
+from ...data.demo.scene import Guide
 from .painted import Line
 from .spans import Span
 

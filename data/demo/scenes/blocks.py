@@ -1,7 +1,6 @@
 """A classic block fills with work that nobody can take, and hides the work behind it."""
 
-from ..guide import Cue
-from .scene import Scene, arrives
+from ..scene import Cue, Scene, arrives
 
 _RULES = """\
 [settings]

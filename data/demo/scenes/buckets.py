@@ -1,7 +1,6 @@
 """Gold customers go first, but nobody waits for ever."""
 
-from ..guide import Cue
-from .scene import Scene, arrives
+from ..scene import Cue, Scene, arrives
 
 _RULES = """\
 [workstreams.voice]

@@ -1,8 +1,7 @@
 """The only agent who fits declines three times, and a supervisor steps in."""
 
 from ....engine.simulation.people import Habits
-from ..guide import Cue
-from .scene import Scene, arrives
+from ..scene import Cue, Scene, arrives
 
 _RULES = """\
 [settings]

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..guide import Cue
-from .scene import Scene, Timed, arrives
+from ..scene import Cue, Scene, Timed, arrives
 
 _METHODS = {
     "best-fit": "best_worker",

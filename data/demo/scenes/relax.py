@@ -1,7 +1,6 @@
 """A call holds out for the right agent, and then takes anyone."""
 
-from ..guide import Cue
-from .scene import Scene, arrives
+from ..scene import Cue, Scene, arrives
 
 _RULES = """\
 [workstreams.voice]

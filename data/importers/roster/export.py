@@ -29,7 +29,7 @@ def roster_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]
         else:
             leftover.add(name)
     fixed = [name for name in NAMES if name != "attributes"]
-    rows: list[list[Value]] = [[*fixed, *columns, *["attributes"] * bool(leftover)]]
+    rows: list[list[Value]] = [[*fixed, *columns, *(["attributes"] if leftover else [])]]
     for place, agent in enumerate(agents):
         cells = _cells(agent, read)
         row = [*(cells[name] for name in fixed), *(column[place] for column in columns.values())]

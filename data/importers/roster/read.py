@@ -16,11 +16,11 @@ from ....engine.wording import count
 from ...agents import attribute_changes, same, settings_of
 from ...errors import UserError
 from ...scorers import SCORERS
-from ..tables.columns import Columns, missing
+from ..tables.columns import find_table, missing
 from ..tables.files import naming, read_file
 from ..tables.numbers import DecimalMark
 from ..tables.rows import Row, Skipped
-from ..tables.table import Table, read_table
+from ..tables.table import Table
 from ..tables.text import key, quoted
 from ..tables.values import Attribute, attribute_path, find_attributes, read_attributes
 from .cells import NAMES, parts, readers
@@ -57,9 +57,7 @@ def read_roster(
 ) -> Roster:
     """Raises UserError with every bad row. `chosen` gives the user's own header for a column."""
     with naming(path):
-        columns = Columns(NAMES, chosen or {})
-        table = read_table(read_file(path), columns.recognise)
-        places = columns.match(table.header)
+        table, places = find_table(read_file(path), NAMES, chosen or {})
         if "agent" not in places and "name" not in places:
             raise missing("agent", table.header, can_choose=chosen is not None)
         reader = _Reader(table, places, rules, agents, decimal)
@@ -208,20 +206,18 @@ def is_total(cell: str) -> bool:
 
 
 def roster_queues(path: str | Path) -> list[str]:
-    """Each once, whatever its letter case. Raises UserError."""
+    """The queues that a roster names, each once, for when there is no rulebook to check them by. Raises UserError."""
     with naming(path):
-        columns = Columns(NAMES, {})
-        table = read_table(read_file(path), columns.recognise)
-        places = columns.match(table.header).get("queues", ())
+        table, places = find_table(read_file(path), NAMES, {})
     names: dict[str, str] = {}
-    for place in places:
+    for place in places.get("queues", ()):
         for cell in table.column(place):
-            for name in _names(cell):
+            for name in _queue_names(cell):
                 names.setdefault(plain_lower(name), name)
     return list(names.values())
 
 
-def _names(cell: str) -> list[str]:
+def _queue_names(cell: str) -> list[str]:
     with suppress(ValueError, RecursionError):
         if cell.startswith("["):
             return [name for name in json.loads(cell) if isinstance(name, str)]

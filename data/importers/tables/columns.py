@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from ...errors import UserError
 from .durations import split_unit
+from .files import Text, Workbook
 from .rows import Row
+from .table import Table, read_table
 from .text import key, quoted
 
 Names = Mapping[str, Sequence[str]]
@@ -52,6 +54,13 @@ class Columns:
 
     def _usual(self, cell: str) -> tuple[str | None, int]:
         return self._ranks.get(key(cell)) or self._ranks.get(key(split_unit(cell)[0]), (None, 0))
+
+
+def find_table(source: Text | Workbook, names: Names, chosen: Mapping[str, str]) -> tuple[Table, dict[str, list[int]]]:
+    """The table that has those columns, and where each is in it."""
+    columns = Columns(names, chosen)
+    table = read_table(source, columns.recognise)
+    return table, columns.match(table.header)
 
 
 def missing(name: str, header: Row, *, can_choose: bool = True) -> UserError:

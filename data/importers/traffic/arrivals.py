@@ -26,6 +26,15 @@ _ORDERS = {"dmy": ", day first", "mdy": ", month first", None: ""}
 _SAMPLE_ROWS = 200
 
 
+class Hints(NamedTuple):
+    """What the user has said of a table's dates and numbers. None leaves it to be worked out."""
+
+    order: DateOrder | None
+    mark: DecimalMark | None
+    zone: tzinfo
+    unit: ArrivalUnit | None
+
+
 class Arrivals(NamedTuple):
     places: list[int]
     read: Callable[[str], float | None]
@@ -41,16 +50,9 @@ class Arrivals(NamedTuple):
         return round(at_ms)
 
 
-def find_arrivals(
-    table: Table,
-    places: Sequence[int],
-    taken: Collection[int],
-    order: DateOrder | None,
-    mark: DecimalMark | None,
-    zone: tzinfo,
-    unit: ArrivalUnit | None,
-) -> Arrivals:
+def find_arrivals(table: Table, places: Sequence[int], taken: Collection[int], hints: Hints) -> Arrivals:
     """`places` is where the header says arrivals are; if that is half of the answer, the other half is looked for."""
+    order, mark, zone, unit = hints
     places = list(places) if len(places) == 2 else _with_other_half(table, places[0], taken)
     if len(places) == 2 and _mostly(table, places[0], is_time):
         places.reverse()

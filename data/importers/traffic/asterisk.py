@@ -27,7 +27,7 @@ _EPOCH = re.compile(r"\d{1,10}(\.\d+)?", re.ASCII)
 _SECONDS = re.compile(r"\d{1,7}(\.\d+)?", re.ASCII)
 
 
-class _Line(NamedTuple):
+class _LogEntry(NamedTuple):
     at_ms: int
     call: str
     queue: str
@@ -61,15 +61,15 @@ def read_queue_log(text: Text) -> Traffic:
     return Traffic(contacts, _understood(text, contacts), skipped)
 
 
-def _parse(content: str) -> _Line | None:
+def _parse(content: str) -> _LogEntry | None:
     cells = [clean(cell) for cell in content.split("|")]
     if len(cells) < 5 or not _EPOCH.fullmatch(cells[0]):
         return None
     at_ms = round(float(cells[0]) * SECOND_MS)
-    return _Line(at_ms, cells[1], cells[2], cells[3], cells[4].upper(), cells[5:]) if at_ms < LATEST_MS else None
+    return _LogEntry(at_ms, cells[1], cells[2], cells[3], cells[4].upper(), cells[5:]) if at_ms < LATEST_MS else None
 
 
-def _advance(contact: Contact, line: _Line) -> Contact:
+def _advance(contact: Contact, line: _LogEntry) -> Contact:
     """Older versions omit trailing arguments; the lines' own times then say the same."""
     if contact.outcome == "abandoned" or contact.handle_ms is not None:
         return contact

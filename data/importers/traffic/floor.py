@@ -3,16 +3,19 @@
 import asyncio
 from contextlib import aclosing
 from pathlib import Path
+from typing import Any
 
 from ....engine.apply import NOTICES, apply
-from ....engine.state import Event, State
+from ....engine.state import Agent, Event, State
 from ....engine.times import format_time
 from ....engine.wording import count
+from ...agents import settings_of
 from ...history.span import damage_as_error, events_in, find_span
 from ...store.store import Store
 from .floor_contacts import Contacts
-from .floor_staff import STAFF_EVENTS, Staff, adding, repeating
-from .log import FloorTraffic, give_ids
+from .log import FloorTraffic, Staff, give_ids
+
+_STAFF_EVENTS = frozenset({"agent_added", "agent_updated", "agent_removed", "presence_set"})
 
 
 async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: int | None = None) -> FloorTraffic:
@@ -20,7 +23,7 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
     span = await find_span(store, since_ms, until_ms)
     state, contacts = span.start, Contacts()
     start_ms, first_version, under_way = state.header.clock_ms, state.header.rules_version, len(state.items)
-    staff: Staff = [(start_ms, adding(agent)) for agent in state.agents.values()]
+    staff: Staff = [(start_ms, _add_agent(agent)) for agent in state.agents.values()]
     with damage_as_error(store):
         async for page in events_in(store, span):
             for event in page:
@@ -54,13 +57,30 @@ def read_floor(path: str | Path) -> FloorTraffic:
 
 
 def _follow(event: Event, state: State, contacts: Contacts, staff: Staff) -> None:
-    if event["event"] in STAFF_EVENTS:
+    if event["event"] in _STAFF_EVENTS:
         agent = state.agents.get(event["agent"])
         apply(state, event)
-        staff.append((state.header.clock_ms, repeating(event, agent, state.agents.get(event["agent"]))))
+        staff.append((state.header.clock_ms, _command_for(event, agent, state.agents.get(event["agent"]))))
     elif "item" in event and event["event"] not in NOTICES:
         item = state.items.get(event["item"])
         apply(state, event)
         contacts.follow(event, item, state.header.clock_ms)
     else:
         apply(state, event)
+
+
+def _add_agent(agent: Agent) -> dict[str, Any]:
+    return {"do": "add_agent", "agent": agent.id, **settings_of(agent), "presence": agent.presence}
+
+
+def _command_for(event: Event, before: Agent | None, after: Agent | None) -> dict[str, Any]:
+    """The command for one of `_STAFF_EVENTS`, given the agent as it stood on either side of it."""
+    if after is None:
+        return {"do": "remove_agent", "agent": event["agent"]}
+    if before is None:
+        return _add_agent(after)
+    if event["event"] == "presence_set":
+        # With no reason: a simulated agent on a "break" would come back when it chose, not when the real one did.
+        return {"do": "set_presence", "agent": after.id, "presence": after.presence}
+    attrs = dict.fromkeys(before.attrs) | after.attrs
+    return {"do": "update_agent", "agent": after.id, **settings_of(after), "attrs": attrs}

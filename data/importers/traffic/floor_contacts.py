@@ -11,7 +11,7 @@ from ....engine.state import Event, Item
 
 
 @dataclass(slots=True)
-class _Entry:
+class _OpenRow:
     place: int
     answered: Contact | None = None
     worked_ms: int = 0
@@ -22,7 +22,7 @@ class Contacts:
 
     def __init__(self) -> None:
         self._rows: list[Contact | None] = []
-        self._open: dict[str, _Entry] = {}
+        self._open: dict[str, _OpenRow] = {}
         self.removed = 0
         self.entered_again = 0
 
@@ -36,9 +36,9 @@ class Contacts:
             elif name in ("wrapping", "closed", "parked") or again:
                 self._end_work(entry, before, now_ms)
             elif name in ("assigned", "requeued"):
-                entry.worked_ms += _spell_ms(before, now_ms)
+                entry.worked_ms += _assigned_ms(before, now_ms)
         if name == "item_added" or again:
-            self._open[event["item"]] = _Entry(len(self._rows))
+            self._open[event["item"]] = _OpenRow(len(self._rows))
             self._rows.append(None)
             self.entered_again += again
 
@@ -48,7 +48,7 @@ class Contacts:
             self._rows[entry.place] = entry.answered or _contact(items[item], now_ms, None)
         return sorted(filter(None, self._rows), key=lambda contact: contact.arrival_ms)
 
-    def _end_wait(self, entry: _Entry, event: Event, item: Item, now_ms: int) -> None:
+    def _end_wait(self, entry: _OpenRow, event: Event, item: Item, now_ms: int) -> None:
         if event["event"] == "assigned":
             entry.answered = replace(_contact(item, now_ms, "answered"), agent=event["agent"], by_bot="bot" in event)
             return
@@ -58,13 +58,13 @@ class Contacts:
         else:
             self.removed += 1
 
-    def _end_work(self, entry: _Entry, item: Item, now_ms: int) -> None:
+    def _end_work(self, entry: _OpenRow, item: Item, now_ms: int) -> None:
         del self._open[item.id]
         if entry.answered is not None:
-            self._rows[entry.place] = replace(entry.answered, handle_ms=entry.worked_ms + _spell_ms(item, now_ms))
+            self._rows[entry.place] = replace(entry.answered, handle_ms=entry.worked_ms + _assigned_ms(item, now_ms))
 
 
-def _spell_ms(item: Item, now_ms: int) -> int:
+def _assigned_ms(item: Item, now_ms: int) -> int:
     return now_ms - item.since_ms if item.state == "assigned" else 0
 
 

@@ -1,14 +1,19 @@
 """What reading a traffic file gives."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from msgspec.structs import replace
 
+from ....engine.rules.rulebook import Rulebook
 from ....engine.simulation.traffic import Contact
 from ....engine.wording import count
 from ..tables.rows import Skipped
-from .floor_staff import Staff
+
+Staff = list[tuple[int, Mapping[str, Any]]]
+"""Who really worked on a floor and when, as the timed commands that make a replay's agents do the same."""
 
 
 @dataclass
@@ -22,9 +27,22 @@ class Traffic:
 @dataclass
 class FloorTraffic(Traffic):
     staff: Staff
-    """Under any rulebook, the floor's own included, pass it through `floor_staff.fitted` first."""
+    """Under any rulebook, the floor's own included, pass it through `fitted` first."""
     rules: str
     """The rulebook in force at the end."""
+
+
+def fitted(staff: Staff, rules: Rulebook) -> Staff:
+    """Without the queues and profiles that these rules lack, for which the whole agent would be refused."""
+
+    def fit(command: Mapping[str, Any]) -> Mapping[str, Any]:
+        if "queues" not in command:
+            return command
+        queues = [queue for queue in command["queues"] if queue in rules.queues]
+        profiles = {name: slots for name, slots in command.get("profiles", {}).items() if name in rules.profiles}
+        return {**command, "queues": queues, "profiles": profiles}
+
+    return [(at_ms, fit(command)) for at_ms, command in staff]
 
 
 def give_ids(traffic: Traffic) -> None:

@@ -9,7 +9,7 @@ from ...errors import UserError
 from ...locations import is_url, shown
 from ..tables.files import Text, is_database, naming, read_file
 from ..tables.numbers import DecimalMark
-from .arrivals import ArrivalUnit
+from .arrivals import ArrivalUnit, Hints
 from .asterisk import is_queue_log, read_queue_log
 from .log import Traffic, give_ids
 from .table import read_traffic_table
@@ -41,7 +41,7 @@ def read_traffic(
                 raise UserError("this is an Asterisk queue_log, which has no headers for --column to name")
             traffic = read_queue_log(source)
         else:
-            traffic = read_traffic_table(source, columns, date_order, decimal, zone, arrival_unit)
+            traffic = read_traffic_table(source, columns, Hints(date_order, decimal, zone, arrival_unit))
         traffic.skipped.sort()
         _check_playable(traffic)
     traffic.contacts.sort(key=lambda contact: contact.arrival_ms)

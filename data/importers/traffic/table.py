@@ -7,19 +7,18 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from ....engine.simulation.traffic import Contact, Outcome
-from ....engine.text.dates import DateOrder
 from ....engine.times import HOUR_MS, SECOND_MS, to_datetime
 from ....engine.wording import count
 from ...errors import UserError
-from ..tables.columns import Columns, missing
+from ..tables.columns import find_table, missing
 from ..tables.durations import UNIT_NAMES, parse_duration, split_unit, unit_ms
 from ..tables.files import Text, Workbook
 from ..tables.numbers import DecimalMark, decimal_mark
 from ..tables.rows import Row, Skipped
-from ..tables.table import Table, read_table
+from ..tables.table import Table
 from ..tables.text import is_blank, key, quoted
 from ..tables.values import find_attributes, parse_skills, read_attributes
-from .arrivals import ArrivalUnit, find_arrivals
+from .arrivals import Hints, find_arrivals
 from .log import Traffic
 
 NAMES = {
@@ -49,6 +48,16 @@ NAMES = {
     "agent": ("agent name", "agent id", "answered by", "handled by", "operator"),
 }
 _DURATIONS = ("handle", "patience", "wait")
+_ANSWERED = """answered answer ans agent handled served serviced connected connect accepted completed complete
+    completeagent completecaller transferred resolved success"""
+_ABANDONED = """abandoned abandon aband abn abd hang hangup hungup callerhungup missed lost dropped unanswered noanswer
+    notanswered cancelled canceled reneged timeout timedout exitwithtimeout exitwithkey exitempty"""
+_SPELLINGS: dict[str, Outcome] = {
+    **dict.fromkeys(_ANSWERED.split(), "answered"),
+    **dict.fromkeys(_ABANDONED.split(), "abandoned"),
+}
+_YES = ("yes", "y", "true", "1")
+_NO = ("no", "n", "false", "0")
 
 
 class _Field(NamedTuple):
@@ -58,17 +67,8 @@ class _Field(NamedTuple):
     form: str = ""
 
 
-def read_traffic_table(
-    source: Text | Workbook,
-    chosen: Mapping[str, str],
-    order: DateOrder | None,
-    mark: DecimalMark | None,
-    zone: tzinfo,
-    arrival_unit: ArrivalUnit | None,
-) -> Traffic:
-    columns = Columns(NAMES, chosen)
-    table = read_table(source, columns.recognise)
-    found = columns.match(table.header)
+def read_traffic_table(source: Text | Workbook, chosen: Mapping[str, str], hints: Hints) -> Traffic:
+    table, found = find_table(source, NAMES, chosen)
     for name in ("arrival", "handle"):
         if name not in found:
             raise missing(name, table.header)
@@ -77,11 +77,11 @@ def read_traffic_table(
     arrival_places = found.pop("arrival")
     places = {name: index for name, (index,) in found.items()}
     units = _take_units_row(table, places["handle"])
-    arrivals = find_arrivals(table, arrival_places, places.values(), order, mark, zone, arrival_unit)
+    arrivals = find_arrivals(table, arrival_places, places.values(), hints)
     fields = [_Field("arrival", arrivals.places, arrivals.at_ms, arrivals.form)]
     for name, index in places.items():
         if name in _DURATIONS:
-            fields.append(_duration_field(name, table, index, units[index], mark))
+            fields.append(_duration_field(name, table, index, units[index], hints.mark))
         elif name == "outcome":
             fields += _outcome_fields(table, index)
         else:
@@ -89,12 +89,12 @@ def read_traffic_table(
 
     kept = _read_rows(table, fields)
     # Only now, so that a totals row cannot turn a column of numbers into text.
-    attributes = find_attributes(table, {index for field in fields for index in field.places}, mark)
+    attributes = find_attributes(table, {index for field in fields for index in field.places}, hints.mark)
     contacts = [
         _contact(values, read_attributes(row.cells, attributes)) for row, values in zip(table.rows, kept, strict=True)
     ]
     understood = [f"{table.form}, header on line {table.header.line}"]
-    understood += [_describe(field, table, kept, zone) for field in fields]
+    understood += [_describe(field, table, kept, hints.zone) for field in fields]
     understood += [
         f"attribute {'.'.join(path)}: {quoted(table.header.cells[place])}, as {'numbers' if own_mark else 'text'}"
         for place, path, own_mark in attributes
@@ -191,18 +191,6 @@ def _describe(field: _Field, table: Table, kept: Sequence[Mapping[str, Any]], zo
     if field.name == "arrival" and kept:
         line += f": {quoted(_text(table.rows[0], field))} is {to_datetime(kept[0]['arrival'], zone):%d %b %Y %H:%M:%S}"
     return line
-
-
-_ANSWERED = """answered answer ans agent handled served serviced connected connect accepted completed complete
-    completeagent completecaller transferred resolved success"""
-_ABANDONED = """abandoned abandon aband abn abd hang hangup hungup callerhungup missed lost dropped unanswered noanswer
-    notanswered cancelled canceled reneged timeout timedout exitwithtimeout exitwithkey exitempty"""
-_SPELLINGS: dict[str, Outcome] = {
-    **dict.fromkeys(_ANSWERED.split(), "answered"),
-    **dict.fromkeys(_ABANDONED.split(), "abandoned"),
-}
-_YES = ("yes", "y", "true", "1")
-_NO = ("no", "n", "false", "0")
 
 
 @lru_cache(maxsize=256)

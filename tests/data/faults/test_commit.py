@@ -43,8 +43,7 @@ class Faults:
         self._patch, self._left, self.struck = patch, None, None
         for name in ("begin_write", "read", "write"):
             self._watch(type(backend_for(location)), name)
-        for name in ("entries", "recall", "run"):
-            self._watch(Store, name)
+        self._watch(Store, "run")
         self._watch(AsyncConnection, "commit")
 
     def _watch(self, owner, name):
@@ -52,6 +51,7 @@ class Faults:
 
         async def watched(*arguments):
             step = arguments[-1].statement.table.name if name == "write" else name
+            step = getattr(arguments[1], "__name__", name) if name == "run" else step
             self._pass(f"before {step}")
             result = await real(*arguments)
             self._pass(f"after {step}")
@@ -115,7 +115,8 @@ async def test_a_failure_at_each_step_leaves_all_or_nothing_and_is_told_truly(pl
         assert [step.own[0]["event"] for step in again] == ["agent_added", "rules_set", "closed", "item_added"]
 
     assert faults.struck is None
-    steps = "begin_write read entries recall commands events rulebooks agents items queues minutes run floor commit"
+    steps = """begin_write read entries_between first_answers commands events rulebooks agents items queues minutes
+        save_checkpoint floor commit"""
     assert set(struck) >= {f"{side} {step}" for side in ("before", "after") for step in steps.split()}
     state, entries = await stored(place)
     assert heard == entries

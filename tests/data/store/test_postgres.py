@@ -1,6 +1,7 @@
 """What only a server has: its lock, its notifications, its addresses and its restarts."""
 
 import asyncio
+import socket
 from contextlib import aclosing
 from urllib.parse import urlsplit
 
@@ -136,3 +137,17 @@ async def test_a_floor_outlives_a_restart_and_hears_of_commits_again(postgres_se
         await writer.send(chat("c3"))
         await until(lambda: list(reader.view.items) == ["c1", "c3"])
     assert sql(site.location, "SELECT count(*) FROM commands") == [(2,)]
+
+
+async def test_a_connection_has_tcp_keepalive(live_site, monkeypatch):
+    loop, transports = asyncio.get_running_loop(), []
+    create = loop.create_connection
+
+    async def noting(*arguments, **options):
+        transport, protocol = await create(*arguments, **options)
+        transports.append(transport)
+        return transport, protocol
+
+    monkeypatch.setattr(loop, "create_connection", noting)
+    await live_site.open()
+    assert transports[-1].get_extra_info("socket").getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)

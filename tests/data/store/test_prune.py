@@ -72,7 +72,7 @@ async def test_others_write_between_its_commits(worked_site, monkeypatch):
 
 @pytest.mark.parametrize("sweeps", range(3))
 async def test_one_that_is_cut_short_leaves_a_sound_floor_and_the_next_finishes(worked_site, monkeypatch, sweeps):
-    sweep, left = pruning._sweep, iter(range(sweeps))
+    sweep, left = pruning._delete_in_batches, iter(range(sweeps))
 
     async def failing(*arguments):
         if next(left, None) is None:
@@ -80,7 +80,7 @@ async def test_one_that_is_cut_short_leaves_a_sound_floor_and_the_next_finishes(
         return await sweep(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(pruning, "_sweep", failing)
+        patch.setattr(pruning, "_delete_in_batches", failing)
         with pytest.raises(FloorError):
             await prune(worked_site.location, THIRD + DAY_MS)
     assert await sound(worked_site)

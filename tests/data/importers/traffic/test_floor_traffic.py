@@ -4,7 +4,7 @@ import pytest
 
 from floorwalker.data.errors import FloorError
 from floorwalker.data.importers.traffic.floor import floor_traffic
-from floorwalker.data.importers.traffic.floor_staff import fitted
+from floorwalker.data.importers.traffic.log import fitted
 from floorwalker.data.store.store import Store
 from floorwalker.engine.rules.read import read_rules
 from floorwalker.engine.simulation.replay import Replay, play
