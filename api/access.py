@@ -1,17 +1,23 @@
 """Who is calling, and what they may see."""
 
+import asyncio
+import math
+import time
 from collections.abc import Awaitable, Callable, Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 from fastapi import HTTPException, Request
 
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from ..data.store.tokens import Role, Token
+from ..data.store.store import Store
+from ..data.store.tokens import Role, Token, hash_of, load_tokens
 from ..engine.apply import NOTICES
 from ..engine.state import Event, Item
 from ..engine.view import View
-from .keyring import Keyring
+
+_FRESH_S = 0.5
 
 
 class Caller(NamedTuple):
@@ -52,7 +58,7 @@ async def still_valid(request: Request) -> bool:
 
 
 def visible(caller: Caller, event: Event) -> Event | None:
-    """The event as this caller may see it, or None. Only an agent is kept from anything."""
+    """The event as this caller may see it, or None. Every role but agent sees all."""
     if caller.role != "agent":
         return event
     if event["event"] in NOTICES:  # Answers to other people's commands.
@@ -67,7 +73,7 @@ def visible(caller: Caller, event: Event) -> Event | None:
         item = view.items.get(event["item"])
         if item is not None and item.serial == event["serial"] and sees_item(caller, item, view):
             return event
-        # That waiting work has gone is news to whoever could have picked it.
+        # An agent who could have picked a waiting item is told that it has left the queue.
         left = event["queue"] if event["event"] == "closed" else event.get("from_queue")
         return event if left in queues else None
     return event if event.get("queue") in queues else None
@@ -90,5 +96,49 @@ def queues_of(caller: Caller, view: View) -> Collection[str]:
 
 async def _token(request: Request) -> Token | None:
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-    keyring: Keyring = request.app.state.keyring
-    return await keyring.find(secret.strip()) if scheme.lower() == "bearer" else None
+    tokens: TokenCache = request.app.state.tokens
+    return await tokens.find(secret.strip()) if scheme.lower() == "bearer" else None
+
+
+class TokenCache:
+    """The tokens in force, which other processes add and revoke. Its own connection never waits behind commands."""
+
+    def __init__(self, location: str) -> None:
+        self._location = location
+        self._store: Store | None = None
+        self._tokens: dict[str, Token] = {}
+        self._read_at_s = -math.inf
+        self._reading: asyncio.Task[None] | None = None
+
+    async def find(self, secret: str) -> Token | None:
+        """Raises FloorError if the tokens cannot be read, since any of them may have been revoked."""
+        digest, now_s = hash_of(secret), time.monotonic()
+        # An unknown token forces a fresh read, since it may have been added a moment ago.
+        since_s = now_s - _FRESH_S if digest in self._tokens else now_s
+        while self._read_at_s < since_s:
+            if self._reading is None or self._reading.done():
+                self._reading = asyncio.create_task(self._read())
+            await asyncio.shield(self._reading)  # Callers share it, and any of them may be cancelled.
+        return self._tokens.get(digest)
+
+    async def aclose(self) -> None:
+        if self._reading is not None:
+            with suppress(FloorError):
+                await self._reading
+        await self._disconnect()
+
+    async def _read(self) -> None:
+        began_s = time.monotonic()
+        try:
+            self._store = self._store or await Store.open(self._location, read_only=True)
+            async with self._store.reading():
+                tokens = await self._store.run(load_tokens)
+        except FloorError:
+            await self._disconnect()
+            raise
+        self._tokens, self._read_at_s = {token.hash: token for token in tokens}, began_s
+
+    async def _disconnect(self) -> None:
+        store, self._store = self._store, None
+        if store is not None:
+            await store.aclose()

@@ -1,20 +1,33 @@
-"""POST /v1/commands."""
+"""`POST /v1/commands`: reads the body, holds each command to the caller's role, and answers with the events."""
 
+import asyncio
+from codecs import BOM_UTF8
+from hashlib import sha256
 from typing import Any
+from urllib.parse import quote as percent_encode
 
 import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response
+from starlette.requests import ClientDisconnect
 
 from ..engine import limits
-from ..engine.commands import envelope
+from ..engine.commands import COMMANDS, envelope
 from ..engine.state import Event
 from ..engine.wording import quote
 from .access import Caller, allow, sees_item, visible
-from .body import read_json
-from .permits import Fields, own_key, permitted
+
+Fields = dict[str, Any]
 
 MOST_COMMANDS = 1000
 _STATUS = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
+_BODY_TIMEOUT_S = 10
+_WITH_AGENT = ("set_presence", "accept", "reject", "pick", "complete", "park")
+_WITH_EXPECT = ("transfer", "end_wrap_up")
+_MAY_SEND = {
+    "supervisor": tuple(COMMANDS),
+    "feed": ("add_item", "update_item", "reopen", "complete", "cancel"),
+    "agent": (*_WITH_AGENT, *_WITH_EXPECT),
+}
 
 router = APIRouter(tags=["commands"])
 _sender = allow("supervisor", "feed", "agent")
@@ -25,11 +38,13 @@ async def send_commands(request: Request) -> Response:
     """Send one command, or a list. The answer comes after the commit."""
     caller = await _sender(request)
     key = _header_key(request)
-    sent = await read_json(request)
+    sent = await _read_json(request)
     is_list = isinstance(sent, list)
     commands = _several(caller, sent, key) if is_list else [_one(caller, sent, key)]
     steps = await caller.floor.send_many(commands) if commands else []
-    events = [seen for fields, step in zip(commands, steps, strict=True) for seen in _told(caller, fields, step.own)]
+    events = [
+        seen for fields, step in zip(commands, steps, strict=True) for seen in _visible_events(caller, fields, step.own)
+    ]
     statuses = [_status(step.own) for step in steps]
     answer = {"events": events, "statuses": statuses} if is_list else {"events": events}
     return Response(msgspec.json.encode(answer), 200 if is_list else statuses[0], media_type="application/json")
@@ -46,11 +61,11 @@ def _header_key(request: Request) -> str | None:
 def _one(caller: Caller, sent: Any, key: str | None) -> Fields:
     if not isinstance(sent, dict):
         raise HTTPException(400, f"the body must be a JSON object or a list of them, not {quote(sent)}")
-    fields = permitted(caller, sent)
+    fields = _authorised(caller, sent)
     if key is not None and fields.get("key") not in (None, key):
         raise HTTPException(400, "Idempotency-Key and the command's key differ: give one of them")
     if (chosen := key or fields.get("key")) is not None:
-        fields["key"] = own_key(caller, chosen)
+        fields["key"] = _scoped_key(caller, chosen)
     return fields
 
 
@@ -62,11 +77,11 @@ def _several(caller: Caller, sent: list[Any], key: str | None) -> list[Fields]:
         # The engine would read text as a line of JSON, and so obey a command that nobody has authorised.
         if not isinstance(each, dict):
             raise HTTPException(400, f"command {number} must be a JSON object, not {quote(each)}")
-        fields = permitted(caller, each, f"command {number}: ")
+        fields = _authorised(caller, each, f"command {number}: ")
         if fields.get("key") is not None:
-            fields["key"] = own_key(caller, fields["key"])
+            fields["key"] = _scoped_key(caller, fields["key"])
         elif key is not None:
-            fields["key"] = own_key(caller, key, number)
+            fields["key"] = _scoped_key(caller, key, number)
         commands.append(fields)
     return commands
 
@@ -75,7 +90,7 @@ def _status(events: list[Event]) -> int:
     return next((_STATUS[event["code"]] for event in events if event["event"] == "refused"), 200)
 
 
-def _told(caller: Caller, fields: Fields, events: list[Event]) -> list[Event]:
+def _visible_events(caller: Caller, fields: Fields, events: list[Event]) -> list[Event]:
     seen = (_refusal(caller, fields, e) if e["event"] == "refused" else visible(caller, e) for e in events)
     return [event for event in seen if event is not None]
 
@@ -91,3 +106,63 @@ def _refusal(caller: Caller, fields: Fields, event: Event) -> Event:
     if item is not None and sees_item(caller, item, view):
         return event
     return {**event, "message": f"{quote(name)} is neither yours nor waiting in a queue of yours"}
+
+
+def _authorised(caller: Caller, fields: Fields, place: str = "") -> Fields:
+    """The command as the engine will get it, or a 403. What is malformed is left for the engine to refuse."""
+    fields = {**fields, "actor": caller.name}
+    do = fields.get("do")
+    if not isinstance(do, str) or do not in COMMANDS:
+        return fields
+    if do not in (allowed := _MAY_SEND.get(caller.role, ())):
+        raise HTTPException(403, f"{place}the role {caller.role} may not send {do}, only {', '.join(allowed)}")
+    if caller.role != "agent":
+        return fields
+    # The engine checks these under the write lock, so the item cannot change hands between check and commit.
+    if do in _WITH_AGENT:
+        return _with_own_agent(caller, fields, place)
+    expect = fields.get("expect")
+    if expect is None or isinstance(expect, dict):
+        fields["expect"] = _with_own_agent(caller, expect or {}, place)
+    return fields
+
+
+def _scoped_key(caller: Caller, key: Any, number: int | None = None) -> Any:
+    """The key under the caller's name, where nobody else can replay it or use it up.
+
+    `number` is the command's place in a list that shares the key. A bad key is left for the engine to refuse.
+    """
+    if envelope({"key": key}).key is None:
+        return key
+    scoped = f"{percent_encode(caller.name, safe='')}{'' if number is None else f'#{number}'}/{key}"
+    return scoped if len(scoped) <= limits.ID_CHARS else sha256(scoped.encode()).hexdigest()
+
+
+def _with_own_agent(caller: Caller, fields: Fields, place: str) -> Fields:
+    if fields.get("agent") not in (None, caller.agent):
+        raise HTTPException(403, f"{place}this token acts only as the agent {quote(caller.agent)}")
+    return {**fields, "agent": caller.agent}
+
+
+async def _read_json(request: Request) -> Any:
+    """Whatever the Content-Type says, since `curl -d` says that it is a form."""
+    body = bytearray()
+    _check_size(int(request.headers.get("content-length", 0)))
+    try:
+        async with asyncio.timeout(_BODY_TIMEOUT_S):
+            async for chunk in request.stream():
+                body += chunk
+                _check_size(len(body))
+    except (TimeoutError, ClientDisconnect):
+        raise HTTPException(408, f"the body did not arrive within {_BODY_TIMEOUT_S} seconds") from None
+    try:
+        return msgspec.json.decode(body.removeprefix(BOM_UTF8))
+    except RecursionError:
+        raise HTTPException(400, "the body is nested too deeply") from None
+    except ValueError as error:
+        raise HTTPException(400, f"the body is not JSON in UTF-8: {error}") from None
+
+
+def _check_size(size_bytes: int) -> None:
+    if size_bytes > limits.COMMAND_BYTES:
+        raise HTTPException(413, f"the body is larger than {limits.COMMAND_BYTES // 2**20} MB")

@@ -1,20 +1,25 @@
 """`GET /v1/events`: the journal as a server-sent stream."""
 
-from collections.abc import AsyncIterator, Callable
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Self
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from sse_starlette import EventSourceResponse, ServerSentEvent
 
 from ..data.errors import FloorError
+from ..data.live.floor import Entry, Floor
 from ..data.store.columns import to_json
+from ..data.store.journal import last_event
+from ..data.store.timeline import beginning
 from ..engine.state import Event
 from .access import Caller, caller, still_valid, visible
-from .tail import PrunedError, Tail, kept_span
 
 router = APIRouter(tags=["events"])
 
+PAGE_EVENTS = 1000
 _CHECK_S = 1.0
 """How often a quiet stream looks whether it should end."""
 _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
@@ -46,30 +51,90 @@ async def events(
     if after is not None and after < pruned:
         raise HTTPException(410, f"Last-Event-ID is {after}, but events up to {pruned} are pruned. {_START_AFRESH}")
 
-    def told(event: Event) -> Event | None:
+    def filtered(event: Event) -> Event | None:
         of_agent = agent in (None, event.get("agent"), event.get("previous"))
         of_queue = queue in (None, event.get("queue"), event.get("from_queue"))
         return visible(who, event) if of_agent and of_queue else None
 
-    messages = _messages(request, last if after is None else after, told, from_now=after is None)
+    messages = _messages(request, last if after is None else after, filtered, from_now=after is None)
     return EventSourceResponse(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
 
 
 async def _messages(
-    request: Request, after: int, told: Callable[[Event], Event | None], from_now: bool
+    request: Request, after: int, filtered: Callable[[Event], Event | None], from_now: bool
 ) -> AsyncIterator[bytes]:
-    if from_now:  # An id with no data is no event, but lets a reader resume that is cut off before its first.
+    if from_now:  # An id with no data is no event. It lets a client resume if it is cut off before the first event.
         yield ServerSentEvent(id=str(after), sep="\n").encode()
     # It is too late for a status, so the stream just ends. The reader is told why when it comes back.
-    with Tail(request.app.state.floor, after) as tail, suppress(PrunedError, FloorError):
+    with JournalReader(request.app.state.floor, after) as reader, suppress(PrunedError, FloorError):
         while not request.app.state.stopping.is_set():
-            page = await tail.next_page(_CHECK_S)
+            page = await reader.next_page(_CHECK_S)
             if not await still_valid(request):
                 return
-            if messages := b"".join(_message(entry.seq, seen) for entry in page if (seen := told(entry.event))):
+            if messages := b"".join(_message(entry.seq, seen) for entry in page if (seen := filtered(entry.event))):
                 yield messages
 
 
 def _message(seq: int, event: Event) -> bytes:
     """JSON escapes line breaks, so an event is always one line."""
     return f"id: {seq}\ndata: {to_json(event)}\n\n".encode()
+
+
+class PrunedError(Exception):
+    """Events that the reader has not had are no longer kept."""
+
+
+async def kept_span(floor: Floor) -> tuple[int, int]:
+    """The journal holds every event after the first number, up to and including the second."""
+
+    async def read() -> tuple[int, int]:
+        async with floor.past() as store:
+            return (await store.run(beginning))[0], await store.run(last_event)
+
+    return await asyncio.shield(read())  # A reader may hang up at any moment, and the connection must still be closed.
+
+
+class JournalReader:
+    """One stream's place in the journal. However far behind it falls, it keeps no more than a page.
+
+    While it keeps up, it takes each commit as that is published. Otherwise it reads the stored journal.
+    """
+
+    def __init__(self, floor: Floor, after: int) -> None:
+        self._floor, self._after = floor, after
+        self._published: deque[Entry] = deque(maxlen=PAGE_EVENTS)
+        self._wake = asyncio.Event()
+        self._behind = True
+
+    def __enter__(self) -> Self:
+        self._unsubscribe = self._floor.subscribe(self._note)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._unsubscribe()
+
+    async def next_page(self, timeout_s: float) -> Sequence[Entry]:
+        """The entries that follow the last page, or none if none come in time."""
+        if not self._behind and not self._published:
+            self._wake.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(timeout_s):
+                    await self._wake.wait()
+        page = [entry for entry in self._published if entry.seq > self._after]
+        self._published.clear()
+        if self._behind or (page and page[-1].seq != self._after + len(page)):
+            page = await asyncio.shield(self._stored_page())
+            self._behind = len(page) == PAGE_EVENTS
+        if page:
+            self._after = page[-1].seq
+        return page
+
+    def _note(self, entries: Sequence[Entry]) -> None:
+        self._published.extend(entries)
+        self._wake.set()
+
+    async def _stored_page(self) -> list[Entry]:
+        async with self._floor.past() as store:
+            if (await store.run(beginning))[0] > self._after:
+                raise PrunedError
+            return await store.entries(self._after, self._after + PAGE_EVENTS)

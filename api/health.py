@@ -1,15 +1,14 @@
 """For those who watch the server: `/healthz`, and `/metrics` for Prometheus."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
-from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client import Metric, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily
-from prometheus_client.registry import Collector
 from pydantic import BaseModel
 
 from ..data.errors import FloorError
@@ -56,18 +55,15 @@ async def metrics(request: Request) -> Response:
     with suppress(FloorError):
         figures = await floor.read(lambda machine: list(_figures(machine.view(), floor.now_ms())))
     stale = GaugeMetricFamily("floorwalker_stale", "1 while the store is failing", value=int(bool(floor.stale)))
-    registry = CollectorRegistry()
-    registry.register(_Taken([stale, *figures]))
-    ProcessCollector(registry=registry)
-    return Response(generate_latest(registry), media_type=_PROMETHEUS_TEXT)
+    process = ProcessCollector(registry=None).collect()
+    return Response(generate_latest(_Collected([stale, *figures, *process])), media_type=_PROMETHEUS_TEXT)
 
 
-class _Taken(Collector):
-    def __init__(self, figures: Iterable[Metric]) -> None:
-        self._figures = figures
+class _Collected(NamedTuple):
+    figures: list[Metric]
 
-    def collect(self) -> Iterable[Metric]:
-        return self._figures
+    def collect(self) -> list[Metric]:
+        return self.figures
 
 
 def _figures(view: View, now_ms: int) -> Iterator[Metric]:

@@ -28,15 +28,15 @@ class _AnyId(PathConvertor):
 register_url_convertor("any_id", _AnyId())
 router = APIRouter(tags=["reading"])
 
-Who = Annotated[Caller, Depends(caller)]
+Calling = Annotated[Caller, Depends(caller)]
 
 
-async def _fresh_view(who: Who) -> View:
+async def _fresh_view(who: Calling) -> View:
     await who.floor.read(lambda machine: None)  # Takes in what other processes have committed.
     return who.floor.view
 
 
-Now = Annotated[View, Depends(_fresh_view)]
+FreshView = Annotated[View, Depends(_fresh_view)]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most on one page")]
 AfterName = Annotated[str, Query(description="The `next` of the page before")]
 AfterNumber = Annotated[int, Query(ge=0, description="The `next` of the page before")]
@@ -44,7 +44,7 @@ _PAGE = 100
 
 
 @router.get("/v1/queues")
-async def list_queues(who: Who, view: Now, after: AfterName = "", limit: Limit = _PAGE) -> records.QueuePage:
+async def list_queues(who: Calling, view: FreshView, after: AfterName = "", limit: Limit = _PAGE) -> records.QueuePage:
     """By name."""
     names, last = _page(queues_of(who, view), str, after, limit)
     now_ms = who.floor.now_ms()
@@ -52,7 +52,7 @@ async def list_queues(who: Who, view: Now, after: AfterName = "", limit: Limit =
 
 
 @router.get("/v1/queues/{queue:any_id}")
-async def read_queue(who: Who, view: Now, queue: str) -> records.Queue:
+async def read_queue(who: Calling, view: FreshView, queue: str) -> records.Queue:
     if queue not in queues_of(who, view):
         raise _missing("queue", queue)
     return records.Queue.of(view.queues[queue], who.floor.now_ms())
@@ -60,8 +60,8 @@ async def read_queue(who: Who, view: Now, queue: str) -> records.Queue:
 
 @router.get("/v1/items")
 async def list_items(
-    who: Who,
-    view: Now,
+    who: Calling,
+    view: FreshView,
     queue: str | None = None,
     agent: str | None = None,
     state: ItemState | None = None,
@@ -80,7 +80,7 @@ async def list_items(
 
 
 @router.get("/v1/items/{item:any_id}")
-async def read_item(who: Who, view: Now, item: str) -> records.Item:
+async def read_item(who: Calling, view: FreshView, item: str) -> records.Item:
     if item not in view.items or not sees_item(who, view.items[item], view):
         raise _missing("open item", item)
     return records.Item.of(view.items[item])
@@ -88,8 +88,8 @@ async def read_item(who: Who, view: Now, item: str) -> records.Item:
 
 @router.get("/v1/agents")
 async def list_agents(
-    who: Who,
-    view: Now,
+    who: Calling,
+    view: FreshView,
     queue: str | None = None,
     presence: Presence | None = None,
     after: AfterName = "",
@@ -106,7 +106,7 @@ async def list_agents(
 
 
 @router.get("/v1/agents/{agent:any_id}")
-async def read_agent(who: Who, view: Now, agent: str) -> records.Agent:
+async def read_agent(who: Calling, view: FreshView, agent: str) -> records.Agent:
     if who.agent not in (None, agent):
         raise HTTPException(403, "an agent may read only itself")
     if agent not in view.agents:
@@ -116,8 +116,8 @@ async def read_agent(who: Who, view: Now, agent: str) -> records.Agent:
 
 @router.get("/v1/offers")
 async def list_offers(
-    who: Who,
-    view: Now,
+    who: Calling,
+    view: FreshView,
     queue: str | None = None,
     agent: str | None = None,
     after: AfterNumber = 0,
@@ -135,7 +135,7 @@ async def list_offers(
 
 
 @router.get("/v1/offers/{offer}")
-async def read_offer(who: Who, view: Now, offer: int) -> records.Offer:
+async def read_offer(who: Calling, view: FreshView, offer: int) -> records.Offer:
     for item in view.active.values():
         if item.state == "offered" and item.offer == offer and sees_item(who, item, view):
             return records.Offer.of(item)
@@ -143,7 +143,7 @@ async def read_offer(who: Who, view: Now, offer: int) -> records.Offer:
 
 
 @router.get("/v1/explanations")
-async def explain(who: Who, item: str | None = None, agent: str | None = None) -> dict[str, Any]:
+async def explain(who: Calling, item: str | None = None, agent: str | None = None) -> dict[str, Any]:
     """The `explained` event for an open item, an agent or the pair. Unlike the command, it is not journalled."""
     if who.role == "agent" and (agent != who.agent or item is not None):
         raise HTTPException(403, "an agent may ask only about itself: an item's explanation tells of others")
@@ -153,7 +153,7 @@ async def explain(who: Who, item: str | None = None, agent: str | None = None) -
 
 @router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
 async def list_measures(
-    who: Who, view: Now, queue: str | None = None, after: AfterName = "", limit: Limit = _PAGE
+    who: Calling, view: FreshView, queue: str | None = None, after: AfterName = "", limit: Limit = _PAGE
 ) -> records.MeasuresPage:
     """Today's service measures, overall and by queue."""
     if queue is not None and queue not in view.queues:

@@ -1,13 +1,21 @@
-"""Runs the app on a socket until a signal stops it."""
+"""The HTTP API of one open floor, served on a socket until a signal stops it."""
 
+import asyncio
 import signal
 import socket
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing, asynccontextmanager
 
 import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 
+from .. import __version__
+from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from .app import make_app
+from . import commands, events, health, openapi, reads
+from .access import TokenCache
 
 _GRACE_S = 3
 """How long a request may hold up the stop. Commands that have been taken are committed all the same."""
@@ -36,3 +44,34 @@ async def serve(floor: Floor, listener: socket.socket, announce: Callable[[], No
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def make_app(floor: Floor) -> FastAPI:
+    app = FastAPI(
+        title="Floorwalker",
+        version=__version__,
+        openapi_url=None,  # FastAPI's own route would ask for no token.
+        redirect_slashes=False,
+        lifespan=_lifespan,
+        exception_handlers={FloorError: _unavailable, RequestValidationError: _bad_parameter},
+    )
+    app.state.floor, app.state.tokens, app.state.stopping = floor, TokenCache(floor.location), asyncio.Event()
+    for part in (commands, health, events, reads, openapi):
+        app.include_router(part.router)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    async with aclosing(app.state.tokens):
+        yield
+
+
+async def _unavailable(request: Request, error: FloorError) -> JSONResponse:
+    # The whole message says where the floor is, which is no business of a caller's.
+    cause = getattr(error, "cause", str(error)).replace(request.app.state.floor.location, "the floor")
+    return JSONResponse({"detail": f"the floor is unavailable: {cause}"}, 503, {"Retry-After": "1"})
+
+
+async def _bad_parameter(request: Request, error: RequestValidationError) -> JSONResponse:
+    return JSONResponse({"detail": "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())}, 422)

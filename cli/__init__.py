@@ -1,13 +1,13 @@
 """The `floorwalker` command.
 
-Each subcommand is a module with `configure(parser)` and `run(args) -> int`. It is imported only when it is chosen,
-so that no command pays for another's libraries.
+Each subcommand is a module in `commands/`, imported only when it is chosen, so that none pays for another's libraries.
+Its `run(args)` may be async, and returns the exit status, or None for 0.
 """
 
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from importlib import import_module
 from typing import NoReturn
 
@@ -40,6 +40,8 @@ COMMANDS = {
     "schema": "print the JSON Schema of a rulebook or of a command",
 }
 
+Outcome = int | None | Coroutine[object, object, int | None]
+
 _FAILED = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
 _INTERRUPTED = 130
@@ -48,15 +50,24 @@ _PIPE_CLOSED = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    return exit_status(lambda: _dispatch(argv), argv)
+
+
+def exit_status(work: Callable[[], Outcome], argv: Sequence[str] = ()) -> int:
+    """Do a command's work, and turn whatever ends it into an exit status."""
     try:
-        return _dispatch(argv)
+        if isinstance(outcome := work(), Coroutine):
+            import asyncio  # Slow to import, and some commands have no use for it.
+
+            return asyncio.run(outcome) or 0
+        return outcome or 0
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
         _drop_output()
         return _PIPE_CLOSED
     except UserError as error:
-        from .output import tell
+        from .render.terminal import tell
 
         tell(_without_passwords(str(error), argv))
         try:
@@ -66,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _FAILED
 
 
-def _dispatch(argv: Sequence[str]) -> int:
+def _dispatch(argv: Sequence[str]) -> Outcome:
     class Parser(argparse.ArgumentParser):
         def error(self, message: str) -> NoReturn:
             super().error(_without_passwords(message, argv))
@@ -83,17 +94,17 @@ def _dispatch(argv: Sequence[str]) -> int:
         description = f"{summary[0].upper()}{summary[1:]}."
         subparser = subparsers.add_parser(name, help=summary, description=description, allow_abbrev=False)
         if name in argv[:1]:
-            module = import_module(f".{name}", __name__)
+            module = import_module(f".commands.{name}", __name__)
             module.configure(subparser)
-            subparser.set_defaults(run=module.run)
+            subparser.set_defaults(run=getattr(module, "run", None))  # Or each of its own subcommands has one.
     if not argv:
         parser.print_help(sys.stderr)
         return _FAILED
     args, unknown = parser.parse_known_args(argv)
-    if unknown:  # Told by the subcommand, whose usage lists the flags that there are.
+    if unknown:  # Reported by the subcommand, whose usage lists the flags that there are.
         subparsers.choices.get(argv[0], parser).error(f"unrecognized arguments: {' '.join(unknown)}")
-    status: int = args.run(args)
-    return status
+    outcome: Outcome = args.run(args)
+    return outcome
 
 
 def _without_passwords(message: str, argv: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import httpx
 import pytest
 
-from floorwalker.api.tail import PrunedError, Tail
+from floorwalker.api.events import JournalReader, PrunedError
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.prune import prune
@@ -155,7 +155,7 @@ async def test_an_id_that_cannot_be_resumed_from_is_refused(server, floor):
     gone = get(server, 0)
     assert gone.status_code == 410
     assert "pruned" in gone.text
-    with Tail(floor, 0) as overtaken, pytest.raises(PrunedError):
+    with JournalReader(floor, 0) as overtaken, pytest.raises(PrunedError):
         await overtaken.next_page(0)
     await floor.send(item("d"))
     async with follow(server, after=4) as lines:

@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from floorwalker.cli import agents as cli_agents
+from floorwalker.cli.commands import agents as cli_agents
 from floorwalker.data.agents import settings_of
 from floorwalker.data.importers.roster.read import roster_commands
 from floorwalker.data.live.floor import Floor

@@ -2,9 +2,9 @@ import codecs
 
 import pytest
 
-from floorwalker.cli import inputs
-from floorwalker.cli.inputs import as_utf8, load_rules, split_lines
-from floorwalker.cli.output import print_json_lines, printable
+from floorwalker.cli.options import files
+from floorwalker.cli.options.files import as_utf8, load_rules, split_lines
+from floorwalker.cli.render.terminal import print_json_lines, printable
 from floorwalker.data.errors import UserError
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"]
@@ -33,7 +33,7 @@ def test_cut_utf16_is_not_taken_for_good_text():
 
 
 def test_only_the_start_of_a_huge_line_is_kept(monkeypatch):
-    monkeypatch.setattr(inputs, "_MOST_BYTES", 100)
+    monkeypatch.setattr(files, "_MOST_BYTES", 100)
     huge, following = lines_of(b"{}" + b" " * 10_000 + b"x\n{}\n", 10)
     assert (len(huge[1]), following) == (110, (2, b"{}"))
 

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 
 import pytest
 
-from floorwalker.cli.traffic_options import add_traffic_options, load_traffic
+from floorwalker.cli.options.traffic import add_traffic_options, load_traffic
 from floorwalker.engine.times import parse_time
 
 
@@ -16,7 +16,8 @@ def test_flags_settle_the_file_and_the_report_goes_to_standard_error(tmp_path, c
     path = tmp_path / "calls.csv"
     path.write_text('Call began,handle,agent\n01/02/2024 09:00,"1,500",Ann\n,1\n,2\n\n,3\nsoon,4\nlater,5\n')
     args = parse("--column", "Arrival=Call began", "--column", "agent=", "--date-order", "mdy", "--decimal", "comma")
-    (contact,) = load_traffic(args, path).contacts
+    args.traffic = str(path)
+    (contact,) = load_traffic(args, None).contacts
     assert (contact.arrival_ms, contact.handle_ms, contact.agent) == (parse_time("2024-01-02T09:00"), 1500, None)
     out, err = capsys.readouterr()
     assert out == ""

@@ -167,7 +167,7 @@ def test_the_agent_is_the_actor(location, monkeypatch):
             await desk.sees("away: lunch")
 
     monkeypatch.setattr(DeskApp, "run_async", go_to_lunch)
-    monkeypatch.setattr("floorwalker.cli.desk.need_terminal", lambda: None)
+    monkeypatch.setattr("floorwalker.cli.commands.desk.need_terminal", lambda: None)
     assert main(["desk", location, "--agent", "ann"]) == 0
     assert [(entry.event["event"], entry.actor) for entry in heard] == [("presence_set", "ann")]
 

@@ -1,0 +1,45 @@
+"""`floorwalker prune`: drop a floor's old history."""
+
+import re
+from argparse import ArgumentParser, Namespace
+from contextlib import aclosing
+from zoneinfo import ZoneInfo
+
+from ...data.errors import UserError
+from ...data.live.clock import Clock
+from ...data.store.prune import prune
+from ...data.store.store import Store
+from ...engine.text.when import read_when, write_when
+from ..render.terminal import print_text
+
+_EXAMPLES = "2026-03-02, '2026-03-02 14:00' or '90d ago'"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("floor", metavar="FLOOR", help="a live or simulated floor; it may be running")
+    parser.add_argument("--before", metavar="DATE", required=True, help=f"in the floor's time zone: {_EXAMPLES}")
+
+
+async def run(args: Namespace) -> None:
+    async with aclosing(await Store.open(args.floor)) as store, store.reading() as head:
+        zone = ZoneInfo((await store.state(head)).header.timezone)
+    before_ms = _read_date(args.before, Clock().now_ms() if head.kind == "live" else head.clock_ms, zone)
+    gone, when = await prune(args.floor, before_ms), write_when(before_ms, zone)
+    if not any(gone):
+        print_text([f"{store.location} has no history to drop before {when}."])
+        return
+    counts = [f"  {name}: {getattr(gone, name):,}" for name in ("events", "commands", "checkpoints")]
+    if gone.keys:
+        counts.append(f"  keys: {gone.keys:,} (a command that repeats one now counts as new)")
+    print_text([f"Dropped the history of {store.location} before {when}:", *counts])
+
+
+def _read_date(typed: str, now_ms: int, zone: ZoneInfo) -> int:
+    unclear = UserError(f"--before: cannot tell what date {typed!r} is. Try {_EXAMPLES}")
+    # Elsewhere "14" and "2025" are times of day. Here they may mean days or a year, and the mistake cannot be undone.
+    if re.fullmatch(r"\s*\d{1,6}\s*", typed):
+        raise unclear
+    try:
+        return read_when(typed, now_ms, zone).first_ms
+    except ValueError:
+        raise unclear from None

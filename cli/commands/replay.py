@@ -1,0 +1,71 @@
+"""`floorwalker replay`: run a log through the engine, and report the waits."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...data.locations import short_name, shown
+from ...data.scorers import SCORERS
+from ...engine.simulation.measures import Report
+from ...engine.simulation.replay import Replay, play
+from ...engine.simulation.unknowns import what_is_drawn
+from ...engine.wording import count
+from ..options.replay import add_replay_options, load_replay
+from ..render.report import add_output_options, check_output, show_report
+from ..render.terminal import progress_bar, tell
+
+_MOST_PROBLEMS = 5
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_replay_options(parser)
+    add_output_options(parser)
+    parser.add_argument(
+        "--calibrate", action="store_true", help="first fit --wrap-up and --stint-gap to what really happened"
+    )
+    parser.add_argument("--floor", metavar="FILE", help="store the run as a new floor, to browse in the dashboard")
+
+
+def run(args: Namespace) -> None:
+    check_output(args)
+    replay = load_replay(args)
+    notes: list[str] = []
+    extra: dict[str, object] = {"seed": replay.seed}
+    if args.calibrate:
+        from ..options.calibration import calibrated  # Slow to import, for its worker processes.
+
+        replay, notes, extra["calibration"] = calibrated(args, replay)
+    report, observed = _play(replay, args.floor), replay.observed()
+    rules = "" if args.rules is None else f" under {Path(args.rules).name}"
+    show_report(
+        args,
+        report,
+        title=f"{short_name(args.traffic)}{rules}, with {count(len(report.by_agent), 'agent')}, seed {replay.seed}",
+        observed=observed,
+        notes=[*notes, *what_is_drawn(replay.contacts), *_cautions(report, observed)],
+        extra=extra,
+    )
+    if args.floor is not None:
+        tell(f"stored as {shown(args.floor)}: browse its history with `floorwalker open`")
+
+
+def _play(replay: Replay, floor: str | None) -> Report:
+    with progress_bar("Replaying", len(replay.contacts)) as progress:
+        if floor is None:
+            return play(replay, SCORERS, progress)
+        import asyncio  # These two are slow to import, and most runs store nothing.
+
+        from ...data.live.recording import record
+
+        return asyncio.run(record(replay, floor, progress))
+
+
+def _cautions(report: Report, observed: Report | None) -> Iterator[str]:
+    if unfinished := report.overall.tally.unfinished:
+        yield f"{count(unfinished, 'item')} that nobody could take: still waiting at the end, and not in the waits"
+    if observed is not None and (untimed := observed.overall.untimed):
+        yield f"wait of {count(untimed, 'answered row')}: not in the log, so left out of the observed waits"
+    for problem, times in list(report.problems.items())[:_MOST_PROBLEMS]:
+        yield f"{count(times, 'time')}, {problem}"
+    if more := sum(list(report.problems.values())[_MOST_PROBLEMS:]):
+        yield f"and {count(more, 'other failure')}"

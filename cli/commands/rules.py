@@ -1,0 +1,103 @@
+"""`floorwalker rules`: show, preview, apply and look back over a floor's rules."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import aclosing
+
+from ...data.errors import UserError
+from ...data.history.rule_versions import summarise_versions, unified
+from ...data.live.floor import Floor
+from ...data.rules.review import review
+from ...data.store.journal import Version, versions
+from ...data.store.store import Store
+from ...data.store.tables import Kind
+from ...engine.explain.preview import effects
+from ...engine.preview import Preview
+from ...engine.rules.lint import warnings
+from ...engine.rules.read import read_rules
+from ...engine.wording import spell_out
+from ..options.files import load_rules, user_name
+from ..options.values import add_subcommand
+from ..render.terminal import print_text, tell
+
+_REFUSED = 1
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_subparsers(title="commands", metavar="COMMAND", required=True).add_parser
+    show = add_subcommand(add, "show", "print the rulebook in force", _show, "a floor")
+    apply = add_subcommand(add, "apply", "put a rulebook in force on a live floor", _apply, "a floor")
+    history = add_subcommand(add, "history", "list every version, with who applied it and when", _history, "a floor")
+    show.add_argument("--version", type=int, metavar="N", help="print that version instead")
+    apply.add_argument("rules", metavar="RULES", help="a rulebook")
+    apply.add_argument("--dry-run", action="store_true", help="change nothing, and print what would happen")
+    apply.add_argument("--replaces", type=int, metavar="N", help="refuse unless version N is in force")
+    apply.epilog = "The exit status is 1 if the change is refused, or would be."
+    history.add_argument("--version", type=int, metavar="N", help="list only that version")
+    history.add_argument("--diff", action="store_true", help="show what each version changed")
+
+
+async def _versions(args: Namespace) -> Sequence[Version]:
+    async with aclosing(await Store.open(args.floor, read_only=True)) as store, store.reading():
+        found = await store.run(versions)
+    if args.version is not None and not 1 <= args.version <= len(found):
+        raise UserError(f"{args.floor} has no version {args.version} of its rules: the latest is {len(found)}")
+    return found
+
+
+async def _show(args: Namespace) -> None:
+    toml = (await _versions(args))[(args.version or 0) - 1].toml
+    print_text([toml.removeprefix("\ufeff").replace("\r\n", "\n").removesuffix("\n")])
+
+
+async def _history(args: Namespace) -> None:
+    found = await _versions(args)
+    summaries = summarise_versions(found, read_rules(found[-1].toml).zone)
+    width = max(len(spell_out(each.who)) for each in summaries)
+    for version, when, who, what in summaries:
+        number = version.number
+        if args.version in (None, number):
+            print_text([f"{number:>{len(str(len(found)))}}  {when:19}  {spell_out(who):{width}}  {what}"])
+            if args.diff and number > 1:
+                names = f"version {number - 1}", f"version {number}"
+                print_text([*unified(found[number - 2].toml, version.toml, *names), ""])
+
+
+async def _apply(args: Namespace) -> int:
+    rules = load_rules(args.rules)
+    kind: Kind | None = None if args.dry_run else "live"
+    opening = Floor.open(args.floor, kind=kind, read_only=args.dry_run, actor=user_name(), shown=False)
+    async with await opening as floor:
+        state = await floor.snapshot()
+        version = state.header.rules_version
+        if args.replaces not in (None, version):
+            tell(f"refused: the rules in force are version {version}, not version {args.replaces}")
+            return _REFUSED
+        if rules.toml == state.header.rules_toml:
+            print_text([f"These rules are already in force, as version {version}."])
+            return 0
+        if args.dry_run:
+            found = review(rules.toml, state, floor.now_ms())
+            assert found.preview is not None
+            print_text([*(f"warning: {problem}" for problem in found.warnings), *_lines(found.preview)])
+            print_text([f"Nothing was changed: version {version} is still in force."])
+            return 0 if found.preview.refusal is None else _REFUSED
+        for problem in warnings(rules, state):
+            tell(f"warning: {problem}")
+        events = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
+    outcome = next(event for event in events if event["event"] in ("refused", "rules_set"))
+    if outcome["event"] == "refused":
+        tell(f"refused: {outcome['message']}")
+        return _REFUSED
+    print_text([f"Version {outcome['version']} is in force."])
+    return 0
+
+
+def _lines(preview: Preview) -> Iterator[str]:
+    for effect in effects(preview):
+        yield effect.heading
+        width = max((len(spell_out(name)) for name, _ in effect.rows), default=0)
+        for name, how in effect.rows:
+            yield f"  {spell_out(name):{width}}  {spell_out(how)}" if name else f"  {spell_out(how)}"
+        if effect.more:
+            yield f"  and {effect.more:,} more"

@@ -1,0 +1,132 @@
+"""`floorwalker staff`: the fewest agents that reach a service level."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from msgspec.json import encode
+from msgspec.structs import replace
+
+from ...data.errors import UserError
+from ...data.scorers import SCORERS
+from ...engine.rules.read import read_rules
+from ...engine.simulation.defaults import alike_agents
+from ...engine.simulation.measures import Report
+from ...engine.simulation.replay import play
+from ...engine.simulation.staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
+from ...engine.simulation.unknowns import customers_from, what_is_drawn
+from ...engine.tally import Tally
+from ...engine.wording import clip, count, spell_out
+from ..options.replay import add_replay_options, load_replay
+from ..options.traffic import check_units
+from ..options.values import share
+from ..render.terminal import print_json_lines, print_text, progress_bar, tell
+
+_UNREACHED = 1
+_MANY_ABANDON = 0.1
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--service-level", type=share, default=0.8, metavar="SHARE", help="the goal (default: 0.8)")
+    add("--max-abandon", type=share, default=1, metavar="SHARE", help="also keep the abandon rate to this, or less")
+    add("--json", action="store_true", help="print one JSON object")
+    add_replay_options(parser, agents=False)
+
+
+def run(args: Namespace) -> int:
+    if not args.service_level:
+        raise UserError("--service-level must be above 0")
+    replay, goal = load_replay(args), Goal(args.service_level, args.max_abandon)
+    contacts, rules = replay.contacts, read_rules(replay.rules)
+    check_units(rules, contacts, replay.queue, args.rules)
+    work = [
+        (each.arrival_ms, each.handle_ms + rules.queues[each.item["queue"]].workstream.wrap_up_ms)
+        for each in customers_from(contacts, replay.queue, replay.seed)
+    ]
+    [(busiest, _)] = Counter(contact.queue or replay.queue for contact in contacts).most_common(1)
+    target_ms = rules.queues[busiest].target_ms if replay.target_ms is None else replay.target_ms
+    erlang, ample = textbook(work, goal.service_level, target_ms), most_at_once(work)
+    reports: dict[int, Report] = {}
+
+    def try_with(agents: int) -> Tally:
+        staff = [(contacts[0].arrival_ms, agent) for agent in alike_agents(agents, rules.queues, contacts)]
+        with progress_bar(f"Trying {count(agents, 'agent')}", len(contacts)) as show:
+            reports[agents] = play(replace(replay, staff=staff), SCORERS, show)
+        return reports[agents].overall.tally
+
+    agents = fewest_agents(try_with, goal, min(erlang.steady or ample, ample), ample)
+    reports = dict(sorted(reports.items()))
+    for problem in reports[agents or max(reports)].problems:
+        tell(problem)
+    if args.json:
+        print_json_lines([encode(_as_json(agents, reports, goal, erlang) | {"drawn": what_is_drawn(contacts)})])
+    else:
+        drawn = [f"{line[0].upper()}{line[1:]}." for line in what_is_drawn(contacts)]
+        print_text(
+            [*_verdict(agents, reports, goal), *_erlang_lines(erlang), "", *_table(agents, reports, goal), *drawn]
+        )
+    return 0 if agents else _UNREACHED
+
+
+def _as_json(agents: int | None, reports: Mapping[int, Report], goal: Goal, erlang: Textbook) -> dict[str, Any]:
+    return {
+        "agents": agents,
+        "erlang_c_agents": erlang.steady,
+        "erlang_c_busiest_hour_agents": erlang.busiest_hour,
+        "goal": {"service_level": goal.service_level, "max_abandon": goal.most_abandoned},
+        **(reports[agents].as_json() if agents else {}),
+        "tried": [
+            {"agents": number, "meets_goal": goal.met_by(report.overall.tally), **report.overall.as_json()}
+            for number, report in reports.items()
+        ],
+    }
+
+
+def _verdict(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> Iterator[str]:
+    aim = f"a service level of {goal.service_level * 100:g}%"
+    if goal.most_abandoned < 1:
+        aim += f", with at most {goal.most_abandoned * 100:g}% abandoned"
+    tally = reports[agents or max(reports)].overall.tally
+    if agents is None:
+        yield f"No number of agents reaches {aim}."
+        yield f"More had stopped helping at {max(reports):,}: the rules, or the time to answer, hold items back."
+    else:
+        yield f"{count(agents, 'agent')} {'reaches' if agents == 1 else 'reach'} {aim}."
+        yield f"They give {_percent(tally.service_level)}, with an abandon rate of {_percent(tally.abandon_rate)}."
+        if goal.most_abandoned == 1 and (tally.abandon_rate or 0) > _MANY_ABANDON:
+            yield "So many leave that the service level, which counts only the answered, flatters: set --max-abandon."
+    if tally.unfinished:
+        yield f"Never served: {count(tally.unfinished, 'item')}. The goal counts each as late."
+
+
+def _erlang_lines(erlang: Textbook) -> Iterator[str]:
+    if erlang.steady is None:
+        yield "Erlang C has no figure for a goal of 100%, or for items that all come at once."
+        return
+    peak = "" if erlang.busiest_hour is None else f", and {erlang.busiest_hour:,} for the busiest hour"
+    yield f"Erlang C says {erlang.steady:,} for the average rate{peak}."
+
+
+def _table(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> Iterator[str]:
+    yield f"{'':<20} Service level  Of offered  Abandon rate  Mean wait"
+    for number, report in reports.items():
+        tally = report.overall.tally
+        yield _row(count(number, "agent"), tally) + ("" if goal.met_by(tally) else "  too few")
+        if number == agents:
+            queues = report.by_queue if len(report.by_queue) > 1 else {}
+            yield from (_row(f"  {name}", row.tally) for name, row in queues.items())
+            yield from (_row(f"  {report.attribute} {value}", row.tally) for value, row in report.by_attribute.items())
+    yield ""
+    yield "The agents are alike, have every skill, and are there throughout."
+
+
+def _row(name: str, tally: Tally) -> str:
+    wait = "-" if tally.mean_wait_s is None else f"{tally.mean_wait_s:,.1f} s"
+    level, offered, lost = map(_percent, (tally.service_level, tally.service_level_offered, tally.abandon_rate))
+    return f"{clip(spell_out(name), 20):<20} {level:>13} {offered:>11} {lost:>13} {wait:>10}"
+
+
+def _percent(part: float | None) -> str:
+    return "-" if part is None else f"{part:.1%}"

@@ -1,0 +1,1 @@
+"""Options that several commands share, and the reading of what they name."""

@@ -1,0 +1,138 @@
+"""Reads rulebooks and scripts as people really save them."""
+
+import codecs
+import getpass
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from io import FileIO
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from ...data.errors import UserError
+from ...data.scorers import SCORERS
+from ...engine.rules.problems import RulebookError
+from ...engine.rules.read import read_rules
+from ...engine.rules.rulebook import Rulebook
+
+_CHUNK_BYTES = 1 << 17
+_BATCH_LINES = 2000
+_MOST_BYTES = 1 << 23
+"""Of a rulebook or one line, no more is kept. The engine's own limits are lower, so it refuses what was cut."""
+
+
+class ScriptLine(NamedTuple):
+    number: int
+    text: bytes
+    """Meant to be UTF-8. The engine refuses a line that is not, and the rest still run."""
+
+
+def user_name() -> str | None:
+    """Who the history says asked, where a command names nobody."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return None
+
+
+def need_terminal() -> None:
+    """With nobody to press a key, a screen would draw for ever. A browser tab brings a driver of its own."""
+    if not (sys.stdin.isatty() or sys.stderr.isatty() or os.environ.get("TEXTUAL_DRIVER")):
+        raise UserError("this needs a terminal. Without one, try `open --web`, `report` or `demo --headless 60`.")
+
+
+def load_rules(path: str | Path) -> Rulebook:
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    if raw.startswith(b"SQLite format 3\0"):
+        raise UserError(
+            f"{path} is a database, not a rulebook. If it is a floor, `floorwalker rules show` prints its rules."
+        )
+    if len(raw) > _MOST_BYTES:
+        raise UserError(f"{path} is too large to be a rulebook")
+    encoding = _wide_encoding(raw) or "utf-8"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise UserError(f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8.") from error
+    try:
+        return read_rules(text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), SCORERS)
+    except RulebookError as error:
+        raise UserError(f"{path} is not a good rulebook:\n{error}") from error
+
+
+@contextmanager
+def open_script(path: str) -> Iterator[Iterator[list[ScriptLine]]]:
+    """A script's lines, but for blank ones, in batches of those that are ready. `-` is standard input."""
+    name = "standard input" if path == "-" else path
+    try:
+        # Unbuffered, so that a read returns what a pipe has and does not wait for more.
+        file = FileIO(0, closefd=False) if path == "-" else FileIO(path)
+    except OSError as error:
+        raise _unreadable(name, error) from error
+    with file:
+        if file.isatty() and sys.stderr.isatty():
+            print("Type commands as JSON, one a line. Ctrl-D ends.", file=sys.stderr)
+        yield split_lines(as_utf8(_chunks(file, name)))
+
+
+def _unreadable(name: str | Path, error: OSError) -> UserError:
+    return UserError(f"cannot read {name}: {error.strerror}")
+
+
+def _chunks(file: FileIO, name: str) -> Iterator[bytes]:
+    try:
+        while chunk := file.read(_CHUNK_BYTES):
+            yield chunk
+    except OSError as error:
+        raise _unreadable(name, error) from error
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """Both formats begin with an ASCII character, so its zero byte shows UTF-16 even with no byte-order mark."""
+    if start.startswith(codecs.BOM_UTF16_LE) or (start[1:2] == b"\0" and start[0]):
+        return "utf-16-le"
+    if start.startswith(codecs.BOM_UTF16_BE) or (start[:1] == b"\0" and start[1:2].strip(b"\0")):
+        return "utf-16-be"
+    return None
+
+
+def as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    start = next(chunks, b"")
+    if len(start) == 1:
+        start += next(chunks, b"")
+    whole = chain([start], chunks)
+    if (encoding := _wide_encoding(start)) is None:
+        yield from whole
+        return
+    # Broken UTF-16 stays broken, so that its line is refused and not taken with other letters.
+    decoder = codecs.getincrementaldecoder(encoding)("surrogatepass")
+    for chunk in whole:
+        yield decoder.decode(chunk).encode("utf-8", "surrogatepass")
+    if decoder.getstate()[0]:
+        yield b"\xff"
+
+
+def split_lines(chunks: Iterable[bytes]) -> Iterator[list[ScriptLine]]:
+    number, unended, after_return = 0, b"", False
+    for chunk in chain(filter(None, chunks), [b"\n"]):
+        pieces = (chunk.removeprefix(b"\n") if after_return else chunk).splitlines(keepends=True)
+        after_return = chunk.endswith(b"\r")
+        lines = []
+        for piece in pieces:
+            text = unended if len(unended) > _MOST_BYTES else unended + piece
+            if not piece.endswith((b"\n", b"\r")):
+                unended = text
+                break
+            number, unended = number + 1, b""
+            # Any line may have a byte-order mark, since scripts get joined end to end.
+            if len(text) > _MOST_BYTES or (text := text.removeprefix(codecs.BOM_UTF8).strip()):
+                lines.append(ScriptLine(number, text))
+        for first in range(0, len(lines), _BATCH_LINES):
+            yield lines[first : first + _BATCH_LINES]

@@ -1,0 +1,127 @@
+"""The options shared by every command that replays traffic, and the `Replay` that they describe."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+
+from ...data.errors import UserError
+from ...data.importers.roster.read import roster_commands, roster_queues
+from ...data.importers.tables.numbers import DecimalMark
+from ...data.importers.traffic.log import FloorTraffic, Traffic, fitted
+from ...engine.rules.rulebook import Rulebook
+from ...engine.simulation.defaults import alike_agents, with_wrap_up
+from ...engine.simulation.measures import NO_VALUE, attribute_of
+from ...engine.simulation.people import Habits
+from ...engine.simulation.replay import Replay, Staff
+from ...engine.simulation.rota import staff_from_roster
+from ...engine.simulation.stints import DEFAULT_GAP_MS, staff_from_log
+from ...engine.simulation.traffic import Contact
+from ...engine.state import AT_WORK
+from ...engine.wording import count, quote, suggest
+from ..render.terminal import tell
+from .files import load_rules
+from .traffic import add_traffic_options, check_units, fit_to_rules, load_traffic, with_own_rules, within_span
+from .values import MOST_AGENTS, add_span_options, duration_ms, number, share, span_ms
+
+
+def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bool = True) -> None:
+    """Durations are parsed to ms. Without `agents`, the command sets the replay's staff itself."""
+    parser.set_defaults(rules=None, agents=None, roster=None, stint_gap_ms=None, staffed=agents)
+    add = parser.add_argument
+    add("traffic", metavar="TRAFFIC", help="a table of calls, chats or cases, an Asterisk queue_log, or a floor")
+    if rules:
+        default = "a floor's own, or else voice queues, answered at once"
+        add("--rules", metavar="FILE", help=f"the rulebook (default: {default})")
+    add("--queue", metavar="NAME", help="the queue for rows that name none")
+    add("--target", dest="target_ms", type=duration_ms, metavar="SECONDS", help="(default: each queue's own target)")
+    add("--seed", type=int, default=1, metavar="N", help="the same seed draws the same (default: 1)")
+    add("--by", metavar="ATTRIBUTE", help="also break the measures down by this attribute of the items")
+    add_span_options(parser)
+    if agents:
+        group = parser.add_argument_group("who works (default: as the log's agent column says)")
+        add = group.add_mutually_exclusive_group().add_argument
+        add("--agents", type=number(int, 1, MOST_AGENTS), metavar="N", help="N alike agents, always there")
+        add("--roster", metavar="FILE", help="these agents, during their shifts")
+        gap = f"a logged agent who is idle for longer has left (default: {DEFAULT_GAP_MS // 1000})"
+        add("--stint-gap", dest="stint_gap_ms", type=duration_ms, metavar="SECONDS", help=gap)
+    add = parser.add_argument_group("how agents behave").add_argument
+    add("--wrap-up", dest="wrap_up_ms", type=duration_ms, metavar="SECONDS", help="(default: as the rules say)")
+    add(
+        "--answer-time",
+        dest="answer_ms",
+        type=span_ms,
+        default=(0, 0),
+        metavar="SECONDS",
+        help="how long an offer rings before it is accepted or rejected: 5, or a range such as 3-12 (default: 0)",
+    )
+    add("--reject-rate", type=share, default=0, metavar="SHARE", help="of offers, those rejected (default: 0)")
+    add("--miss-rate", type=share, default=0, metavar="SHARE", help="of offers, those left to time out (default: 0)")
+    add_traffic_options(parser)
+
+
+def load_replay(args: Namespace, rules: Rulebook | None = None, traffic: Traffic | None = None) -> Replay:
+    """`rules` stands in for --rules. Give `traffic`, from `load_traffic`, to make several replays from one reading."""
+    habits = _habits(args)
+    if rules is None and args.rules is not None:
+        rules = load_rules(args.rules)
+    if traffic is None:
+        traffic = load_traffic(args, rules)
+    contacts, rules = with_own_rules(traffic, rules)
+    staffed = roster_queues(args.roster) if rules is None and args.roster is not None else []
+    contacts, rules, queue = fit_to_rules(args, contacts, rules, staffed=staffed, auto_accept=habits == Habits())
+    contacts = within_span(args, contacts, rules.zone)
+    if habits != Habits() and all(each.workstream.auto_accept for each in rules.queues.values()):
+        tell("every queue has auto_accept, so --answer-time, --reject-rate and --miss-rate change nothing")
+    return Replay(
+        contacts=contacts,
+        rules=rules.toml if args.wrap_up_ms is None else with_wrap_up(rules.toml, args.wrap_up_ms),
+        queue=queue,
+        staff=_staff(args, traffic, contacts, rules, queue) if args.staffed else [],
+        seed=args.seed,
+        habits=habits,
+        target_ms=args.target_ms,
+        by=None if args.by is None else _attribute(args.by, contacts),
+    )
+
+
+def _habits(args: Namespace) -> Habits:
+    if args.reject_rate + args.miss_rate > 1:
+        raise UserError("--reject-rate and --miss-rate add up to more than 1")
+    return Habits(answer_ms=args.answer_ms, reject_share=args.reject_rate, miss_share=args.miss_rate)
+
+
+def _attribute(given: str, contacts: Sequence[Contact]) -> str:
+    """The attribute that --by names, whether it is typed as in a rule or as in its column's header."""
+    name = given.removeprefix("item.")
+    for spelling in (name, "_".join(name.lower().split())):
+        if any(attribute_of(contact.attrs, spelling) != NO_VALUE for contact in contacts):
+            return spelling
+    known = sorted({attribute for contact in contacts for attribute in contact.attrs})
+    raise UserError(
+        f"--by: no item has an attribute {quote(given)}{suggest(name, known)}; they have: {', '.join(known) or 'none'}"
+    )
+
+
+def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules: Rulebook, queue: str) -> Staff:
+    if args.roster is not None:
+        return _rostered(args.roster, contacts, rules, args.decimal)
+    if args.agents is not None:
+        check_units(rules, contacts, queue, args.rules)
+        return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts)]
+    if isinstance(traffic, FloorTraffic) and args.stint_gap_ms is None:
+        return fitted(traffic.staff, rules)
+    gap_ms = DEFAULT_GAP_MS if args.stint_gap_ms is None else args.stint_gap_ms
+    if not (staff := staff_from_log(contacts, rules.queues, queue, gap_ms)):
+        raise UserError(f"{args.traffic} does not say which agents worked: give --agents N or --roster FILE")
+    return staff
+
+
+def _rostered(path: str, contacts: Sequence[Contact], rules: Rulebook, decimal: DecimalMark | None) -> Staff:
+    agents = roster_commands(path, rules, decimal)
+    if not agents:
+        raise UserError(f"{path} lists no agents")
+    if not any(agent["queues"] for agent in agents):
+        tell(f"{path} names no queues, so every agent is in every queue")
+        agents = [{**agent, "queues": list(rules.queues)} for agent in agents]
+    if absent := sum(not agent["schedule"] and agent["presence"] not in AT_WORK for agent in agents):
+        tell(f"{path}: the presence column keeps {count(absent, 'agent')} with no shifts from work throughout")
+    return staff_from_roster(agents, contacts, rules.zone)

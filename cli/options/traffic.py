@@ -1,0 +1,180 @@
+"""The options of every command that reads traffic, and the fitting of that traffic to a rulebook."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Collection, Iterator, Sequence
+from datetime import UTC, tzinfo
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from ...data.errors import UserError
+from ...data.importers.tables.rows import Skipped
+from ...data.importers.traffic.log import FloorTraffic, Traffic
+from ...data.importers.traffic.read import read_traffic
+from ...data.importers.traffic.table import NAMES
+from ...data.locations import shown
+from ...data.scorers import SCORERS
+from ...engine.rules.problems import RulebookError
+from ...engine.rules.read import read_rules
+from ...engine.rules.rulebook import Rulebook
+from ...engine.simulation.defaults import plain_rules
+from ...engine.simulation.traffic import Contact
+from ...engine.text.dates import plain_lower
+from ...engine.times import to_datetime
+from ...engine.wording import count
+from ..render.terminal import tell
+from .values import read_span
+
+
+def add_traffic_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading traffic")
+    group.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        type=_column,
+        metavar="NAME=HEADER",
+        help=f'say which header holds {", ".join(NAMES)}: arrival="Call start", or arrival=Day+Clock for two. '
+        "With no HEADER, none does. May be repeated",
+    )
+    group.add_argument("--date-order", choices=("dmy", "mdy"), help="whether 01/02/2024 has the day or the month first")
+    group.add_argument(
+        "--decimal", choices=("point", "comma"), help="the decimal mark, where only 1,234 or 1.234 occur"
+    )
+    group.add_argument(
+        "--arrival-unit", choices=("days", "seconds"), help="whether 45323.375 is a spreadsheet's date, or seconds"
+    )
+
+
+def load_traffic(args: Namespace, rules: Rulebook | None) -> Traffic:
+    """Read the file, and say on standard error how it was understood and what was skipped."""
+    traffic = read_traffic(
+        args.traffic,
+        columns=dict(args.column),
+        date_order=args.date_order,
+        decimal=args.decimal,
+        arrival_unit=args.arrival_unit,
+        zone=UTC if rules is None else rules.zone,
+    )
+    summary = f"{count(len(traffic.contacts), 'item')}, {count(len(traffic.skipped), 'row')} skipped"
+    tell("\n  ".join([f"{shown(args.traffic)}: {summary}", *traffic.understood, *_skipped_lines(traffic.skipped)]))
+    return traffic
+
+
+def _column(text: str) -> tuple[str, str]:
+    name, equals, header = text.partition("=")
+    name = name.strip().lower()
+    if not equals or name not in NAMES:
+        raise ArgumentTypeError(f"{text!r} is not NAME=HEADER, with NAME one of {', '.join(NAMES)}")
+    return name, header.strip()
+
+
+def _skipped_lines(skipped: Sequence[Skipped]) -> Iterator[str]:
+    """A line for each kind of reason, quoting its first value, with runs of rows as ranges."""
+    kinds: dict[str, list[Skipped]] = {}
+    for row in skipped:
+        kinds.setdefault(re.sub(r'".*"', "", row.reason), []).append(row)
+    for rows in kinds.values():
+        lines = enumerate(row.line for row in rows)
+        runs = [[line for _, line in run] for _, run in groupby(lines, lambda pair: pair[1] - pair[0])]
+        ranges = ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+        alike = "" if len({row.reason for row in rows}) == 1 else ", and the like"
+        yield f"skipped {'line' if len(rows) == 1 else 'lines'} {ranges}: {rows[0].reason}{alike}"
+
+
+_DEFAULT_QUEUE = "calls"
+
+
+def fit_to_rules(
+    args: Namespace,
+    contacts: Sequence[Contact],
+    rules: Rulebook | None,
+    *,
+    staffed: Sequence[str] = (),
+    auto_accept: bool = True,
+) -> tuple[list[Contact], Rulebook, str]:
+    """The rows, with queues spelt as the rules do; the rules; and the queue for rows that name none.
+
+    Without rules, plain ones are made for the log's queues and the `staffed` ones.
+    """
+    if contacts[0].arrival_ms < 0:
+        raise UserError(f"{args.traffic}: item {contacts[0].id!r} arrives before 1970, where a floor's clock begins")
+    queue = args.queue or _only_queue(staffed if rules is None else rules.queues, contacts)
+    asked = sorted({contact.queue or queue for contact in contacts})
+    if rules is None:
+        others = [name for name in staffed if plain_lower(name) not in map(plain_lower, asked)]
+        try:
+            rules = read_rules(plain_rules([*asked, *others], auto_accept=auto_accept))
+        except RulebookError as error:
+            raise UserError(f"a queue's name cannot be used:\n{error}") from error
+    spelt = {name: _queue_named(name, rules, args.rules) for name in asked}
+    rows = [
+        row if not row.queue or row.queue in rules.queues else replace(row, queue=spelt[row.queue]) for row in contacts
+    ]
+    return rows, rules, spelt.get(queue, queue)
+
+
+def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Contact], Rulebook | None]:
+    """A floor that is given no rules is played by its latest, without the items of queues that it has dropped."""
+    if rules is not None or not isinstance(traffic, FloorTraffic):
+        return traffic.contacts, rules
+    try:
+        rules = read_rules(traffic.rules, SCORERS)
+    except RulebookError as error:
+        raise UserError(f"the floor's own rulebook cannot be used here, so give --rules:\n{error}") from error
+    kept = [contact for contact in traffic.contacts if contact.queue in rules.queues]
+    if all(contact.handle_ms is None for contact in kept):
+        raise UserError(
+            "all the floor's finished work was in queues that it no longer has: give --rules that have them"
+        )
+    if dropped := len(traffic.contacts) - len(kept):
+        tell(f"left out: {count(dropped, 'item')} in queues that the floor no longer has")
+    return kept, rules
+
+
+def check_units(rules: Rulebook, contacts: Sequence[Contact], default_queue: str, path: str | None) -> None:
+    """Refuse a queue whose items are too large for the agents of --agents, who have a capacity of 1."""
+    for name in sorted({contact.queue or default_queue for contact in contacts}):
+        queue = rules.queues[name]
+        if queue.workstream.units > 1 and queue.method != "custom":
+            raise UserError(
+                f"{path or 'the rulebook'}: an item of {name!r} takes {queue.workstream.units} units, "
+                "and --agents gives each agent 1"
+            )
+
+
+def _only_queue(queues: Collection[str], contacts: Sequence[Contact]) -> str:
+    if len(queues) > 1 and not all(contact.queue for contact in contacts):
+        raise UserError(f"the traffic has rows with no queue: choose one with --queue ({', '.join(queues)})")
+    return next(iter(queues), _DEFAULT_QUEUE)
+
+
+def _queue_named(name: str, rules: Rulebook, path: str | None) -> str:
+    if name in rules.queues:
+        return name
+    alike = [known for known in rules.queues if plain_lower(known) == plain_lower(name)]
+    if len(alike) != 1:
+        known = ", ".join(rules.queues) or "none"
+        raise UserError(f"{path or 'the rulebook'} has no queue {name!r} for the traffic; it has {known}")
+    return alike[0]
+
+
+def within_span(args: Namespace, contacts: list[Contact], zone: tzinfo) -> list[Contact]:
+    """The contacts that arrived between --from and --to, where "today" is the log's last day."""
+    last_ms = contacts[-1].arrival_ms
+    since_ms, until_ms = read_span(args, last_ms, zone)
+    if since_ms is None and until_ms is None:
+        return contacts
+    kept = [row for row in contacts if (since_ms or 0) <= row.arrival_ms <= (last_ms if until_ms is None else until_ms)]
+    if not kept:
+        raise UserError(f"nothing arrived in that span: {args.traffic} runs {_extent(contacts, zone)}")
+    if all(contact.handle_ms is None for contact in kept):
+        raise UserError(f"no row of {args.traffic} in that span has a handle time: widen --from and --to")
+    tell(f"the span holds {count(len(kept), 'item')}, {_extent(kept, zone)}")
+    return kept
+
+
+def _extent(contacts: Sequence[Contact], zone: tzinfo) -> str:
+    first, last = (to_datetime(contacts[end].arrival_ms, zone) for end in (0, -1))
+    return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"

@@ -1,0 +1,196 @@
+"""A report as a person reads it: tables and plots, in 80 to 100 columns."""
+
+import codecs
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from rich.cells import cell_len, set_cell_size
+
+from ...engine.simulation.measures import PERCENTILES, Measures, Report
+from ...engine.text.plot import Axis, Series, plot, round_top
+from ...engine.times import to_datetime
+from ...engine.wording import count, spell_out
+
+Formatter = Callable[[Any], str]
+
+_NO_FIGURE = "-"
+_LEAST_NAME_CELLS = 8
+_MOST_ROWS = 50
+_MOST_HOUR_LABELS = 12
+_PLOT_HEIGHT = 11
+
+
+def report_lines(report: Report, observed: Report | None, title: str, notes: Sequence[str]) -> list[str]:
+    width = min(max(shutil.get_terminal_size().columns, 80), 100)
+    can_draw = codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
+    parts = [
+        _summary(report, observed, title, width),
+        [line for note in notes for line in _wrapped(f"- {note}", width)],
+        ["In brackets below: what was observed."] if observed else [],
+        *_breakdowns(report, observed, width),
+        *(_plots(report, observed, width) if can_draw else ()),
+        _agents(report, observed, width),
+    ]
+    return [line.rstrip() for part in parts if part for line in ("", *part)][1:]
+
+
+def whole(number: int) -> str:
+    return f"{number:,}"
+
+
+def percent(share: float | None) -> str:
+    return _NO_FIGURE if share is None else f"{share:.1%}"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return _NO_FIGURE
+    if seconds < 1000:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+
+
+_OVERALL: Mapping[str, tuple[str, Formatter]] = {
+    "items": ("Items", whole),
+    "answered": ("Answered", whole),
+    "abandoned": ("Abandoned", whole),
+    "unfinished": ("Neither answered nor abandoned", whole),
+    "answered_by_bots": ("Answered by bots, counted apart", whole),
+    "service_level": ("Service level", percent),
+    "service_level_offered": ("  counting those who left", percent),
+    "abandon_rate": ("Abandon rate", percent),
+    "mean_wait_s": ("Mean wait", duration),
+    **{f"p{p}_wait_s": (f"  {p}% answered within", duration) for p in PERCENTILES},
+    "max_wait_s": ("Longest wait", duration),
+}
+_SHOWN_IF_ANY = ("unfinished", "answered_by_bots")
+_PAIRED: Mapping[str, tuple[str, Formatter]] = {
+    "service_level": ("Service", percent),
+    "abandon_rate": ("Abandon", percent),
+    "mean_wait_s": ("Mean wait", duration),
+}
+
+
+def _table(rows: Sequence[Sequence[str]], width: int) -> list[str]:
+    """Names on the left, cut to fit, and figures on the right."""
+    names = [spell_out(row[0]) for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*(row[1:] for row in rows), strict=True)]
+    room = min(max(map(cell_len, names)), max(width - sum(widths) - 2 * len(widths), _LEAST_NAME_CELLS))
+    return [
+        "  ".join([_fitted(name, room), *map(str.rjust, row[1:], widths)]).rstrip()
+        for name, row in zip(names, rows, strict=True)
+    ]
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(spell_out(text), width, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _summary(report: Report, observed: Report | None, title: str, width: int) -> list[str]:
+    zone = ZoneInfo(report.timezone)
+    start, end = (f"{to_datetime(at_ms, zone):%Y-%m-%d %H:%M}" for at_ms in (report.start_ms, report.end_ms))
+    sides = [each.overall.as_json() for each in (report, observed) if each is not None]
+    rows = [["", "Replayed", "Observed"]] if observed else []
+    rows += [
+        [label, *(spell(side[key]) for side in sides)]
+        for key, (label, spell) in _OVERALL.items()
+        if key not in _SHOWN_IF_ANY or any(side[key] for side in sides)
+    ]
+    unlogged = [_NO_FIGURE] if observed else []
+    rows += [
+        ["Offers rejected", whole(report.overall.rejected), *unlogged],
+        ["Offers missed", whole(report.overall.missed), *unlogged],
+        ["Occupancy", percent(report.occupancy), *unlogged],
+    ]
+    return [*_wrapped(title, width), f"{start} to {end} ({report.timezone})", "", *_table(rows, width)]
+
+
+def _breakdowns(report: Report, observed: Report | None, width: int) -> Iterator[list[str]]:
+    yield _breakdown("Queue", report.by_queue, observed.by_queue if observed else {}, width)
+    if len(report.by_bucket) > len(report.by_queue):
+        yield _breakdown("Queue / bucket", report.by_bucket, {}, width)
+    if report.attribute is not None:
+        yield _breakdown(report.attribute, report.by_attribute, observed.by_attribute if observed else {}, width)
+    yield _breakdown("Hour", report.by_hour, observed.by_hour if observed else {}, width)
+
+
+def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
+    logged = observed.by_agent if observed and observed.by_agent.keys() & report.by_agent.keys() else {}
+    rows = [["Agent", "Assigned", "Rejected", "Missed", "Busy", "On duty", "Occupancy"]]
+    for agent, work in sorted(report.by_agent.items(), key=lambda pair: (pair[1].bot, -pair[1].assigned)):
+        in_log = f" ({logged[agent].assigned:,})" if agent in logged else ""
+        rows.append(
+            [
+                f"(bot) {work.name}" if work.bot else work.name,
+                whole(work.assigned) + in_log,
+                *map(whole, (work.rejected, work.missed)),
+                *(duration(span_ms / 1000) for span_ms in (work.busy_ms, work.on_duty_ms)),
+                percent(work.occupancy),
+            ]
+        )
+    lines = _cut(rows, width)
+    if (spread := report.spread) is not None and spread.agents > 1:
+        lines += _wrapped(
+            f"Spread of work: {spread.least_assigned:,} to {count(spread.most_assigned, 'item')} each "
+            f"(median {spread.median_assigned:,.0f}, Gini {spread.gini:.2f}); "
+            f"occupancy from {percent(spread.least_occupancy)} to {percent(spread.most_occupancy)}.",
+            width,
+        )
+    return lines
+
+
+def _breakdown(heading: str, found: Mapping[str, Measures], observed: Mapping[str, Measures], width: int) -> list[str]:
+    figures = [measures.as_json() for measures in found.values()]
+    logged = [observed[name].as_json() if name in observed else None for name in found]
+    columns = [[heading, *found], ["Items", *(whole(row["items"]) for row in figures)]]
+    for key, (label, spell) in _PAIRED.items():
+        asides = ["" if row is None else f" ({spell(row[key])})" for row in logged]
+        room = max(map(len, asides), default=0)
+        cells = [spell(row[key]) + aside.rjust(room) for row, aside in zip(figures, asides, strict=True)]
+        columns.append([label, *cells])
+    if not observed:
+        columns.append(["90% within", *(duration(row["p90_wait_s"]) for row in figures)])
+        columns.append(["Declines", *(whole(row["declines"]) for row in figures)])
+    return _cut(list(zip(*columns, strict=True)), width)
+
+
+def _cut(rows: Sequence[Sequence[str]], width: int) -> list[str]:
+    more = len(rows) - 1 - _MOST_ROWS
+    lines = _table(rows[: _MOST_ROWS + 1], width) if rows[1:] else []
+    return [*lines, f"… and {more:,} more: --json and --csv have them all"] if more > 0 else lines
+
+
+def _fitted(name: str, cells: int) -> str:
+    return set_cell_size(name, cells) if cell_len(name) <= cells else set_cell_size(name, cells - 1) + "…"
+
+
+def _plots(report: Report, observed: Report | None, width: int) -> Iterator[list[str]]:
+    """The day, hour by hour. There is no plot if nothing was answered, or if all came within one hour."""
+    hours = [int(hour[:2]) for hour in report.by_hour]
+    if len(hours) < 2 or not report.overall.tally.answered:
+        return
+    day = range(hours[0], hours[-1] + 1)
+    x = Axis(day[0], day[-1], {hour: f"{hour:02}" for hour in day[:: 1 if len(day) <= _MOST_HOUR_LABELS else 2]})
+    legend = " (line: replayed, o: observed)" if observed else ""
+
+    def series(key: str) -> list[Series]:
+        points = [_points(each, key, day) for each in (report, observed) if each is not None]
+        return [Series(each, mark) for each, mark in zip(points, (None, "o"), strict=False)]
+
+    y = Axis(0, 1, {0: "0%", 0.5: "50%", 1: "100%"})
+    yield [f"Service level by hour{legend}", *plot(series("service_level"), x, y, width, _PLOT_HEIGHT)]
+    waits = series("mean_wait_s")
+    longest_s = max(wait_s or 0 for each in waits for _, wait_s in each.points)
+    unit, unit_s = ("s", 1) if longest_s <= 1000 else ("m", 60) if longest_s <= 36_000 else ("h", 3600)
+    top = round_top(longest_s / unit_s)
+    y = Axis(0, top * unit_s, {mark * unit_s: f"{mark}{unit}" for mark in (0, top // 2, top)})
+    yield [f"Mean wait by hour{legend}", *plot(waits, x, y, width, _PLOT_HEIGHT)]
+
+
+def _points(report: Report, key: str, day: range) -> list[tuple[float, float | None]]:
+    figures = {int(hour[:2]): measures.as_json()[key] for hour, measures in report.by_hour.items()}
+    return [(hour, figures.get(hour)) for hour in day]

@@ -1,0 +1,30 @@
+"""The output and exit status that `run` and `send` share."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from msgspec.json import encode
+
+from ...engine.machine import Step
+from ..options.files import ScriptLine
+from .terminal import print_json_lines, tell
+
+EXIT_STATUS = "Exits with 0; with 1 if a command was refused (the rest still run); with 2 if a file or floor is wrong."
+
+
+def print_steps(steps: Iterable[Step]) -> None:
+    print_json_lines(encode(event) for step in steps for events in (step.due, step.own) for event in events)
+
+
+def note_refusals(lines: Sequence[ScriptLine], steps: Sequence[Step]) -> bool:
+    """Whether any line was refused. An event has no line number, so a person who is watching is told which."""
+    refusals = [
+        f"line {line.number} was refused: {event['message']}"
+        for line, step in zip(lines, steps, strict=True)
+        for event in step.own
+        if event["event"] == "refused"
+    ]
+    if refusals and sys.stderr.isatty():
+        for refusal in refusals:
+            tell(refusal)
+    return bool(refusals)
