@@ -4,17 +4,21 @@
 usage: python3 scripts/start.py demo [OPTIONS]    open the demo; options go to `floorwalker demo`
        python3 scripts/start.py test [OPTIONS]    run the tests; options go to pytest
        python3 scripts/start.py install           only set up
+
+The demo installs only what it needs. The others, and `demo --web`, add the extras and the development tools.
 """
 
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-LOCK = ROOT / "requirements.lock"
+FULL_LOCK = ROOT / "requirements.lock"
+DEMO_LOCK = ROOT / "requirements-demo.lock"
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "installed-from"
@@ -31,7 +35,7 @@ def main(arguments):
         return 2
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"Floorwalker needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    install()
+    install(DEMO_LOCK if action == "demo" and "--web" not in options else FULL_LOCK)
     if action == "demo":
         return hand_over("floorwalker", "demo", *options)
     if action == "test":
@@ -40,26 +44,39 @@ def main(arguments):
     return 0
 
 
-def install():
-    """Does nothing if .venv was made in this folder, from this lock and this pyproject.toml."""
-    sources = os.fsencode(ROOT) + LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
-    fingerprint = hashlib.sha256(sources).hexdigest()
-    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == fingerprint:
+def install(lock):
+    """Does nothing if .venv already has that lock's packages. The full lock has all of the demo's."""
+    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() in (fingerprint(lock), fingerprint(FULL_LOCK)):
         return
-    print(f"Installing Floorwalker into {VENV}. This happens once.", file=sys.stderr, flush=True)
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    say(f"Setting Floorwalker up in {VENV}. This happens once.")
+    say("[1/3] Making the environment")
     if not (PYTHON.exists() and succeeds(PYTHON, "-m", "pip", "--version", quietly=True)):
         # A .venv whose Python has been uninstalled keeps dead links to it, unless it is cleared.
         afresh = [] if PYTHON.exists() else ["--clear"]
         if not succeeds(sys.executable, "-m", "venv", *afresh, VENV):
             sys.exit("Could not make .venv. On Debian and Ubuntu, install python3-venv first.")
     STAMP.unlink(missing_ok=True)
-    if not (
-        succeeds(*pip, "--require-hashes", "--requirement", LOCK)
-        and succeeds(*pip, "--no-deps", "--no-build-isolation", "--editable", ROOT)
-    ):
+    packages = len(re.findall(r"(?m)^[\w.-]+==", lock.read_text()))
+    purpose = "that the demo needs" if lock == DEMO_LOCK else "of the program, its extras and its tests"
+    say(f"[2/3] Downloading and installing about {packages} packages {purpose} (the slow step)")
+    pip_install("--require-hashes", "--requirement", lock)
+    say("[3/3] Installing Floorwalker itself")
+    pip_install("--no-deps", "--no-build-isolation", "--editable", ROOT)
+    STAMP.write_text(fingerprint(lock))
+
+
+def fingerprint(lock):
+    """Changes if the folder is moved, or if the lock or pyproject.toml changes."""
+    return hashlib.sha256(os.fsencode(ROOT) + lock.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+
+
+def say(message):
+    print(message, file=sys.stderr, flush=True)
+
+
+def pip_install(*arguments):
+    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments):
         sys.exit("The install failed, for the reason that pip gives above. Run this again to retry.")
-    STAMP.write_text(fingerprint)
 
 
 def succeeds(*command, quietly=False):
