@@ -42,9 +42,8 @@ async def send_commands(request: Request) -> Response:
     is_list = isinstance(sent, list)
     commands = _several(caller, sent, key) if is_list else [_one(caller, sent, key)]
     steps = await caller.floor.send_many(commands) if commands else []
-    events = [
-        seen for fields, step in zip(commands, steps, strict=True) for seen in _visible_events(caller, fields, step.own)
-    ]
+    answered = zip(commands, steps, strict=True)
+    events = [event for fields, step in answered for event in _visible_events(caller, fields, step.own)]
     statuses = [_status(step.own) for step in steps]
     answer = {"events": events, "statuses": statuses} if is_list else {"events": events}
     return Response(msgspec.json.encode(answer), 200 if is_list else statuses[0], media_type="application/json")

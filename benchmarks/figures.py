@@ -31,7 +31,12 @@ class Figure(NamedTuple):
         against = ["", ""] if self.baseline is None else [f"{_short(self.baseline)} {self.unit}", _short(self.judged)]
         bounds = (("at least", self.at_least), ("at most", self.at_most))
         target = "".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
-        cells = [self.what, f"{_short(self.ours)} {self.unit}", *against, target + " **missed**" * self.missed]
+        cells = [
+            self.what,
+            f"{_short(self.ours)} {self.unit}",
+            *against,
+            f"{target} **missed**" if self.missed else target,
+        ]
         return f"| {' | '.join(cells)} |"
 
 

@@ -20,7 +20,7 @@ ITEMS = 1
 """One is enough: the model takes many seconds over each command."""
 
 
-class Hurried(Model):
+class ModelWithHolds(Model):
     """The model, spared one scan. Left to find afresh what each agent holds, it takes minutes over a command."""
 
     held: dict[int, list[Any]] | None = None
@@ -44,7 +44,7 @@ def figures(quick: bool) -> Iterator[Figure]:
 
 
 def _race(centre: Centre) -> tuple[list[float], list[float]]:
-    machine, model = Machine(read_rules(centre.rules)), Hurried(centre.rules)
+    machine, model = Machine(read_rules(centre.rules)), ModelWithHolds(centre.rules)
     engine_s: list[float] = []
     model_s: list[float] = []
 

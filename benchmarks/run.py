@@ -19,7 +19,7 @@ def main() -> int:
     if unknown := set(args.names) - set(NAMES):
         parser.error(f"there is no benchmark called {', '.join(sorted(unknown))}")
     if len(args.names) != 1:
-        command = [sys.executable, __file__, *["--quick"] * args.quick]
+        command = [sys.executable, __file__, *(["--quick"] if args.quick else [])]
         return max(abs(subprocess.run([*command, name], check=False).returncode) for name in args.names or NAMES)
     missed = False
     print(f"\n| {args.names[0]} | Ours | Against | Ratio | Target |\n|---|---|---|---|---|")

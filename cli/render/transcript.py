@@ -17,7 +17,7 @@ def print_steps(steps: Iterable[Step]) -> None:
 
 
 def note_refusals(lines: Sequence[ScriptLine], steps: Sequence[Step]) -> bool:
-    """Whether any line was refused. An event has no line number, so a person who is watching is told which."""
+    """Whether any line was refused. At a terminal, also says which, since the event has no line number."""
     refusals = [
         f"line {line.number} was refused: {event['message']}"
         for line, step in zip(lines, steps, strict=True)
