@@ -8,14 +8,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fastapi import HTTPException, Request
+from msgspec.json import encode
 
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
 from ..data.store.store import Store
 from ..data.store.tokens import Role, Token, hash_of, load_tokens
-from ..engine.apply import NOTICES
-from ..engine.state import Event, Item
-from ..engine.view import View
+from ..engine.model import EventRecord, Item, View, event_dict, event_json, events
 
 _FRESH_S = 0.5
 
@@ -57,33 +56,36 @@ async def still_valid(request: Request) -> bool:
         return False
 
 
-def visible(caller: Caller, event: Event) -> Event | None:
-    """The event as this caller may see it, or None. Every role but agent sees all."""
+def visible(caller: Caller, event: EventRecord) -> bytes | None:
+    """The event's JSON as this caller may see it, or None. Every role but agent sees all."""
     if caller.role != "agent":
-        return event
-    if event["event"] in NOTICES:  # Answers to other people's commands.
-        return None
-    if caller.agent in (event.get("agent"), event.get("previous")):
-        return {name: value for name, value in event.items() if name != "why"}  # It ranks the agent's colleagues.
-    if "agent" in event:
-        return None
+        return event_json(event)
+    _, agents, _ = event.changes()
+    if caller.agent in agents:  # `why` ranks the agent's colleagues.
+        return encode({name: value for name, value in event_dict(event).items() if name != "why"})
+    return event_json(event) if not agents and _concerns_queues_of(caller, event) else None
+
+
+def _concerns_queues_of(caller: Caller, event: EventRecord) -> bool:
     view = caller.floor.view
-    queues = queues_of(caller, view)
-    if "item" in event:
-        item = view.items.get(event["item"])
-        if item is not None and item.serial == event["serial"] and sees_item(caller, item, view):
-            return event
-        # An agent who could have picked a waiting item is told that it has left the queue.
-        left = event["queue"] if event["event"] == "closed" else event.get("from_queue")
-        return event if left in queues else None
-    return event if event.get("queue") in queues else None
+    if isinstance(event, events.ItemEvent):
+        item = view.items.get(event.item)
+        if item is not None and item.serial == event.serial and sees_item(caller, item, view):
+            return True
+    # An agent who could have picked a waiting item is told that it has left the queue.
+    match event:
+        case events.Closed(queue=queue) | events.Transferred(from_queue=queue) | events.QueueEvent(queue=queue):
+            return queue in queues_of(caller, view)
+    return False
 
 
 def sees_item(caller: Caller, item: Item, view: View) -> bool:
     """An agent sees its own work, and what waits in its queues."""
     if caller.role != "agent":
         return True
-    return item.queue in queues_of(caller, view) if item.state == "waiting" else item.agent == caller.agent
+    if item.state == "waiting":
+        return item.queue in queues_of(caller, view)
+    return item.agent == caller.agent or item.hold_of(caller.agent) is not None
 
 
 def queues_of(caller: Caller, view: View) -> Collection[str]:

@@ -8,12 +8,11 @@ from urllib.parse import quote as percent_encode
 
 import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response
+from msgspec.structs import replace
 from starlette.requests import ClientDisconnect
 
-from ..engine import limits
-from ..engine.commands import COMMANDS, envelope
-from ..engine.state import Event
-from ..engine.wording import quote
+from ..engine.machine import COMMANDS
+from ..engine.model import EventRecord, envelope, event_json, events, limits, quote
 from .access import Caller, allow, sees_item, visible
 
 Fields = dict[str, Any]
@@ -21,13 +20,6 @@ Fields = dict[str, Any]
 MOST_COMMANDS = 1000
 _STATUS = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
 _BODY_TIMEOUT_S = 10
-_WITH_AGENT = ("set_presence", "accept", "reject", "pick", "complete", "park")
-_WITH_EXPECT = ("transfer", "end_wrap_up")
-_MAY_SEND = {
-    "supervisor": tuple(COMMANDS),
-    "feed": ("add_item", "update_item", "reopen", "complete", "cancel"),
-    "agent": (*_WITH_AGENT, *_WITH_EXPECT),
-}
 
 router = APIRouter(tags=["commands"])
 _sender = allow("supervisor", "feed", "agent")
@@ -42,10 +34,10 @@ async def send_commands(request: Request) -> Response:
     is_list = isinstance(sent, list)
     commands = _several(caller, sent, key) if is_list else [_one(caller, sent, key)]
     steps = await caller.floor.send_many(commands) if commands else []
-    answered = zip(commands, steps, strict=True)
-    events = [event for fields, step in answered for event in _visible_events(caller, fields, step.own)]
+    answered = ((fields, event) for fields, step in zip(commands, steps, strict=True) for event in step.own)
+    shown = [msgspec.Raw(line) for fields, event in answered if (line := _shown(caller, fields, event))]
     statuses = [_status(step.own) for step in steps]
-    answer = {"events": events, "statuses": statuses} if is_list else {"events": events}
+    answer = {"events": shown, "statuses": statuses} if is_list else {"events": shown}
     return Response(msgspec.json.encode(answer), 200 if is_list else statuses[0], media_type="application/json")
 
 
@@ -85,26 +77,22 @@ def _several(caller: Caller, sent: list[Any], key: str | None) -> list[Fields]:
     return commands
 
 
-def _status(events: list[Event]) -> int:
-    return next((_STATUS[event["code"]] for event in events if event["event"] == "refused"), 200)
+def _status(own: list[EventRecord]) -> int:
+    return next((_STATUS[event.code] for event in own if isinstance(event, events.Refused)), 200)
 
 
-def _visible_events(caller: Caller, fields: Fields, events: list[Event]) -> list[Event]:
-    seen = (_refusal(caller, fields, e) if e["event"] == "refused" else visible(caller, e) for e in events)
-    return [event for event in seen if event is not None]
-
-
-def _refusal(caller: Caller, fields: Fields, event: Event) -> Event:
-    """The engine's words say who has an item and suggest other ids, which is more than an agent may know."""
-    if caller.role != "agent" or event["code"] == "invalid":
-        return event
-    view, name = caller.floor.view, fields.get("item")
-    if caller.agent not in view.agents:
-        return {**event, "message": f"there is no agent {quote(caller.agent)}"}
-    item = view.items.get(name) if isinstance(name, str) else None
-    if item is not None and sees_item(caller, item, view):
-        return event
-    return {**event, "message": f"{quote(name)} is neither yours nor waiting in a queue of yours"}
+def _shown(caller: Caller, fields: Fields, event: EventRecord) -> bytes | None:
+    if not isinstance(event, events.Refused):
+        return visible(caller, event)
+    if caller.role == "agent" and event.code != "invalid":
+        # The engine's words say who has an item and suggest other ids, which is more than an agent may know.
+        view, name = caller.floor.view, fields.get("item")
+        item = view.items.get(name) if isinstance(name, str) else None
+        if caller.agent not in view.agents:
+            event = replace(event, message=f"there is no agent {quote(caller.agent)}")
+        elif item is None or not sees_item(caller, item, view):
+            event = replace(event, message=f"{quote(name)} is neither yours nor waiting in a queue of yours")
+    return event_json(event)
 
 
 def _authorised(caller: Caller, fields: Fields, place: str = "") -> Fields:
@@ -113,12 +101,13 @@ def _authorised(caller: Caller, fields: Fields, place: str = "") -> Fields:
     do = fields.get("do")
     if not isinstance(do, str) or do not in COMMANDS:
         return fields
-    if do not in (allowed := _MAY_SEND.get(caller.role, ())):
+    if caller.role not in COMMANDS[do].roles:
+        allowed = [name for name, declared in COMMANDS.items() if caller.role in declared.roles]
         raise HTTPException(403, f"{place}the role {caller.role} may not send {do}, only {', '.join(allowed)}")
     if caller.role != "agent":
         return fields
     # The engine checks these under the write lock, so the item cannot change hands between check and commit.
-    if do in _WITH_AGENT:
+    if "agent" in COMMANDS[do].model.model_fields:
         return _with_own_agent(caller, fields, place)
     expect = fields.get("expect")
     if expect is None or isinstance(expect, dict):

@@ -11,10 +11,9 @@ from sse_starlette import EventSourceResponse, ServerSentEvent
 
 from ..data.errors import FloorError
 from ..data.live.floor import Entry, Floor
-from ..data.store.columns import to_json
 from ..data.store.journal import last_event
 from ..data.store.timeline import beginning
-from ..engine.state import Event
+from ..engine.model import EventRecord, events, explanations
 from .access import Caller, caller, still_valid, visible
 
 router = APIRouter(tags=["events"])
@@ -27,6 +26,7 @@ _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
 
 @router.get(
     "/v1/events",
+    operation_id="events_v1_events_get",  # Generated clients name their method after this.
     summary="Follow events",
     response_class=EventSourceResponse,
     responses={
@@ -35,7 +35,7 @@ _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
         410: {"description": "Events after that one have been pruned"},
     },
 )
-async def events(
+async def follow_events(
     request: Request,
     who: Annotated[Caller, Depends(caller)],
     agent: Annotated[str | None, Query(min_length=1, description="Only events that name this agent")] = None,
@@ -51,17 +51,16 @@ async def events(
     if after is not None and after < pruned:
         raise HTTPException(410, f"Last-Event-ID is {after}, but events up to {pruned} are pruned. {_START_AFRESH}")
 
-    def filtered(event: Event) -> Event | None:
-        of_agent = agent in (None, event.get("agent"), event.get("previous"))
-        of_queue = queue in (None, event.get("queue"), event.get("from_queue"))
-        return visible(who, event) if of_agent and of_queue else None
+    def filtered(event: EventRecord) -> bytes | None:
+        wanted = (agent is None or _names_agent(event, agent)) and (queue is None or _names_queue(event, queue))
+        return visible(who, event) if wanted else None
 
     messages = _messages(request, last if after is None else after, filtered, from_now=after is None)
     return EventSourceResponse(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
 
 
 async def _messages(
-    request: Request, after: int, filtered: Callable[[Event], Event | None], from_now: bool
+    request: Request, after: int, filtered: Callable[[EventRecord], bytes | None], from_now: bool
 ) -> AsyncIterator[bytes]:
     if from_now:  # An id with no data is no event. It lets a client resume if it is cut off before the first event.
         yield ServerSentEvent(id=str(after), sep="\n").encode()
@@ -71,13 +70,23 @@ async def _messages(
             page = await reader.next_page(_CHECK_S)
             if not await still_valid(request):
                 return
-            if messages := b"".join(_message(entry.seq, seen) for entry in page if (seen := filtered(entry.event))):
+            # JSON escapes line breaks, so an event is always one line.
+            shown = ((entry.seq, line) for entry in page if (line := filtered(entry.event)))
+            if messages := b"".join(b"id: %d\ndata: %b\n\n" % each for each in shown):
                 yield messages
 
 
-def _message(seq: int, event: Event) -> bytes:
-    """JSON escapes line breaks, so an event is always one line."""
-    return f"id: {seq}\ndata: {to_json(event)}\n\n".encode()
+def _names_agent(event: EventRecord, agent: str) -> bool:
+    if isinstance(event, explanations.ActiveExplained | explanations.AgentExplained):
+        return event.agent == agent
+    return agent in event.changes()[1]
+
+
+def _names_queue(event: EventRecord, queue: str) -> bool:
+    if isinstance(event, events.Transferred):
+        return queue in (event.queue, event.from_queue)
+    with_queue = events.ItemEvent | events.QueueEvent | events.ScorerFailed | explanations.ItemExplained
+    return isinstance(event, with_queue) and event.queue == queue
 
 
 class PrunedError(Exception):

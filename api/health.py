@@ -13,8 +13,8 @@ from pydantic import BaseModel
 
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from ..engine.state import PRESENCES, ItemState
-from ..engine.view import View
+from ..engine import queries
+from ..engine.model import PRESENCES, ItemState, View
 from .access import allow
 
 router = APIRouter(tags=["health"])
@@ -53,7 +53,7 @@ async def metrics(request: Request) -> Response:
     floor: Floor = request.app.state.floor
     figures: list[Metric] = []
     with suppress(FloorError):
-        figures = await floor.read(lambda machine: list(_figures(machine.view(), floor.now_ms())))
+        figures = await floor.read(lambda machine: list(_figures(queries.view(machine), floor.now_ms())))
     stale = GaugeMetricFamily("floorwalker_stale", "1 while the store is failing", value=int(bool(floor.stale)))
     process = ProcessCollector(registry=None).collect()
     return Response(generate_latest(_Collected([stale, *figures, *process])), media_type=_PROMETHEUS_TEXT)

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Depends, FastAPI, Request
 from fastapi.openapi.utils import get_openapi
 
-from ..engine import limits
+from ..engine.model import limits
 from ..engine.schemas import command_schema
 from .access import caller
 from .commands import MOST_COMMANDS

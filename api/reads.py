@@ -7,13 +7,8 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Depends, HTTPException, Query
 from starlette.convertors import PathConvertor, register_url_convertor
 
-from ..engine.explain.agent import explain_agent, explain_pair
-from ..engine.explain.item import explain_item
-from ..engine.machine import Machine
-from ..engine.state import Event, ItemState, Presence
-from ..engine.times import format_time, to_seconds
-from ..engine.view import View
-from ..engine.wording import quote
+from ..engine import queries
+from ..engine.model import Hold, ItemState, Presence, Refusal, View, event_dict, quote
 from . import records
 from .access import Caller, allow, caller, queues_of, sees_item
 
@@ -125,20 +120,19 @@ async def list_offers(
 ) -> records.OfferPage:
     """The open offers, oldest first."""
     wanted = (
-        item
-        for item in view.active.values()
-        if item.state == "offered" and queue in (None, item.queue) and agent in (None, item.agent)
-        if sees_item(who, item, view)
+        hold
+        for hold in _offers_for(who, view)
+        if queue in (None, view.items[hold.item].queue) and agent in (None, hold.agent)
     )
-    items, last = _page(wanted, lambda item: item.offer or 0, after, limit)
-    return records.OfferPage(offers=[records.Offer.of(item) for item in items], next=last)
+    holds, last = _page(wanted, lambda hold: hold.offer or 0, after, limit)
+    return records.OfferPage(offers=[records.Offer.of(hold, view) for hold in holds], next=last)
 
 
 @router.get("/v1/offers/{offer}")
 async def read_offer(who: Calling, view: FreshView, offer: int) -> records.Offer:
-    for item in view.active.values():
-        if item.state == "offered" and item.offer == offer and sees_item(who, item, view):
-            return records.Offer.of(item)
+    for hold in _offers_for(who, view):
+        if hold.offer == offer:
+            return records.Offer.of(hold, view)
     raise _missing("open offer", offer)
 
 
@@ -147,8 +141,13 @@ async def explain(who: Calling, item: str | None = None, agent: str | None = Non
     """The `explained` event for an open item, an agent or the pair. Unlike the command, it is not journalled."""
     if who.role == "agent" and (agent != who.agent or item is not None):
         raise HTTPException(403, "an agent may ask only about itself: an item's explanation tells of others")
+    if item is None and agent is None:
+        raise HTTPException(422, "give an item, an agent or both")
     now_ms = who.floor.now_ms()
-    return await who.floor.read(lambda machine: _explained(machine, item, agent, now_ms))
+    try:
+        return event_dict(await who.floor.read(lambda machine: queries.explain(machine, now_ms, item, agent)))
+    except Refusal as refusal:
+        raise HTTPException(404, refusal.message) from None
 
 
 @router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
@@ -171,22 +170,8 @@ def _page(rows: Iterable[T], key: Callable[[T], Cursor], after: Cursor, limit: i
     return page[:limit], key(page[limit - 1]) if len(page) > limit else None
 
 
-def _explained(machine: Machine, item: str | None, agent: str | None, now_ms: int) -> Event:
-    core, items, agents = machine.core, machine.state.items, machine.state.agents
-    if item is not None and item not in items:
-        raise _missing("open item", item)
-    if agent is not None and agent not in agents:
-        raise _missing("agent", agent)
-    if agent is not None:
-        fields = explain_agent(core, agents[agent]) if item is None else explain_pair(core, agents[agent], items[item])
-    elif item is not None:
-        fields = explain_item(core, items[item])
-    else:
-        raise HTTPException(422, "give an item, an agent or both")
-    now_ms = max(now_ms, core.now_ms)
-    if "waited" in fields:  # The engine's clock stands at its last event.
-        fields["waited"] = to_seconds(round(fields["waited"] * 1000) + now_ms - core.now_ms)
-    return {"at": format_time(now_ms), "event": "explained", **fields}
+def _offers_for(who: Caller, view: View) -> list[Hold]:
+    return [hold for hold in view.offers() if who.agent in (None, hold.agent)]
 
 
 def _missing(kind: str, name: str | int) -> HTTPException:

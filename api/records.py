@@ -5,10 +5,8 @@ from typing import Any, Self
 from msgspec import to_builtins
 from pydantic import BaseModel, ConfigDict
 
-from ..engine import state as stored
-from ..engine.tally import Tally
-from ..engine.times import format_time, to_seconds
-from ..engine.view import QueueView, View
+from ..engine import model
+from ..engine.model import QueueView, Tally, View, format_time, to_seconds
 
 
 class Record(BaseModel):
@@ -17,7 +15,7 @@ class Record(BaseModel):
 
 class Queue(Record):
     queue: str
-    channel: stored.Channel
+    channel: model.Channel
     priority: int
     target_s: float
     paused: bool
@@ -45,7 +43,7 @@ class Item(Record):
     serial: int
     version: int
     queue: str
-    state: stored.ItemState
+    state: model.ItemState
     since: str
     """When it entered this state."""
     queued_at: str
@@ -61,7 +59,8 @@ class Item(Record):
     selectors: list[dict[str, Any]]
 
     @classmethod
-    def of(cls, item: stored.Item) -> Self:
+    def of(cls, item: model.Item) -> Self:
+        hold = item.hold_of(item.agent)
         return cls(
             item=item.id,
             serial=item.serial,
@@ -71,8 +70,8 @@ class Item(Record):
             since=format_time(item.since_ms),
             queued_at=format_time(item.queued_ms),
             agent=item.agent,
-            offer=item.offer,
-            due_at=None if item.due_ms is None else format_time(item.due_ms),
+            offer=hold.offer if hold else None,
+            due_at=format_time(hold.due_ms) if hold and hold.due_ms is not None else None,
             exhausted=item.exhausted_ms is not None,
             skills=item.skills,
             attrs=item.attrs,
@@ -84,7 +83,7 @@ class Item(Record):
 class Agent(Record):
     agent: str
     name: str
-    presence: stored.Presence
+    presence: model.Presence
     """As chosen."""
     reason: str | None
     since: str
@@ -101,7 +100,7 @@ class Agent(Record):
     schedule: dict[str, Any] | None
 
     @classmethod
-    def of(cls, agent: stored.Agent, view: View) -> Self:
+    def of(cls, agent: model.Agent, view: View) -> Self:
         return cls(
             agent=agent.id,
             name=agent.name,
@@ -130,16 +129,17 @@ class Offer(Record):
     expires_at: str
 
     @classmethod
-    def of(cls, item: stored.Item) -> Self:
-        assert item.offer is not None and item.agent is not None and item.due_ms is not None
+    def of(cls, hold: model.Hold, view: View) -> Self:
+        assert hold.offer is not None and hold.due_ms is not None
+        item = view.items[hold.item]
         return cls(
-            offer=item.offer,
+            offer=hold.offer,
             item=item.id,
             serial=item.serial,
             queue=item.queue,
-            agent=item.agent,
+            agent=hold.agent,
             offered_at=format_time(item.since_ms),
-            expires_at=format_time(item.due_ms),
+            expires_at=format_time(hold.due_ms),
         )
 
 

@@ -8,11 +8,11 @@ from functools import partial
 from random import Random
 from statistics import mean, stdev
 
+from floorwalker.engine.model.tally import Tally
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
 from floorwalker.engine.simulation.erlang import erlang_a, erlang_c
 from floorwalker.engine.simulation.replay import Replay, play
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.tally import Tally
 
 BETWEEN_S, HANDLE_S, TARGET_S, PATIENCE_S = 18, 180, 20, 300
 LOAD = HANDLE_S / BETWEEN_S

@@ -6,8 +6,11 @@ from itertools import count, cycle
 from random import Random
 from typing import Any, Literal, NamedTuple
 
+from floorwalker.engine.machine import Machine
+from floorwalker.engine.model import EventRecord, events
+
 Command = dict[str, Any]
-Handle = Callable[[Command], list[dict[str, Any]]]
+Handle = Callable[[Command], list[EventRecord]]
 
 START_S = 1_772_442_000
 METHODS = ("highest_capacity", "round_robin", "least_active", "longest_idle", "best_worker")
@@ -46,6 +49,11 @@ class Shape(NamedTuple):
     queues: int = 20
 
 
+def play(machine: Machine, command: Command) -> list[EventRecord]:
+    step = machine.step(command)
+    return step.due + step.own
+
+
 class Centre:
     """Each agent has 6 of 30 skills and serves 3 queues. Each item asks for one skill, and one in five for a second."""
 
@@ -65,7 +73,8 @@ class Centre:
     def rules(self) -> str:
         toml = 'workstreams.voice = { channel = "voice", concurrent_calls = true, offer_timeout = 86400 }\n'
         for queue, method in self._methods.items():
-            toml += f'[queues.{queue}]\nworkstream = "voice"\nmethod = "{method}"{_CUSTOM * (method == "custom")}\n'
+            rules = _CUSTOM if method == "custom" else ""
+            toml += f'[queues.{queue}]\nworkstream = "voice"\nmethod = "{method}"{rules}\n'
         return toml
 
     def fill(self, handle: Handle) -> None:
@@ -138,8 +147,8 @@ class Centre:
     def _send(self, handle: Handle, command: Command) -> None:
         self._at_ms += 1
         for event in handle({"at": self._at_ms / 1000, **command}):
-            if event["event"] == "offered":
+            if isinstance(event, events.Offered):
                 self._open -= 1
-                self._offers.append((event["item"], event["agent"]))
-            elif event["event"] == "refused":
-                raise RuntimeError(event["message"])
+                self._offers.append((event.item, event.agent))
+            elif isinstance(event, events.Refused):
+                raise RuntimeError(event.message)

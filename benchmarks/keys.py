@@ -19,7 +19,7 @@ from textual.pilot import Pilot
 
 from floorwalker.data.demo.floors import demo
 from floorwalker.data.live.floor import Floor
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.app import FloorwalkerApp
 from floorwalker.tui.widgets.rowlist import RowList
 

@@ -8,7 +8,7 @@ from figures import Figure, cpu_s, percentile, side_by_side
 from floors import LARGE, LARGEST, SMALL, TINY, Shape
 from steady import ROUNDS, Running
 
-from floorwalker.engine.preview import preview
+from floorwalker.engine.queries import preview
 
 
 def figures(quick: bool) -> Iterator[Figure]:
@@ -21,9 +21,9 @@ def figures(quick: bool) -> Iterator[Figure]:
     yield Figure("Peak memory, large floor", "MB", _peak_mb(), at_most=300)
     machine, toml = large.machine, large.centre.rules.replace("item.value > 900", "item.value > 500")
     yield Figure(
-        "Preview of new rules, large floor", "s", cpu_s(lambda: preview(machine.state, toml, machine.core.now_ms, {}))
+        "Preview of new rules, large floor", "s", cpu_s(lambda: preview(machine.state, toml, machine.now_ms, {}))
     )
-    yield Figure("`set_rules`, large floor", "s", cpu_s(lambda: machine.handle({"do": "set_rules", "toml": toml})))
+    yield Figure("`set_rules`, large floor", "s", cpu_s(lambda: machine.step({"do": "set_rules", "toml": toml})))
     if machine.rules.toml != toml:
         raise RuntimeError("the new rules were refused")
     large = machine = None  # type: ignore[assignment]

@@ -8,10 +8,11 @@ from typing import Any
 from unittest.mock import patch
 
 from figures import Figure
-from floors import SMALL, TINY, Centre, Command, Shape
+from floors import SMALL, TINY, Centre, Command, Shape, play
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import EventRecord, events
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "engine"))
 from model import Model
@@ -48,21 +49,22 @@ def _race(centre: Centre) -> tuple[list[float], list[float]]:
     engine_s: list[float] = []
     model_s: list[float] = []
 
-    def fill(command: Command) -> list[dict[str, Any]]:
+    def fill(command: Command) -> list[EventRecord]:
         # Cycling, the model would take hours to get here. So it is given each match that the engine made.
         model.handle(command | {"do": "assign"} if command["do"] == "accept" else command)
-        return machine.handle(command)
+        return play(machine, command)
 
-    def both(command: Command) -> list[dict[str, Any]]:
-        answers = []
-        for player, times_s in ((machine, engine_s), (model, model_s)):
-            began_s = perf_counter()
-            answers.append(player.handle(command))
-            times_s.append(perf_counter() - began_s)
-        ours, theirs = ([(e["item"], e["agent"]) for e in events if e["event"] == "offered"] for events in answers)
+    def both(command: Command) -> list[EventRecord]:
+        began_s = perf_counter()
+        answer = play(machine, command)
+        between_s = perf_counter()
+        theirs = [(event["item"], event["agent"]) for event in model.handle(command) if event["event"] == "offered"]
+        engine_s.append(between_s - began_s)
+        model_s.append(perf_counter() - between_s)
+        ours = [(event.item, event.agent) for event in answer if isinstance(event, events.Offered)]
         if ours != theirs:
             raise RuntimeError(f"the engine offered {ours}, and the model {theirs}")
-        return answers[0]
+        return answer
 
     with patch.object(Model, "run_cycle"), patch.object(Model, "next_instant", return_value=None):
         centre.fill(fill)

@@ -17,7 +17,7 @@ from floors import LARGE, SMALL, Centre, Shape, Size
 
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.scorers import SCORERS
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 _FEED_ENTRIES = 300
 _NUMBERED = {

@@ -8,11 +8,10 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any
 from unittest.mock import patch
 
 from figures import Figure, percentile, side_by_side
-from floors import SMALL, Centre, Command, Shape, Size
+from floors import SMALL, Centre, Command, Shape, Size, play
 from msgspec.json import encode
 from programs import FLOORWALKER, environment, wall_s
 from sqlalchemy import NullPool, create_engine
@@ -24,7 +23,8 @@ from floorwalker.data.store.columns import Write
 from floorwalker.data.store.sqlite import SqliteBackend
 from floorwalker.data.store.tables import METADATA
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import EventRecord
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 _ROWS_A_COMMIT = 1000
 _BETWEEN_WRITES_S = 0.15
@@ -75,10 +75,10 @@ def _script(centre: Centre, items: int) -> list[bytes]:
     """It gives no times, since a live floor keeps its own."""
     machine, lines = Machine(read_rules(centre.rules, SCORERS), SCORERS), []
 
-    def handle(command: Command) -> list[dict[str, Any]]:
+    def handle(command: Command) -> list[EventRecord]:
         del command["at"]
         lines.append(encode(command))
-        return machine.handle(command)
+        return play(machine, command)
 
     centre.fill(handle)
     centre.work(handle, items)

@@ -15,7 +15,7 @@ from figures import Figure
 from programs import FLOORWALKER
 
 from floorwalker.data.live.floor import Floor
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 
 def figures(quick: bool) -> Iterator[Figure]:

@@ -1,14 +1,15 @@
 """Commands a second in steady state: the large floor against the small one."""
 
 from collections.abc import Iterator
+from functools import partial
 from time import perf_counter
-from typing import Any
 
 from figures import Figure, side_by_side
-from floors import LARGE, METHODS, SMALL, TINY, Centre, Command, Shape, Size
+from floors import LARGE, METHODS, SMALL, TINY, Centre, Command, Shape, Size, play
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import EventRecord
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 ROUNDS, ITEMS = 7, 300
 WARM_UP_ITEMS = 1500
@@ -21,17 +22,17 @@ class Running:
         self.centre = Centre(size, shape)
         self.machine = Machine(read_rules(self.centre.rules))
         self.times_s: list[float] = []
-        self.centre.fill(self.machine.handle)
-        self.centre.work(self.machine.handle, min(WARM_UP_ITEMS, size.waiting))
+        self.centre.fill(partial(play, self.machine))
+        self.centre.work(partial(play, self.machine), min(WARM_UP_ITEMS, size.waiting))
         self._items = min(ITEMS, size.agents)
 
     def rate(self) -> float:
         commands = self.centre.work(self._timed, self._items)
         return commands / sum(self.times_s[-commands:])
 
-    def _timed(self, command: Command) -> list[dict[str, Any]]:
+    def _timed(self, command: Command) -> list[EventRecord]:
         began_s = perf_counter()
-        events = self.machine.handle(command)
+        events = play(self.machine, command)
         self.times_s.append(perf_counter() - began_s)
         return events
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.json import decode, encode
 
-from ..engine.state import Agent
+from ..engine.model import Agent
 
 
 def settings_of(agent: Agent) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from ..engine.scoring import Scorer
+    from ..engine import Scorer
 
 GROUP = "floorwalker.scorers"
 

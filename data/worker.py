@@ -10,9 +10,9 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, Generic, TypeVar, TypeVarTuple
+from typing import Any, TypeVar, TypeVarTuple
 
 from .errors import UserError
 
@@ -86,38 +86,6 @@ def _exchange(process: "subprocess.Popen[bytes]", job: object) -> tuple[Any, Exc
         process.stdin.flush()
         answer = pickle.load(process.stdout)
     return answer
-
-
-class Latest(Generic[T]):
-    """Work of which only the newest matters. Asking again cancels what is under way, so no stale result arrives."""
-
-    def __init__(self, deliver: Callable[[T], None], fail: Callable[[Exception], None]) -> None:
-        self._deliver, self._fail = deliver, fail
-        self._task: asyncio.Task[None] | None = None
-
-    @property
-    def busy(self) -> bool:
-        return self._task is not None
-
-    def ask(self, work: Callable[[], Awaitable[T]], *, after_s: float = 0) -> None:
-        self.cancel()
-        self._task = asyncio.create_task(self._run(work, after_s))
-
-    def cancel(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
-            self._task = None
-
-    async def _run(self, work: Callable[[], Awaitable[T]], after_s: float) -> None:
-        await asyncio.sleep(after_s)
-        try:
-            result = await work()
-        except Exception as error:
-            self._task = None
-            self._fail(error)
-        else:
-            self._task = None
-            self._deliver(result)
 
 
 def _serve() -> None:

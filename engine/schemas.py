@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from .commands.models import MODELS
-from .rules.schema import RulebookFile
+from .decide import COMMANDS
+from .rules.rulebook.schema import RulebookFile
 
 
 class _Untitled(GenerateJsonSchema):
@@ -21,7 +21,8 @@ def rulebook_schema() -> dict[str, Any]:
 
 
 def command_schema(ref_template: str = "#/$defs/{model}") -> dict[str, Any]:
+    models = dict.fromkeys(declared.model for declared in COMMANDS.values())
     each, shared = models_json_schema(
-        [(model, "validation") for model in MODELS], ref_template=ref_template, schema_generator=_Untitled
+        [(model, "validation") for model in models], ref_template=ref_template, schema_generator=_Untitled
     )
     return {"$schema": _Untitled.schema_dialect, "title": "Floorwalker command", "oneOf": list(each.values()), **shared}

@@ -11,8 +11,8 @@ from textual.pilot import Pilot
 from floorwalker.data.demo.floors import demo, scene_demo
 from floorwalker.data.demo.player import Player
 from floorwalker.data.demo.scenes import SCENES
-from floorwalker.engine.times import MINUTE_MS, SECOND_MS
-from floorwalker.engine.view import View
+from floorwalker.engine.model.times import MINUTE_MS, SECOND_MS
+from floorwalker.engine.model.view import View
 from floorwalker.tui.app import FloorwalkerApp
 from floorwalker.tui.desk.app import DeskApp
 from floorwalker.tui.screens.base import MAIN_SCREENS
@@ -81,7 +81,7 @@ async def screens() -> None:
         await make_trouble(player)
         for digit, tab in sorted(MAIN_SCREENS.items())[1:]:
             await press(pilot, digit)
-            save(pilot, tab.title.lower())
+            save(pilot, tab.TAB.lower())
         await press(pilot, "3", "enter")
         save(pilot, "assign")
 

@@ -1,42 +1,45 @@
 """Wires a floor to the screens, and the keys to the actions."""
 
+import asyncio
+import gc
 from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from textual import events
-from textual.app import App
 from textual.binding import Binding, BindingType
 
 from ..data.demo.player import Player
 from ..data.errors import UserError
 from ..data.live.floor import Floor
 from . import actions, screens
-from .context import Context
-from .dialogs.base import Dialog
-from .dialogs.confirm import Confirm
-from .heap import settled_heap
-from .keys import press, take_key
-from .palette import ActionProvider
-from .registry import discover
+from .context import Context, SourceApp
+from .dialogs.base import Confirm, Dialog
+from .dialogs.help import ActionProvider
+from .registry import discover, press
 from .screens.base import MAIN_SCREENS, SourceScreen
 from .source import LiveSource
 from .text import plain
 from .themes import DARK, LIGHT
-from .widgets.painted import Painted
+from .widgets.text_widget import TextWidget
 
 FRAME_S = 0.1
 """However fast events come, the screen is drawn at most this often, and at once after an action."""
+_GC_THRESHOLDS = (2000, 5, 200)
+"""A full garbage collection on the largest floor stops the screen for several frames, so it is made rare."""
+_DIALOG_WAIT_S, _DIALOG_WAITS = 0.005, 100
 
 discover(screens, actions)
 
 
-class FloorwalkerApp(App[None]):
+class FloorwalkerApp(SourceApp):
     """The dashboard. Whoever makes it opens and closes the floor."""
 
     TITLE = "Floorwalker"
     COMMANDS: ClassVar = {ActionProvider}
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", show=False)]
-    CSS = "Toast { width: auto; max-width: 60; padding: 0 1; }"
+    CSS_PATH = Path(__file__).with_name("app.tcss")
 
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__()
@@ -47,11 +50,14 @@ class FloorwalkerApp(App[None]):
         self.theme = DARK.name
 
     async def on_mount(self) -> None:
-        self._while_open.enter_context(settled_heap())
+        self._while_open.callback(gc.set_threshold, *gc.get_threshold())
+        self._while_open.callback(gc.unfreeze)
+        gc.freeze()  # The collector need not look again at what has been loaded so far.
+        gc.set_threshold(*_GC_THRESHOLDS)
         self._while_open.callback(self.source.follow())
         try:
             await self._restore_preferences()
-            await self.source.recall()
+            await self.source.load_feed()
         except UserError as error:
             self.notify(str(error), title="Earlier events could not be read", severity="error")
         await self.open_screens()
@@ -64,8 +70,8 @@ class FloorwalkerApp(App[None]):
 
     async def open_screens(self) -> None:
         for tab in MAIN_SCREENS.values():
-            self.add_mode(tab.title, tab.maker(self.source))
-        await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].title)
+            self.add_mode(tab.TAB, partial(tab, self.source))
+        await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].TAB)
 
     async def _restore_preferences(self) -> None:
         preferences = self.source.preferences
@@ -100,19 +106,41 @@ class FloorwalkerApp(App[None]):
 
     async def on_event(self, event: events.Event) -> None:
         # Taken here, keys act in the order typed. Bubbling up from widgets, a later one could overtake.
-        if isinstance(event, events.Key) and not event.is_forwarded and await take_key(self, event):
+        if isinstance(event, events.Key) and not event.is_forwarded and await self._take_key(event):
             return
         await super().on_event(event)
 
+    async def _take_key(self, event: events.Key) -> bool:
+        """Act on a key, unless it is meant for a text box or means nothing here."""
+        if not self.screen_stack:
+            return True  # Typed while the app was closing.
+        context = Context(self)
+        character = event.character if event.is_printable else None
+        if context.rows and context.rows.type_filter(event.key, character):
+            self.redraw()
+            return True
+        if (focused := context.screen.focused) and focused.check_consume_key(event.key, character):
+            return False
+        if not press(context, character if character and character != " " else event.key):
+            return False
+        # A quick typist's next keys are meant for the dialog that this one opens, so wait until it has the focus.
+        for _ in range(3):
+            await asyncio.sleep(0)
+        for _ in range(_DIALOG_WAITS):
+            if not self.screen_stack or self.screen is context.screen or self.screen.focused:
+                break
+            await asyncio.sleep(_DIALOG_WAIT_S)
+        return True
+
     async def action_quit(self) -> None:
-        losses = [loss for objection in self.source.objections if (loss := objection())]
+        losses = [loss for check in self.source.quit_checks if (loss := check())]
         if not losses:
             self.exit()
         elif not self.screen.has_class("quitting"):
             question = Confirm("Quit", "\n".join([*losses, "Quit all the same?"])).add_class("quitting")
             self.push_screen(question, lambda agreed: self.exit() if agreed else None)
 
-    def on_painted_pressed(self, message: Painted.Pressed) -> None:
+    def on_text_widget_pressed(self, message: TextWidget.Pressed) -> None:
         press(Context(self), message.key)
 
     def notify(self, message: str, *, title: str = "", **options: Any) -> None:

@@ -5,35 +5,38 @@ import pkgutil
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic
 
 from textual.screen import Screen
 
-if TYPE_CHECKING:
-    from .context import Context
+from ..data.errors import UserError
+from .context import Context, S
 
-Run = Callable[["Context"], Awaitable[None] | None]
+Run = Callable[[Context[S]], Awaitable[None] | None]
+Needs = Callable[[Context[S]], str | None]
 
+MOVING = "Moving about"
+"""The group whose actions make sense only as keys."""
 _KEY_NAMES = {"escape": "Esc", "pageup": "PgUp", "pagedown": "PgDn", "up": "↑", "down": "↓", "shift+tab": "Shift+Tab"}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Action:
     keys: tuple[str, ...]
     """Characters, or Textual's names for other keys. Digits are kept for the main screens."""
     label: str
     help: str
-    run: Run
+    run: Run[Any]
     group: str
     """Its heading in the help."""
     screen: type[Screen[Any]] | tuple[type[Screen[Any]], ...]
-    present: Callable[["Context"], bool] | None = None
-    """False hides it altogether, as the demo's keys are on a real floor."""
-    needs: Callable[["Context"], str | None] | None = None
+    present: Callable[[Context[Any]], object] | None
+    """A false answer hides it altogether, as the demo's keys are on a real floor."""
+    needs: Needs[Any] | None
     """Says what is missing. This runs at every frame, so it must be cheap."""
-    changes: bool = False
+    changes: bool
     """It sends commands, so a read-only floor and the past refuse it."""
-    bar: int | None = None
+    bar: int | None
     """Its place in the key bar; None keeps it out. From 90 up it stays at the right, and is never dropped."""
 
     @property
@@ -41,50 +44,71 @@ class Action:
         key = self.keys[0] if self.keys else ""
         return _KEY_NAMES.get(key, key.title() if len(key) > 1 else key)
 
-    def why_not(self, context: "Context") -> str | None:
+    def why_not(self, context: Context) -> str | None:
         if self.changes and context.source.locked:
             return context.source.locked
         return self.needs(context) if self.needs else None
+
+    def perform(self, context: Context) -> None:
+        if reason := self.why_not(context):
+            context.app.notify(reason, severity="warning")
+            return
+        if (rest := self.run(context)) is not None:
+            # Never exclusive: cancelling a command that is being committed would hide its outcome.
+            context.app.run_worker(_finish(context, rest))
+        context.app.redraw()
+
+
+async def _finish(context: Context, rest: Awaitable[None]) -> None:
+    try:
+        await rest
+    except UserError as error:
+        context.app.notify(str(error), severity="error")
+    context.app.redraw()
 
 
 _ACTIONS: list[Action] = []
 
 
-def action(
-    keys: str,
-    label: str,
-    help: str,
-    *,
-    group: str,
-    screen: type[Screen[Any]] | tuple[type[Screen[Any]], ...],
-    present: Callable[["Context"], bool] | None = None,
-    needs: Callable[["Context"], str | None] | None = None,
-    changes: bool = False,
-    bar: int | None = None,
-) -> Callable[[Run], Run]:
-    """Register a function, plain or async, as an action. `keys` are separated by spaces; see `Action` for the rest."""
+@dataclass(frozen=True)
+class ActionGroup(Generic[S]):
+    """Actions that share a heading in the help, and a kind of screen."""
 
-    def register(run: Run) -> Run:
-        _ACTIONS.append(
-            Action(
-                keys=tuple(keys.split()),
-                label=label,
-                help=help,
-                run=run,
-                group=group,
-                screen=screen,
-                present=present,
-                needs=needs,
-                changes=changes,
-                bar=bar,
-            )
-        )
-        return run
+    name: str
+    screen: type[S] | tuple[type[S], ...]
+    changes: bool = False
 
-    return register
+    def action(
+        self,
+        keys: str,
+        label: str,
+        help: str,
+        *,
+        present: Callable[[Context[S]], object] | None = None,
+        needs: Needs[S] | None = None,
+        changes: bool = False,
+        bar: int | None = None,
+    ) -> Callable[[Run[S]], Run[S]]:
+        """Register a function, plain or async. `keys` are separated by spaces; see `Action` for the rest."""
+        bound, changes = tuple(keys.split()), changes or self.changes
+
+        def register(run: Run[S]) -> Run[S]:
+            _ACTIONS.append(Action(bound, label, help, run, self.name, self.screen, present, needs, changes, bar))
+            return run
+
+        return register
 
 
-def actions_for(context: "Context") -> list[Action]:
+def needs_chosen(kind: type, otherwise: str) -> Needs:
+    return lambda context: None if context.chosen(kind) else otherwise
+
+
+def edits_one(kind: type) -> Needs:
+    otherwise = f"Edit one {kind.__name__.lower()} at a time. Esc clears the marks."
+    return lambda context: otherwise if len(context.chosen(kind)) > 1 else None
+
+
+def actions_for(context: Context) -> list[Action]:
     """Those that belong on the present screen, whether or not they can run now."""
     return [
         action
@@ -93,10 +117,11 @@ def actions_for(context: "Context") -> list[Action]:
     ]
 
 
-def action_for(context: "Context", key: str) -> Action | None:
-    """Actions may share a key: the first that can run has it."""
-    bound = [action for action in actions_for(context) if key in action.keys]
-    return min(bound, key=lambda action: action.why_not(context) is not None, default=None)
+def press(context: Context, key: str) -> bool:
+    """Says whether any action has that key. Actions may share one: the first that can run has it."""
+    if bound := [action for action in actions_for(context) if key in action.keys]:
+        min(bound, key=lambda action: action.why_not(context) is not None).perform(context)
+    return bool(bound)
 
 
 def discover(*packages: ModuleType) -> None:

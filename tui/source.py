@@ -2,75 +2,27 @@
 
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cached_property
-from operator import attrgetter
-from time import time
+from time import monotonic, time
 from typing import Any, TypeVar
 
 from ..data.demo.player import Player
 from ..data.errors import FloorError
+from ..data.live.alerts import Alerts
 from ..data.live.floor import Entry, Floor
-from ..engine.apply import NOTICES
+from ..data.live.preferences import Preferences
+from ..data.live.scope import Scope
 from ..engine.machine import Machine
-from ..engine.state import Agent, Event, Item
-from ..engine.times import SECOND_MS
-from ..engine.view import QueueView, View
-from .attention.watch import Attention
-from .preferences import Preferences
-from .staffing import Staffing
+from ..engine.model import SECOND_MS, EventRecord, View, events
+from ..engine.queries import FreeAgents
 
 T = TypeVar("T")
 
 FEED_LENGTH = 300
 LARGE_RECORDS = 10_000
-BEAT_S = 0.5
-"""A new view costs a pass over the floor. With more items and agents than that, one is taken only at each beat of the
-wall clock and after our own commands, so that the keys in between find the screen free."""
-_UNTOLD = NOTICES - {"scorer_failed"}
-
-
-class Scope:
-    """The part of one view that is on show. Each list is worked out once, and only if it is asked for."""
-
-    def __init__(self, view: View, only: frozenset[str] | None) -> None:
-        self._view, self._only = view, only
-
-    def has_queue(self, name: str) -> bool:
-        return self._only is None or name in self._only
-
-    @cached_property
-    def queues(self) -> Sequence[QueueView]:
-        return [queue for name, queue in self._view.queues.items() if self.has_queue(name)]
-
-    @cached_property
-    def agents(self) -> Sequence[Agent]:
-        agents, only = self._view.agents.values(), self._only
-        return list(agents) if only is None else [agent for agent in agents if not only.isdisjoint(agent.turns)]
-
-    @cached_property
-    def offers(self) -> Sequence[Item]:
-        """Oldest first, so that a new offer moves no other."""
-        offered = [item for item in self._view.active.values() if item.state == "offered"]
-        if self._only is not None:
-            offered = [item for item in offered if item.queue in self._only]
-        return sorted(offered, key=attrgetter("offer"))
-
-    @cached_property
-    def in_progress(self) -> Sequence[Item]:
-        return self._longest_first("assigned", "wrapping")
-
-    @cached_property
-    def parked(self) -> Sequence[Item]:
-        return self._longest_first("parked")
-
-    def _longest_first(self, *states: str) -> list[Item]:
-        items = [item for item in self._view.active.values() if item.state in states and self.has_queue(item.queue)]
-        return sorted(items, key=attrgetter("since_ms", "serial"))
-
-    @cached_property
-    def exhausted(self) -> Collection[Item]:
-        items = self._view.exhausted.values()
-        return items if self._only is None else [item for item in items if item.queue in self._only]
+LARGE_INTERVAL_S = 0.5
+"""A new view costs a pass over the floor. Past `LARGE_RECORDS` items and agents, one is taken only this often and
+after our own commands, so that keys are answered quickly in between."""
+_BELL_GAP_S = 2
 
 
 class Source:
@@ -86,11 +38,11 @@ class Source:
     def __init__(self, name: str, view: View, now_ms: int, *, badge: str = "", locked: str | None = None) -> None:
         self.name = name
         self.badge = badge
-        """A word for the strip, such as "read-only"."""
+        """A word for the headline, such as "read-only"."""
         self.locked = locked
         """Why nothing can be changed, if so."""
         self.warning: str | None = None
-        self.objections: list[Callable[[], str | None]] = []
+        self.quit_checks: list[Callable[[], str | None]] = []
         """Each says what quitting would lose, if anything."""
         self.player: Player | None = None
         self.feed: deque[Entry] = deque(maxlen=FEED_LENGTH)
@@ -100,8 +52,8 @@ class Source:
         self.view, self.now_ms = view, now_ms
         self.scope = Scope(view, None)
         self.preferences = Preferences()
-        self.attention = Attention(self)
-        self._staffing = Staffing()
+        self.attention = Alerts(self.preferences)
+        self._free_agents = FreeAgents()
 
     def show(self, view: View, now_ms: int) -> None:
         if view is not self.view:
@@ -113,27 +65,28 @@ class Source:
         self.scope = Scope(self.view, self.only)
 
     @property
-    def staffing(self) -> Staffing:
-        self._staffing.update(self.view, self.now_ms, self.only)
-        return self._staffing
+    def bell(self) -> bool:
+        return self.preferences.get("bell") is True
+
+    @property
+    def free_agents(self) -> FreeAgents:
+        self._free_agents.update(self.view, self.now_ms, self.only)
+        return self._free_agents
 
     def catch_up(self) -> object:
         """Move to the latest state. While the result stays equal, there is nothing new to draw."""
-        self.keep_watch()
-        last_heard = self.feed[0].seq if self.feed else 0
-        return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, last_heard, self.attention.alerts
+        self.update_lists()
+        last_event = self.feed[0].seq if self.feed else 0
+        return self.scope, self.now_ms // SECOND_MS, self.name, self.warning, last_event, self.attention.current
 
-    def keep_watch(self) -> None:
-        self.attention.update()
-
-    def should_ring(self) -> bool:
-        return self.attention.should_ring()
+    def update_lists(self) -> None:
+        self.attention.update(self.scope, self.now_ms)
 
     async def read(self, question: Callable[[Machine], T]) -> T | None:
         """Ask the engine as it stands at this moment; None if there is none to ask."""
         return None
 
-    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+    async def send(self, command: Mapping[str, Any]) -> list[EventRecord]:
         raise FloorError(self.locked or "This view of the floor cannot be changed.")
 
 
@@ -146,38 +99,53 @@ class LiveSource(Source):
         super().__init__(floor.name, floor.view, floor.now_ms())
         self.floor, self.player = floor, player
         self._unshown: deque[Entry] = deque(maxlen=FEED_LENGTH)
-        self._beat: float | None = None
+        self._interval: float | None = None
+        self._ring_at_s = 0.0
         if floor.read_only:
             self.badge, self.locked = "read-only", "This floor is open read-only."
         elif floor.kind == "simulated" and player is None:
             self.badge = "simulated"
         self.catch_up()
 
+    def should_ring(self) -> bool:
+        """True once for each batch of new alerts, if the bell is on."""
+        if not self.attention.has_news or monotonic() < self._ring_at_s:
+            return False
+        self.attention.has_news = False
+        if self.bell:
+            self._ring_at_s = monotonic() + _BELL_GAP_S
+        return self.bell
+
     def follow(self) -> Callable[[], None]:
         """Add what happens to the feed, until the result is called."""
-        return self.floor.subscribe(self._heard)
+        return self.floor.subscribe(self._add_events)
 
-    async def recall(self) -> None:
-        """Add what happened before."""
+    async def load_feed(self) -> None:
+        """Add what happened before it was opened."""
         earlier = await self.floor.recent(FEED_LENGTH)
         entries = {entry.seq: entry for entry in (*earlier, *self.feed, *self._unshown)}
         self.feed.clear()
         self._unshown.clear()
-        self._heard([entries[seq] for seq in sorted(entries)])
+        self._add_events([entries[seq] for seq in sorted(entries)])
         self._take_news()
 
-    def _heard(self, entries: Sequence[Entry]) -> None:
-        self._unshown.extend(entry for entry in entries if entry.event["event"] not in _UNTOLD)
+    def _add_events(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
-            if entry.event["event"] == "scorer_failed":
-                self.attention.hear_failure(entry.event)
+            if isinstance(entry.event, events.ScorerFailed):
+                self.attention.add_failure(entry.event)
+            elif isinstance(entry.event, events.Notice):
+                continue
+            self._unshown.append(entry)
 
     async def read(self, question: Callable[[Machine], T]) -> T | None:
         return await self.floor.read(question)
 
     def catch_up(self) -> object:
         player = self.player
-        if len(self.view.items) + len(self.view.agents) <= LARGE_RECORDS or time() // BEAT_S != self._beat:
+        if (
+            len(self.view.items) + len(self.view.agents) <= LARGE_RECORDS
+            or time() // LARGE_INTERVAL_S != self._interval
+        ):
             self._take_news()
         self.warning = f"Stale, retrying: {self.floor.stale}" if self.floor.stale else self.floor.warning
         if player is None:
@@ -185,13 +153,13 @@ class LiveSource(Source):
         self.name = player.caption
         return super().catch_up(), player.paused, player.speed, player.finished
 
-    async def send(self, command: Mapping[str, Any]) -> list[Event]:
-        events = await (self.player or self.floor).send(command)
-        self._beat = None
-        return events
+    async def send(self, command: Mapping[str, Any]) -> list[EventRecord]:
+        own = await (self.player or self.floor).send(command)
+        self._interval = None
+        return own
 
     def _take_news(self) -> None:
-        self._beat = time() // BEAT_S
+        self._interval = time() // LARGE_INTERVAL_S
         self.show(self.floor.view, (self.player or self.floor).now_ms())
         self.feed.extendleft(self._unshown)
         self._unshown.clear()

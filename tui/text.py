@@ -6,7 +6,7 @@ from typing import Any
 
 from textual.content import Content
 
-from ..engine.times import SECOND_MS
+from ..engine.model import SECOND_MS
 
 _BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]+")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -39,14 +39,6 @@ def duration(span_ms: int) -> str:
 def countdown(left_ms: int) -> str:
     """Rounded up, so that it reads 0:00 only when the time has run out."""
     return duration(left_ms + SECOND_MS - 1)
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{share:.0%}"
-
-
-def skills(levels: Mapping[str, float]) -> str:
-    return ", ".join(name if level == 1 else f"{name} {level:g}" for name, level in levels.items())
 
 
 def attributes(attrs: Mapping[str, Any], prefix: str = "") -> str:

@@ -1,57 +1,22 @@
-"""Events in plain words."""
+"""Events and items in plain words."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..engine.explain.words import reason
-from ..engine.state import Agent, Declines, Event, Item
-from ..engine.wording import count
+from ..data.live.phrases import agent_name
+from ..engine.model import Agent, EventRecord, Item, Why, count, events
+from ..engine.text import reason
 from .text import duration
 from .widgets.spans import Tone
 
 
-class Told(NamedTuple):
+class Sentence(NamedTuple):
     text: str
     tone: Tone = "plain"
 
 
-# An event's kind, or its kind and the field that tells its cases apart.
-_SENTENCES: dict[str, Told] = {
-    "agent_added": Told("{agent} joined the floor"),
-    "agent_updated": Told("{agent} was edited"),
-    "agent_removed": Told("{agent} was removed"),
-    "presence_set": Told("{agent} is now {presence}{note}"),
-    "presence_set missed": Told("{agent} was set away for missing offers", "warn"),
-    "item_added": Told("{item} arrived in {queue}", "dim"),
-    "item_updated": Told("{item} was edited"),
-    "offered": Told("{item} offered to {agent}{why}"),
-    "assigned": Told("{item} assigned to {agent}{why}", "good"),
-    "assigned offer": Told("{agent} accepted {item}{after}", "good"),
-    "assigned supervisor": Told("{item} assigned to {agent} by hand", "good"),
-    "assigned agent": Told("{agent} picked {item}", "good"),
-    "declined": Told("{agent} rejected {item} (decline {count})", "warn"),
-    "declined timeout": Told("{agent} let {item} time out (decline {count})", "warn"),
-    "withdrawn": Told("{item} withdrawn from {agent}: {cause}"),
-    "requeued": Told("{item} is waiting again"),
-    "wrapping": Told("{agent} is wrapping up {item}", "dim"),
-    "closed": Told("{item} completed{by_agent}", "dim"),
-    "closed abandoned": Told("{item} abandoned{after}", "warn"),
-    "closed removed": Told("{item} was removed"),
-    "parked": Told("{agent} parked {item}", "dim"),
-    "reopened": Told("{item} reopened"),
-    "transferred": Told("{item} transferred from {from_queue} to {queue}"),
-    "exhausted": Told("{item} is exhausted: nobody is left to offer it to", "bad"),
-    "revived": Told("{item} is no longer exhausted"),
-    "declines_reset": Told("{item} had its declines reset"),
-    "paused": Told("{queue} was paused", "warn"),
-    "resumed": Told("{queue} was resumed"),
-    "rules_set": Told("The rules changed to version {version}", "strong"),
-    "clock_set": Told("The floor's clock was put back from {was}", "strong"),
-    "scorer_failed": Told("The scorer {scorer} failed on {item}: {message}", "bad"),
-}
-
-_WITHDRAWALS = {
+_NAMES_AN_AGENT = (events.AgentEvent, events.HolderEvent, events.Closed, events.Transferred)
+_WITHDRAWALS: dict[events.WithdrawReason, str] = {
     "presence": "their presence changed",
     "left_queue": "they left the queue",
     "agent_removed": "they were removed",
@@ -62,39 +27,92 @@ _WITHDRAWALS = {
 }
 
 
-def agent_name(agents: Mapping[str, Agent], agent_id: str | None) -> str:
-    agent = agents.get(agent_id or "")
-    return agent.name if agent and agent.name else agent_id or ""
+def listed(names: Sequence[str], most: int) -> str:
+    return ", ".join([*names[:most], "…"] if len(names) > most else names)
+
+
+def times_declined(item: Item) -> int:
+    return sum(by_one.count for by_one in item.declines.values())
 
 
 def items_named(items: Sequence[Item]) -> str:
     return items[0].id if len(items) == 1 else count(len(items), "item")
 
 
-def how_declined(declines: Declines) -> str:
-    ways = ((declines.rejected, "rejected"), (declines.timeout, "timed out"))
-    return ", ".join(f"{times} {how}" for times, how in ways if times)
+def agent_of(event: EventRecord) -> str | None:
+    return event.agent if isinstance(event, _NAMES_AN_AGENT) else None
 
 
-def declined_by(item: Item, agents: Mapping[str, Agent]) -> str:
-    return "; ".join(f"{agent_name(agents, name)}: {how_declined(each)}" for name, each in item.declines.items())
+def why_of(event: EventRecord) -> Why | None:
+    return event.why if isinstance(event, events.Offered | events.Assigned) else None
 
 
-def tell(event: Event, agents: Mapping[str, Agent]) -> Told:
-    kind, given = event["event"], event.get("reason")
-    case = event.get("by") or event.get("outcome") or given
-    # A floor may have been written by a later release, with events that this one has no words for.
-    unknown = Told("{event} {item} {agent}", "dim")
-    sentence = _SENTENCES.get(f"{kind} {case}") or _SENTENCES.get(kind, unknown)
-    agent = agent_name(agents, event.get("agent"))
-    fields = defaultdict(
-        str,
-        event,
-        agent=agent,
-        by_agent=f" by {agent}" if agent else "",
-        note=f" ({given})" if given else "",
-        cause=_WITHDRAWALS.get(given or "", given),
-        why=f": {reason(event['why'])}" if event.get("why") else "",
-        after=f" after {duration(round(event['waited'] * 1000))}" if "waited" in event else "",
-    )
-    return Told(sentence.text.format_map(fields).strip(), sentence.tone)
+def tell(event: EventRecord, agents: Mapping[str, Agent], *, serial: bool = False, why: bool = True) -> Sentence:
+    """With `serial`, an item is named with its number. Without `why`, the reason for choosing an agent is left out."""
+    agent = agent_name(agents, agent_of(event))
+    item = ""
+    if isinstance(event, events.ItemEvent | events.ScorerFailed):
+        item = f"{event.item} #{event.serial}" if serial else event.item
+    because = f": {reason(chosen)}" if why and (chosen := why_of(event)) else ""
+    match event:
+        case events.AgentAdded():
+            return Sentence(f"{agent} joined the floor")
+        case events.AgentUpdated() | events.ItemUpdated():
+            return Sentence(f"{item or agent} was edited")
+        case events.AgentRemoved() | events.Closed(outcome="removed"):
+            return Sentence(f"{item or agent} was removed")
+        case events.PresenceSet(reason="missed"):
+            return Sentence(f"{agent} was set away for missing offers", "warn")
+        case events.PresenceSet():
+            return Sentence(f"{agent} is now {event.presence}" + (f" ({event.reason})" if event.reason else ""))
+        case events.ItemAdded():
+            return Sentence(f"{item} arrived in {event.queue}", "dim")
+        case events.Offered():
+            return Sentence(f"{item} offered to {agent}{because}")
+        case events.Assigned(by="offer"):
+            return Sentence(f"{agent} accepted {item}{_after(event.waited)}", "good")
+        case events.Assigned(by="agent"):
+            return Sentence(f"{agent} picked {item}", "good")
+        case events.Assigned():
+            return Sentence(f"{item} assigned to {agent}{' by hand' if event.by == 'supervisor' else because}", "good")
+        case events.Declined(reason="timeout"):
+            return Sentence(f"{agent} let {item} time out (decline {event.count})", "warn")
+        case events.Declined():
+            return Sentence(f"{agent} rejected {item} (decline {event.count})", "warn")
+        case events.Withdrawn():
+            return Sentence(f"{item} withdrawn from {agent}: {_WITHDRAWALS[event.reason]}")
+        case events.Requeued():
+            return Sentence(f"{item} is waiting again")
+        case events.Wrapping():
+            return Sentence(f"{agent} is wrapping up {item}", "dim")
+        case events.Closed(outcome="abandoned"):
+            return Sentence(f"{item} abandoned{_after(event.waited)}", "warn")
+        case events.Closed():
+            return Sentence(f"{item} completed by {agent}" if agent else f"{item} completed", "dim")
+        case events.Parked():
+            return Sentence(f"{agent} parked {item}", "dim")
+        case events.Reopened():
+            return Sentence(f"{item} reopened")
+        case events.Transferred():
+            return Sentence(f"{item} transferred from {event.from_queue} to {event.queue}")
+        case events.Exhausted():
+            return Sentence(f"{item} is exhausted: nobody is left to offer it to", "bad")
+        case events.Revived():
+            return Sentence(f"{item} is no longer exhausted")
+        case events.DeclinesReset():
+            return Sentence(f"{item} had its declines reset")
+        case events.Paused():
+            return Sentence(f"{event.queue} was paused", "warn")
+        case events.Resumed():
+            return Sentence(f"{event.queue} was resumed")
+        case events.RulesSet():
+            return Sentence(f"The rules changed to version {event.version}", "strong")
+        case events.ClockSet():
+            return Sentence(f"The floor's clock was put back from {event.was}", "strong")
+        case events.ScorerFailed():
+            return Sentence(f"The scorer {event.scorer} failed on {item}: {event.message}", "bad")
+    return Sentence(event.kind, "dim")
+
+
+def _after(waited_s: float | None) -> str:
+    return "" if waited_s is None else f" after {duration(round(waited_s * 1000))}"

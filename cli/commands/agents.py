@@ -9,12 +9,12 @@ from typing import Any
 from ...data.errors import UserError
 from ...data.importers.roster.export import roster_rows
 from ...data.importers.roster.read import bad_rows, read_roster
-from ...data.importers.tables.files import naming
+from ...data.importers.tables.files import file_named_in_errors
 from ...data.importers.tables.rows import Skipped
 from ...data.live.floor import Floor
 from ...data.sheets import csv_text, write_sheet
 from ...engine.machine import Step
-from ...engine.wording import count
+from ...engine.model import count, events
 from ..options.files import user_name
 from ..options.values import add_subcommand
 from ..render.terminal import print_bytes, print_text
@@ -47,10 +47,12 @@ async def _import(args: Namespace) -> None:
         def send_all(step: Callable[[Mapping[str, Any]], Step]) -> None:
             # Every row has been tried, but the floor may have changed since. Raising undoes the whole transaction.
             outcomes = [(line, event) for line, command in roster.changes for event in step(command).own]
-            if refused := [Skipped(line, event["message"]) for line, event in outcomes if event["event"] == "refused"]:
+            if refused := [
+                Skipped(line, event.message) for line, event in outcomes if isinstance(event, events.Refused)
+            ]:
                 raise bad_rows(refused)
 
-        with naming(args.file):
+        with file_named_in_errors(args.file):
             await floor.run(send_all)
     done = Counter(change.command["do"] for change in roster.changes)
     added = count(done["add_agent"], "agent")

@@ -2,11 +2,9 @@
 
 import asyncio
 from argparse import ArgumentParser, Namespace
-from contextlib import aclosing
 
-from ...engine.rules.lint import warnings
-from ...engine.state import State
-from ...engine.wording import count
+from ...engine.model import State, count
+from ...engine.rules import warnings
 from ..options.files import load_rules
 from ..render.terminal import print_text
 
@@ -29,5 +27,5 @@ def run(args: Namespace) -> int:
 async def _state(location: str) -> State:
     from ...data.store.store import Store  # Late, since most checks need no database library.
 
-    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading() as head:
+    async with await Store.open(location, read_only=True) as store, store.reading() as head:
         return await store.state(head)

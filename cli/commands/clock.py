@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from ...data.errors import UserError
 from ...data.live.clock import Clock, gap_words
 from ...data.live.floor import Floor
-from ...engine.times import SECOND_MS, parse_time
+from ...engine.model import SECOND_MS, parse_time
 from ..options.files import user_name
 from ..render.terminal import print_text, to_the_second
 
@@ -24,7 +24,7 @@ async def run(args: Namespace) -> None:
             raise UserError(f"{floor.name} is a simulated floor, which keeps its script's time and not this computer's")
         if reset:
             event = await floor.reset_clock()
-            floor_ms, wall_ms = parse_time(event["was"]), parse_time(event["at"])
+            floor_ms, wall_ms = parse_time(event.was), event.at_ms
         else:
             floor_ms, wall_ms = floor.now_ms(), clock.stamp().wall_ms
     gap = gap_words(floor_ms - wall_ms)

@@ -8,10 +8,8 @@ from textwrap import wrap
 from msgspec.json import encode
 
 from ...data.rules.trial import SEEDS, compare_aside
-from ...engine.rules.read import read_rules
-from ...engine.simulation.compare import Comparison
-from ...engine.simulation.compare_text import describe
-from ...engine.simulation.replay import Replay
+from ...engine.rules import read_rules
+from ...engine.simulation import Comparison, Replay, describe
 from ..options.files import load_rules
 from ..options.replay import add_replay_options, load_replay
 from ..options.traffic import load_traffic

@@ -1,7 +1,6 @@
 """`floorwalker demo`: the dashboard on a made-up centre, a guided scene, or a log of real traffic."""
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
@@ -14,10 +13,8 @@ from ...data.demo.scenes import SCENES
 from ...data.errors import UserError
 from ...data.live.floor import Entry
 from ...data.locations import short_name
-from ...engine.simulation.unknowns import what_is_drawn
-from ...engine.tally import Tally
-from ...engine.times import SECOND_MS
-from ...engine.wording import quote, suggest
+from ...engine.model import SECOND_MS, Tally, events, quote, suggest
+from ...engine.simulation import what_is_drawn
 from ...tui.app import FloorwalkerApp
 from .. import Outcome
 from ..options.files import load_rules, need_terminal
@@ -103,14 +100,13 @@ async def _show(opening: AbstractAsyncContextManager[Player], args: Namespace) -
 
 
 async def _run_headless(app: FloorwalkerApp, player: Player, span_ms: int) -> int:
-    counts: Counter[str] = Counter()
-    tally = Tally()
+    tally, exhausted = Tally(), 0
 
     def count(entries: Sequence[Entry]) -> None:
-        nonlocal tally
+        nonlocal tally, exhausted
         for entry in entries:
-            counts[entry.event["event"]] += 1
-            tally += Tally.of_event(entry.event) or Tally()
+            tally += entry.event.tally() or Tally()
+            exhausted += isinstance(entry.event, events.Exhausted)
 
     async def play(pilot: Pilot[object]) -> None:
         for frame in range(1, _HEADLESS_FRAMES + 1):
@@ -125,6 +121,6 @@ async def _run_headless(app: FloorwalkerApp, player: Player, span_ms: int) -> in
     if not app.return_code:
         print(
             f"{player.caption}. In {(player.now_ms() - start_ms) / SECOND_MS:,.0f} s: "
-            f"{tally.answered:,} answered, {tally.abandoned:,} abandoned, {counts['exhausted']:,} exhausted."
+            f"{tally.answered:,} answered, {tally.abandoned:,} abandoned, {exhausted:,} exhausted."
         )
     return app.return_code or 0

@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ...data.errors import UserError
 from ...data.live.floor import Floor
-from ...engine.view import View
-from ...engine.wording import quote, suggest
+from ...engine.model import View, quote, suggest
 from ..options.files import need_terminal
 
 

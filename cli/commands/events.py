@@ -1,7 +1,6 @@
 """`floorwalker events`: a floor's history, as it was first printed."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import aclosing
 
 from ...data.store.store import Store
 from ..render.terminal import print_json_lines
@@ -12,6 +11,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 async def run(args: Namespace) -> None:
-    async with aclosing(await Store.open(args.floor, read_only=True)) as store:
+    async with await Store.open(args.floor, read_only=True) as store:
         async for page in store.pages():
             print_json_lines(body.encode() for body in page)

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from ...data.live.floor import Floor
 from ...data.locations import shown
 from ...data.rules import starter_rules
-from ...engine.rules.read import read_rules
+from ...engine.rules import read_rules
 from ..options.files import load_rules, user_name
 from ..render.terminal import printable
 

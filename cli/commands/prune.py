@@ -2,7 +2,6 @@
 
 import re
 from argparse import ArgumentParser, Namespace
-from contextlib import aclosing
 from zoneinfo import ZoneInfo
 
 from ...data.errors import UserError
@@ -21,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 async def run(args: Namespace) -> None:
-    async with aclosing(await Store.open(args.floor)) as store, store.reading() as head:
+    async with await Store.open(args.floor) as store, store.reading() as head:
         zone = ZoneInfo((await store.state(head)).header.timezone)
     before_ms = _read_date(args.before, Clock().now_ms() if head.kind == "live" else head.clock_ms, zone)
     gone, when = await prune(args.floor, before_ms), write_when(before_ms, zone)

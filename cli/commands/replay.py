@@ -6,10 +6,9 @@ from pathlib import Path
 
 from ...data.locations import short_name, shown
 from ...data.scorers import SCORERS
-from ...engine.simulation.measures import Report
-from ...engine.simulation.replay import Replay, play
-from ...engine.simulation.unknowns import what_is_drawn
-from ...engine.wording import count
+from ...engine.measures import Report
+from ...engine.model import count
+from ...engine.simulation import Replay, play, what_is_drawn
 from ..options.replay import add_replay_options, load_replay
 from ..render.report import add_output_options, check_output, show_report
 from ..render.terminal import progress_bar, tell

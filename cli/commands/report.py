@@ -2,7 +2,6 @@
 
 import asyncio
 from argparse import ArgumentParser, Namespace
-from contextlib import aclosing
 from zoneinfo import ZoneInfo
 
 from ...data.errors import UserError
@@ -11,9 +10,9 @@ from ...data.live.clock import Clock
 from ...data.locations import short_name
 from ...data.store.store import Store
 from ...data.store.timeline import beginning
-from ...engine.simulation.measures import NO_VALUE, Report
+from ...engine.measures import NO_VALUE, Report
+from ...engine.model import count, quote
 from ...engine.text.when import write_when
-from ...engine.wording import count, quote
 from ..options.values import add_span_options, duration_ms, read_span
 from ..render.report import add_output_options, check_output, show_report
 
@@ -38,7 +37,7 @@ def run(args: Namespace) -> None:
 
 
 async def _measure(args: Namespace) -> tuple[Report, list[str]]:
-    async with aclosing(await Store.open(args.floor, read_only=True)) as store:
+    async with await Store.open(args.floor, read_only=True) as store:
         async with store.reading() as head:
             zone = ZoneInfo((await store.state(head)).header.timezone)
             _, first_ms = await store.run(beginning)

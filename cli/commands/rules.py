@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import aclosing
 
 from ...data.errors import UserError
 from ...data.history.rule_versions import summarise_versions, unified
@@ -11,11 +10,10 @@ from ...data.rules.review import review
 from ...data.store.journal import Version, versions
 from ...data.store.store import Store
 from ...data.store.tables import Kind
-from ...engine.explain.preview import effects
-from ...engine.preview import Preview
-from ...engine.rules.lint import warnings
-from ...engine.rules.read import read_rules
-from ...engine.wording import spell_out
+from ...engine.model import events, spell_out
+from ...engine.queries import Preview
+from ...engine.rules import read_rules, warnings
+from ...engine.text import effects
 from ..options.files import load_rules, user_name
 from ..options.values import add_subcommand
 from ..render.terminal import print_text, tell
@@ -38,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 async def _versions(args: Namespace) -> Sequence[Version]:
-    async with aclosing(await Store.open(args.floor, read_only=True)) as store, store.reading():
+    async with await Store.open(args.floor, read_only=True) as store, store.reading():
         found = await store.run(versions)
     if args.version is not None and not 1 <= args.version <= len(found):
         raise UserError(f"{args.floor} has no version {args.version} of its rules: the latest is {len(found)}")
@@ -84,12 +82,12 @@ async def _apply(args: Namespace) -> int:
             return 0 if found.preview.refusal is None else _REFUSED
         for problem in warnings(rules, state):
             tell(f"warning: {problem}")
-        events = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
-    outcome = next(event for event in events if event["event"] in ("refused", "rules_set"))
-    if outcome["event"] == "refused":
-        tell(f"refused: {outcome['message']}")
+        answer = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
+    outcome = next(event for event in answer if isinstance(event, events.Refused | events.RulesSet))
+    if isinstance(outcome, events.Refused):
+        tell(f"refused: {outcome.message}")
         return _REFUSED
-    print_text([f"Version {outcome['version']} is in force."])
+    print_text([f"Version {outcome.version} is in force."])
     return 0
 
 

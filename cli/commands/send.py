@@ -10,6 +10,7 @@ from threading import Thread
 from ...data.errors import UserError
 from ...data.live.floor import Floor
 from ...engine.machine import Step
+from ...engine.model import events
 from ..options.files import ScriptLine, open_script, user_name
 from ..render.terminal import tell
 from ..render.transcript import EXIT_STATUS, note_refusals, print_steps
@@ -48,7 +49,7 @@ class ScriptSender:
         except (BrokenPipeError, UserError) as error:
             self._failure = error
         due = (event for step in steps for event in step.due)
-        if any(event["event"] == "withdrawn" and event["reason"] == "overdue" for event in due):
+        if any(isinstance(event, events.Withdrawn) and event.reason == "overdue" for event in due):
             self.warn_of_overdue_offers()
 
     def warn_of_overdue_offers(self) -> None:

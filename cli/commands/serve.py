@@ -10,7 +10,7 @@ from ...data.errors import UserError
 from ...data.live.floor import Floor
 from ...data.locations import shown
 from ...data.store.tokens import load_tokens
-from ...engine.wording import quote
+from ...engine.model import quote
 from ..render.terminal import tell
 
 _LIBRARIES = ("fastapi", "prometheus_client", "sse_starlette", "uvicorn")

@@ -10,14 +10,20 @@ from msgspec.structs import replace
 
 from ...data.errors import UserError
 from ...data.scorers import SCORERS
-from ...engine.rules.read import read_rules
-from ...engine.simulation.defaults import alike_agents
-from ...engine.simulation.measures import Report
-from ...engine.simulation.replay import play
-from ...engine.simulation.staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
-from ...engine.simulation.unknowns import customers_from, what_is_drawn
-from ...engine.tally import Tally
-from ...engine.wording import clip, count, spell_out
+from ...engine.measures import Report
+from ...engine.model import Tally, clip, count, percent, spell_out
+from ...engine.rules import read_rules
+from ...engine.simulation import (
+    Goal,
+    Textbook,
+    alike_agents,
+    customers_from,
+    fewest_agents,
+    most_at_once,
+    play,
+    textbook,
+    what_is_drawn,
+)
 from ..options.replay import add_replay_options, load_replay
 from ..options.traffic import check_units
 from ..options.values import share
@@ -94,7 +100,7 @@ def _verdict(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> I
         yield f"More had stopped helping at {max(reports):,}: the rules, or the time to answer, hold items back."
     else:
         yield f"{count(agents, 'agent')} {'reaches' if agents == 1 else 'reach'} {aim}."
-        yield f"They give {_percent(tally.service_level)}, with an abandon rate of {_percent(tally.abandon_rate)}."
+        yield f"They give {percent(tally.service_level, 1)}, with an abandon rate of {percent(tally.abandon_rate, 1)}."
         if goal.most_abandoned == 1 and (tally.abandon_rate or 0) > _MANY_ABANDON:
             yield "So many leave that the service level, which counts only the answered, flatters: set --max-abandon."
     if tally.unfinished:
@@ -124,9 +130,6 @@ def _table(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> Ite
 
 def _row(name: str, tally: Tally) -> str:
     wait = "-" if tally.mean_wait_s is None else f"{tally.mean_wait_s:,.1f} s"
-    level, offered, lost = map(_percent, (tally.service_level, tally.service_level_offered, tally.abandon_rate))
+    shares = tally.service_level, tally.service_level_offered, tally.abandon_rate
+    level, offered, lost = (percent(each, 1) for each in shares)
     return f"{clip(spell_out(name), 20):<20} {level:>13} {offered:>11} {lost:>13} {wait:>10}"
-
-
-def _percent(part: float | None) -> str:
-    return "-" if part is None else f"{part:.1%}"

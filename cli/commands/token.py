@@ -1,14 +1,12 @@
 """`floorwalker token`: who may use a floor's HTTP API."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import aclosing
 
 from ...data.errors import UserError
 from ...data.live.clock import Clock
 from ...data.store.store import Store
 from ...data.store.tokens import ROLES, Token, add_token, load_tokens, revoke_token
-from ...engine import limits
-from ...engine.wording import quote, suggest
+from ...engine.model import limits, quote, suggest
 from ..options.values import add_subcommand
 from ..render.terminal import print_text, tell, to_the_second
 
@@ -32,7 +30,7 @@ async def _add(args: Namespace) -> None:
     if args.role == "agent":
         agent = args.name if args.agent is None else args.agent
         _check("--agent", agent)
-    async with aclosing(await Store.open(args.floor)) as store, store.writing() as head:
+    async with await Store.open(args.floor) as store, store.writing() as head:
         if head.kind != "live":
             raise UserError(f"{store.location} is a simulated floor, which cannot be served")
         secret = await store.run(add_token, args.name, args.role, agent, Clock().stamp().wall_ms)
@@ -42,7 +40,7 @@ async def _add(args: Namespace) -> None:
 
 
 async def _list(args: Namespace) -> None:
-    async with aclosing(await Store.open(args.floor, read_only=True)) as store, store.reading():
+    async with await Store.open(args.floor, read_only=True) as store, store.reading():
         tokens = await store.run(load_tokens, revoked_too=True)
     if not tokens:
         tell(f"{store.location} has no tokens")
@@ -54,7 +52,7 @@ async def _list(args: Namespace) -> None:
 
 async def _revoke(args: Namespace) -> None:
     _check("NAME", args.name)
-    async with aclosing(await Store.open(args.floor)) as store, store.writing():
+    async with await Store.open(args.floor) as store, store.writing():
         if not await store.run(revoke_token, args.name, Clock().stamp().wall_ms):
             hint = suggest(args.name, [token.name for token in await store.run(load_tokens)])
             raise UserError(f"{store.location} has no token in force named {quote(args.name)}{hint}")

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ...data.store.verify import verify
-from ...engine.wording import count
+from ...engine.model import count
 from ..render.terminal import print_text
 
 _DISAGREES = 1

@@ -8,14 +8,20 @@ from msgspec.structs import replace
 
 from ...data.errors import UserError
 from ...data.rules.trial import calibrate_aside
-from ...engine.rules.read import read_rules
-from ...engine.simulation.calibrate import GAPS_MS, USUAL_RUNS, Calibration, Guess, misses
-from ...engine.simulation.defaults import with_wrap_up
-from ...engine.simulation.replay import Replay, Staff
-from ...engine.simulation.stints import DEFAULT_GAP_MS, staff_from_log
-from ...engine.tally import Tally
-from ...engine.times import to_seconds
-from ...engine.wording import count
+from ...engine.model import Tally, count, to_seconds
+from ...engine.rules import read_rules
+from ...engine.simulation import (
+    DEFAULT_GAP_MS,
+    GAPS_MS,
+    USUAL_RUNS,
+    Calibration,
+    Guess,
+    Replay,
+    Staff,
+    misses,
+    staff_from_log,
+    with_wrap_up,
+)
 from ..render.terminal import progress_bar
 
 _MEASURES = ("service level", "abandon rate", "mean wait")

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from ...data.errors import UserError
 from ...data.scorers import SCORERS
-from ...engine.rules.problems import RulebookError
-from ...engine.rules.read import read_rules
-from ...engine.rules.rulebook import Rulebook
+from ...engine import RulebookError
+from ...engine.model import Rulebook
+from ...engine.rules import read_rules
 
 _CHUNK_BYTES = 1 << 17
 _BATCH_LINES = 2000

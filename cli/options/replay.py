@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from ...data.errors import UserError
 from ...data.importers.roster.read import roster_commands, roster_queues
 from ...data.importers.tables.numbers import DecimalMark
-from ...data.importers.traffic.log import FloorTraffic, Traffic, fitted
-from ...engine.rules.rulebook import Rulebook
-from ...engine.simulation.defaults import alike_agents, with_wrap_up
-from ...engine.simulation.measures import NO_VALUE, attribute_of
-from ...engine.simulation.people import Habits
-from ...engine.simulation.replay import Replay, Staff
-from ...engine.simulation.rota import staff_from_roster
-from ...engine.simulation.stints import DEFAULT_GAP_MS, staff_from_log
-from ...engine.simulation.traffic import Contact
-from ...engine.state import AT_WORK
-from ...engine.wording import count, quote, suggest
+from ...data.importers.traffic.log import FloorTraffic, Traffic, staff_under
+from ...engine.measures import NO_VALUE, attribute_of
+from ...engine.model import AT_WORK, Rulebook, count, quote, suggest
+from ...engine.simulation import (
+    DEFAULT_GAP_MS,
+    Contact,
+    Habits,
+    Replay,
+    Staff,
+    alike_agents,
+    staff_from_log,
+    staff_from_roster,
+    with_wrap_up,
+)
 from ..render.terminal import tell
 from .files import load_rules
 from .traffic import add_traffic_options, check_units, fit_to_rules, load_traffic, with_own_rules, within_span
@@ -108,7 +111,7 @@ def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules
         check_units(rules, contacts, queue, args.rules)
         return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts)]
     if isinstance(traffic, FloorTraffic) and args.stint_gap_ms is None:
-        return fitted(traffic.staff, rules)
+        return staff_under(traffic.staff, rules)
     gap_ms = DEFAULT_GAP_MS if args.stint_gap_ms is None else args.stint_gap_ms
     if not (staff := staff_from_log(contacts, rules.queues, queue, gap_ms)):
         raise UserError(f"{args.traffic} does not say which agents worked: give --agents N or --roster FILE")

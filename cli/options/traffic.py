@@ -15,14 +15,11 @@ from ...data.importers.traffic.read import read_traffic
 from ...data.importers.traffic.table import NAMES
 from ...data.locations import shown
 from ...data.scorers import SCORERS
-from ...engine.rules.problems import RulebookError
-from ...engine.rules.read import read_rules
-from ...engine.rules.rulebook import Rulebook
-from ...engine.simulation.defaults import plain_rules
-from ...engine.simulation.traffic import Contact
+from ...engine import RulebookError
+from ...engine.model import Rulebook, count, to_datetime
+from ...engine.rules import read_rules
+from ...engine.simulation import Contact, plain_rules
 from ...engine.text.dates import plain_lower
-from ...engine.times import to_datetime
-from ...engine.wording import count
 from ..render.terminal import tell
 from .values import read_span
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...data.errors import UserError
 from ...data.sheets import Value, csv_text, write_sheet
-from ...engine.simulation.measures import Measures, Report, Work
+from ...engine.measures import Measures, Report, Work
 from .terminal import print_bytes, print_json_lines, print_text, tell
 
 _BREAKDOWNS = ("queue", "bucket", "hour", "attribute", "agent")

@@ -5,19 +5,20 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from rich.cells import cell_len, set_cell_size
 
-from ...engine.simulation.measures import PERCENTILES, Measures, Report
+from ...engine.measures import PERCENTILES, Measures, Report
+from ...engine.model import count, percent, spell_out, to_datetime
 from ...engine.text.plot import Axis, Series, plot, round_top
-from ...engine.times import to_datetime
-from ...engine.wording import count, spell_out
 
 Formatter = Callable[[Any], str]
 
 _NO_FIGURE = "-"
+_percent = partial(percent, places=1)
 _LEAST_NAME_CELLS = 8
 _MOST_ROWS = 50
 _MOST_HOUR_LABELS = 12
@@ -42,10 +43,6 @@ def whole(number: int) -> str:
     return f"{number:,}"
 
 
-def percent(share: float | None) -> str:
-    return _NO_FIGURE if share is None else f"{share:.1%}"
-
-
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return _NO_FIGURE
@@ -60,17 +57,17 @@ _OVERALL: Mapping[str, tuple[str, Formatter]] = {
     "abandoned": ("Abandoned", whole),
     "unfinished": ("Neither answered nor abandoned", whole),
     "answered_by_bots": ("Answered by bots, counted apart", whole),
-    "service_level": ("Service level", percent),
-    "service_level_offered": ("  counting those who left", percent),
-    "abandon_rate": ("Abandon rate", percent),
+    "service_level": ("Service level", _percent),
+    "service_level_offered": ("  counting those who left", _percent),
+    "abandon_rate": ("Abandon rate", _percent),
     "mean_wait_s": ("Mean wait", duration),
     **{f"p{p}_wait_s": (f"  {p}% answered within", duration) for p in PERCENTILES},
     "max_wait_s": ("Longest wait", duration),
 }
 _SHOWN_IF_ANY = ("unfinished", "answered_by_bots")
 _PAIRED: Mapping[str, tuple[str, Formatter]] = {
-    "service_level": ("Service", percent),
-    "abandon_rate": ("Abandon", percent),
+    "service_level": ("Service", _percent),
+    "abandon_rate": ("Abandon", _percent),
     "mean_wait_s": ("Mean wait", duration),
 }
 
@@ -104,7 +101,7 @@ def _summary(report: Report, observed: Report | None, title: str, width: int) ->
     rows += [
         ["Offers rejected", whole(report.overall.rejected), *unlogged],
         ["Offers missed", whole(report.overall.missed), *unlogged],
-        ["Occupancy", percent(report.occupancy), *unlogged],
+        ["Occupancy", _percent(report.occupancy), *unlogged],
     ]
     return [*_wrapped(title, width), f"{start} to {end} ({report.timezone})", "", *_table(rows, width)]
 
@@ -129,7 +126,7 @@ def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
                 whole(work.assigned) + in_log,
                 *map(whole, (work.rejected, work.missed)),
                 *(duration(span_ms / 1000) for span_ms in (work.busy_ms, work.on_duty_ms)),
-                percent(work.occupancy),
+                _percent(work.occupancy),
             ]
         )
     lines = _cut(rows, width)
@@ -137,7 +134,7 @@ def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
         lines += _wrapped(
             f"Spread of work: {spread.least_assigned:,} to {count(spread.most_assigned, 'item')} each "
             f"(median {spread.median_assigned:,.0f}, Gini {spread.gini:.2f}); "
-            f"occupancy from {percent(spread.least_occupancy)} to {percent(spread.most_occupancy)}.",
+            f"occupancy from {_percent(spread.least_occupancy)} to {_percent(spread.most_occupancy)}.",
             width,
         )
     return lines

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from ...data.errors import UserError
-from ...engine.times import SECOND_MS, format_time
+from ...engine.model import SECOND_MS, format_time
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # JSON lets these through as they are, but terminals obey some, and readers of lines split at others.

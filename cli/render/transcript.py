@@ -3,9 +3,8 @@
 import sys
 from collections.abc import Iterable, Sequence
 
-from msgspec.json import encode
-
 from ...engine.machine import Step
+from ...engine.model import event_json, events
 from ..options.files import ScriptLine
 from .terminal import print_json_lines, tell
 
@@ -13,16 +12,16 @@ EXIT_STATUS = "Exits with 0; with 1 if a command was refused (the rest still run
 
 
 def print_steps(steps: Iterable[Step]) -> None:
-    print_json_lines(encode(event) for step in steps for events in (step.due, step.own) for event in events)
+    print_json_lines(event_json(event) for step in steps for event in step.due + step.own)
 
 
 def note_refusals(lines: Sequence[ScriptLine], steps: Sequence[Step]) -> bool:
     """Whether any line was refused. At a terminal, also says which, since the event has no line number."""
     refusals = [
-        f"line {line.number} was refused: {event['message']}"
+        f"line {line.number} was refused: {event.message}"
         for line, step in zip(lines, steps, strict=True)
         for event in step.own
-        if event["event"] == "refused"
+        if isinstance(event, events.Refused)
     ]
     if refusals and sys.stderr.isatty():
         for refusal in refusals:

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from ...engine.simulation.people import Customer, Habits
-from ...engine.simulation.world import World
-from ...engine.times import HOUR_MS, MINUTE_MS, SECOND_MS, parse_time
+from ...engine.model import HOUR_MS, MINUTE_MS, SECOND_MS, parse_time
+from ...engine.simulation import Customer, Habits, World
 
 OPENING_MS = parse_time("2026-03-02T10:30:00Z")
 """When the visitor walks in."""

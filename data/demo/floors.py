@@ -7,13 +7,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from ...engine.rules.read import read_rules
-from ...engine.rules.rulebook import Rulebook
-from ...engine.simulation.defaults import alike_agents
-from ...engine.simulation.traffic import Contact
-from ...engine.simulation.unknowns import customers_from
-from ...engine.simulation.world import World
-from ...engine.times import SECOND_MS
+from ...engine.model import SECOND_MS, Rulebook
+from ...engine.rules import read_rules
+from ...engine.simulation import Contact, World, alike_agents, customers_from
 from ..live.floor import Floor
 from .centre import OPENING_MS, START_MS, centre, centre_rules
 from .player import SPEEDS, Player
@@ -56,7 +52,7 @@ async def traffic_demo(
     world.schedule(start_ms, alike_agents(agents, rules.queues, contacts))
     async with _temporary_floor(rules) as floor:
         player = Player(floor, world, start_ms=start_ms, title=title, expected=len(contacts), speed=_speed(contacts))
-        # The agents come in now, unless a log that counts from 0 would have its first call played with them, unseen.
+        # Bring the agents in before the first frame, unless that would play the first call too, before it is seen.
         if start_ms < contacts[0].arrival_ms:
             await player.advance(0)
         yield player

@@ -6,9 +6,8 @@ from time import monotonic
 from typing import Any
 
 from ...engine.machine import Step
-from ...engine.simulation.world import World
-from ...engine.state import Event
-from ...engine.times import HOUR_MS, MINUTE_MS
+from ...engine.model import HOUR_MS, MINUTE_MS, EventRecord, events
+from ...engine.simulation import World
 from ..errors import FloorError
 from ..live.floor import Floor
 from ..live.recording import FloorRouter
@@ -63,7 +62,7 @@ class Player:
 
     @paused.setter
     def paused(self, paused: bool) -> None:
-        self._reach(self.now_ms())
+        self._move_to(self.now_ms())
         self._paused = paused
 
     @property
@@ -72,7 +71,7 @@ class Player:
 
     @speed.setter
     def speed(self, speed: float) -> None:
-        self._reach(self.now_ms())
+        self._move_to(self.now_ms())
         self._speed = speed
 
     @property
@@ -128,21 +127,21 @@ class Player:
         async with self._busy:
             await self._play_to(self.now_ms() + span_ms)
 
-    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+    async def send(self, command: Mapping[str, Any]) -> list[EventRecord]:
         """A supervisor's command at the simulated present. Returns its own events, once they are committed."""
         async with self._busy:
-            at_ms, events = self.now_ms(), []
+            at_ms, own = self.now_ms(), []
             command = {"actor": "supervisor", **command}
-            await self._run(lambda router: events.extend(self._world.send(router, command, at_ms).own))
-            self._reach(at_ms)
-            return events
+            await self._run(lambda router: own.extend(self._world.send(router, command, at_ms).own))
+            self._move_to(at_ms)
+            return own
 
     def _wanted_ms(self) -> int:
         if self._paused or self._present_at is None:
             return self._present_ms
         return self._present_ms + int(min(monotonic() - self._present_at, _LONGEST_FRAME_S) * self._speed * 1000)
 
-    def _reach(self, at_ms: int) -> None:
+    def _move_to(self, at_ms: int) -> None:
         self._present_ms = max(self._present_ms, at_ms)
         if self._present_at is not None:
             self._present_at = monotonic()
@@ -170,14 +169,14 @@ class Player:
             nonlocal eventful
             deadline = monotonic() + _BATCH_S
             for step in self._world.play(router, until_ms):
-                eventful = eventful or any(event["event"] != "ticked" for event in step.due + step.own)
+                eventful = eventful or not all(isinstance(event, events.Ticked) for event in step.due + step.own)
                 if monotonic() > deadline:
                     break
 
         began_at, was_running = monotonic(), not self._paused
         if self._next_ms is not None and self._next_ms <= until_ms:
             await self._run(job)
-        self._reach(self._world.clock_ms if self._next_ms is None else min(until_ms, self._next_ms))
+        self._move_to(self._world.clock_ms if self._next_ms is None else min(until_ms, self._next_ms))
         if self._present_at is not None and was_running:
             self._present_at = began_at  # The time that the commit took is playing time too.
         return eventful

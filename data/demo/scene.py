@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...engine.simulation.people import Customer, Habits
-from ...engine.simulation.world import World
-from ...engine.times import SECOND_MS
+from ...engine.model import SECOND_MS, event_dict
+from ...engine.simulation import Customer, Habits, World
 from ..live.floor import Entry
 from .centre import OPENING_MS, START_MS, add_agents
 
@@ -14,7 +13,7 @@ class Cue(NamedTuple):
     text: str
     """What there is to see, and what to try. Keys stand in brackets, as in "Press [Tab]"."""
     after: Mapping[str, Any] = {}
-    """Fields of the event that brings it on."""
+    """Fields of the event that brings it on, as its JSON has them."""
 
 
 class Guide:
@@ -34,8 +33,8 @@ class Guide:
 
     def follow(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
-            later = range(self.place + 1, len(self.cues))
-            self.place = next((n for n in later if self.cues[n].after.items() <= entry.event.items()), self.place)
+            later, fields = range(self.place + 1, len(self.cues)), event_dict(entry.event).items()
+            self.place = next((n for n in later if self.cues[n].after.items() <= fields), self.place)
 
 
 Timed = tuple[int, Mapping[str, Any]]

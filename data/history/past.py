@@ -4,12 +4,9 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple, TypeVar
 
-from ...engine.apply import apply
-from ...engine.machine import Machine
-from ...engine.rules.problems import RulebookError
-from ...engine.state import State
-from ...engine.times import format_time
-from ...engine.view import View
+from ...engine import RulebookError, queries
+from ...engine.machine import Machine, apply
+from ...engine.model import State, View
 from ..errors import FloorError
 from ..live.floor import Floor
 from ..scorers import SCORERS
@@ -51,7 +48,7 @@ class Rewinder:
     """Goes to and fro in one floor's history. For one task at a time."""
 
     machine: Machine
-    """At the last moment reached."""
+    """As of the last event of the moment reached. Query it at the moment's `at_ms`."""
 
     def __init__(self) -> None:
         self._seq: int | None = None
@@ -75,23 +72,22 @@ class Rewinder:
         """`at_ms` moves the clock on from that event."""
         try:
             with damage_as_error(store):
-                await self._reach(store, seq, at_ms)
+                await self._move_to(store, seq, at_ms)
         except RulebookError as error:
             raise FloorError(f"the rulebook of that time cannot be used:\n{error}") from error
-        view, latest = self.machine.view(), await store.run(find, Search(), seq + 1, 1)
+        view, latest = queries.view(self.machine, at_ms or 0), await store.run(find, Search(), seq + 1, 1)
         recent = await store.run(recent_entries, seq, _RECENT_EVENTS)
         return Moment(seq, view.clock_ms, view, latest[0] if latest else None, recent)
 
-    async def _reach(self, store: Store, seq: int, at_ms: int | None) -> None:
+    async def _move_to(self, store: Store, seq: int, at_ms: int | None) -> None:
         was, self._seq = self._seq, None  # If this fails part of the way, the next move starts afresh.
         if was is not None and 0 < seq - was <= _NEAR_EVENTS:
             for entry in await store.all_entries(was, seq):
                 self.machine.apply(entry.event)
-            if at_ms is not None:
-                self.machine.apply({"at": format_time(at_ms), "event": "ticked"})
         else:
             state = await self._state_after(store, seq)
-            state.header.clock_ms = state.header.clock_ms if at_ms is None else at_ms
+            if at_ms is not None and at_ms < state.header.clock_ms:  # The clock ran ahead, and was later reset.
+                state.header.clock_ms = at_ms
             self.machine = Machine.restore(state, SCORERS)
         self._seq = seq
 

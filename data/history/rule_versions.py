@@ -6,7 +6,7 @@ from datetime import tzinfo
 from difflib import SequenceMatcher, unified_diff
 from typing import Literal, NamedTuple
 
-from ...engine.times import to_datetime
+from ...engine.model import to_datetime
 from ..store.journal import Version
 
 

@@ -4,11 +4,11 @@ from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ...engine.apply import apply
-from ...engine.simulation.collector import Collector
-from ...engine.simulation.measures import Report
-from ...engine.state import Event, State
-from ...engine.times import format_time, parse_time, to_seconds
+from msgspec.structs import replace
+
+from ...engine.machine import apply
+from ...engine.measures import Collector, Report
+from ...engine.model import EventRecord, State, events, format_time, parse_time, to_seconds
 from ..errors import FloorError
 from ..store.store import PAGE_EVENTS, Store
 from ..store.timeline import Reset, beginning, last_event_at, resets_after, true_ms
@@ -44,7 +44,7 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
     return Span(start, after, max(after, last or 0), pruned, resets)
 
 
-async def events_in(store: Store, span: Span) -> AsyncIterator[list[Event]]:
+async def events_in(store: Store, span: Span) -> AsyncIterator[list[EventRecord]]:
     """No transaction stays open between pages, so a long read holds up no writer. Times never go back."""
     last_ms = span.start.header.clock_ms
     for after in range(span.after, span.last, PAGE_EVENTS):
@@ -53,23 +53,24 @@ async def events_in(store: Store, span: Span) -> AsyncIterator[list[Event]]:
         page = []
         for seq, event, _ in entries:
             if later := [reset for reset in span.resets if reset.seq > seq]:
-                last_ms = max(last_ms, true_ms(parse_time(event["at"]), later))
+                last_ms = max(last_ms, true_ms(event.at_ms, later))
                 event = _moved_to(last_ms, event, later)
             page.append(event)
         yield page
 
 
-def _moved_to(at_ms: int, event: Event, resets: Sequence[Reset]) -> Event:
+def _moved_to(at_ms: int, event: EventRecord, resets: Sequence[Reset]) -> EventRecord:
     """An event that was stamped by a clock that ran ahead, with the times at which things really happened."""
-    if at_ms == (written_ms := parse_time(event["at"])):
+    if at_ms == event.at_ms:
         return event
-    event = {**event, "at": format_time(at_ms)}
-    if "queued_at" in event:
-        event["queued_at"] = format_time(min(true_ms(parse_time(event["queued_at"]), resets), at_ms))
-    if "waited" in event:
-        waited_ms = round(event["waited"] * 1000)
-        event["waited"] = to_seconds(min(max(at_ms - true_ms(written_ms - waited_ms, resets), 0), waited_ms))
-    return event
+    times: dict[str, object] = {"at": format_time(at_ms)}
+    match event:
+        case events.ItemAdded(queued_at=str(queued_at)):
+            times["queued_at"] = format_time(min(true_ms(parse_time(queued_at), resets), at_ms))
+        case events.Assigned(waited=waited) | events.Closed(waited=waited) if waited is not None:
+            waited_ms = round(waited * 1000)
+            times["waited"] = to_seconds(min(max(at_ms - true_ms(event.at_ms - waited_ms, resets), 0), waited_ms))
+    return replace(event, **times)
 
 
 @contextmanager

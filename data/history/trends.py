@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ...engine.tally import Tally
-from ...engine.times import MINUTE_MS
+from ...engine.model import MINUTE_MS, Tally
 from ..store.minutes import Minute, first_minute_ms, minutes_between
 from ..store.store import Store
 

@@ -4,12 +4,11 @@ import platform
 import time
 from collections.abc import Callable
 
-from ...engine.times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
-from ...engine.wording import count
+from ...engine.model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, count
 from ..store.head import Stamp
 
 _DRIFT_MS = 250
-"""A wall clock that is no further behind than this is simply waited for. Otherwise drift would add up for ever."""
+"""If the wall clock falls behind by no more than this, the floor's clock waits for it, so drift never adds up."""
 
 
 def _wall_ms() -> int:
@@ -53,7 +52,7 @@ class Clock:
         if self.now_ms() >= clock_ms:
             return
         monotonic_ms = self._monotonic_ms()
-        # Another machine's monotonic clock tells us nothing. After a restart, ours errs only on the short side.
+        # Monotonic clocks compare only on one machine. After a reboot this gives too little time, never too much.
         elapsed_ms = max(0, monotonic_ms - stamp.monotonic_ms) if stamp.host == self._host else 0
         self._latest_ms = clock_ms + elapsed_ms
         self._offset_ms = self._latest_ms - monotonic_ms

@@ -2,15 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
-from contextlib import aclosing, asynccontextmanager
+from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any, Self, TypeVar
 
-from ...engine.clock import has_overdue_offers
+from ...engine import queries
 from ...engine.machine import Machine, Step
-from ...engine.rules.rulebook import Rulebook
-from ...engine.state import Event, State
-from ...engine.view import View
+from ...engine.model import EventRecord, Rulebook, State, View, events
 from ..errors import FloorError
 from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
@@ -121,7 +119,7 @@ class Floor:
     @property
     def has_overdue_offers(self) -> bool:
         """Ask straight after opening: its own timers soon deal with them."""
-        return has_overdue_offers(self._replica.machine.core, self.now_ms())
+        return queries.has_overdue_offers(self._replica.machine, self.now_ms())
 
     def now_ms(self) -> int:
         return self._clock.now_ms() if self.kind == "live" else self._committed_ms
@@ -130,7 +128,7 @@ class Floor:
         """When the engine next has something to do. Inside `run`, it takes account of the steps so far."""
         return self._replica.machine.next_due_ms()
 
-    async def send(self, command: Mapping[str, Any]) -> list[Event]:
+    async def send(self, command: Mapping[str, Any]) -> list[EventRecord]:
         """A command's own events, once they are committed. A refusal is an event; a failed commit is a FloorError."""
         (step,) = await self.send_many([command])
         return step.own
@@ -148,7 +146,7 @@ class Floor:
         """One transaction, in which `job(step)` may step many commands and react to their events."""
         await self._write(lambda transaction: transaction.run(job))
 
-    async def reset_clock(self) -> Event:
+    async def reset_clock(self) -> events.ClockSet:
         """Put the floor's clock back to this computer's, in every process. Returns the `clock_set` event.
 
         It is stored even if the clocks agree, since another process may have seen a jump and stored nothing since.
@@ -157,7 +155,9 @@ class Floor:
         if self.kind != "live":
             raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
         (step,) = await self._write(lambda transaction: transaction.reset_clock(self._clock.stamp().wall_ms))
-        return step.own[0]
+        event = step.own[0]
+        assert isinstance(event, events.ClockSet)
+        return event
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         """Call `listener` after each commit, ours or another process's. Returns a function that stops that."""
@@ -199,7 +199,7 @@ class Floor:
     @asynccontextmanager
     async def past(self) -> AsyncIterator[Store]:
         """The stored tables at one moment, on a connection of their own, so that a long search holds up no command."""
-        async with aclosing(await Store.open(self._replica.location, read_only=True)) as store, store.reading():
+        async with await Store.open(self._replica.location, read_only=True) as store, store.reading():
             yield store
 
     def _query(self, query: Callable[[Any], T], *, write: bool = False) -> asyncio.Future[T]:
@@ -231,7 +231,7 @@ class Floor:
 
     def _make_view(self) -> None:
         if self._view_is_behind and self._replica.is_published:
-            self._view, self._view_is_behind = self._replica.machine.view(), False
+            self._view, self._view_is_behind = queries.view(self._replica.machine), False
         self._view_is_wanted = self._view_is_behind
 
 

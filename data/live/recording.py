@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...engine.machine import Step
-from ...engine.rules.read import read_rules
-from ...engine.simulation.measures import Report
-from ...engine.simulation.replay import Progress, Replay, Run
+from ...engine.measures import Report
+from ...engine.rules import read_rules
+from ...engine.simulation import Progress, Replay, Run
 from .floor import Floor
 
 

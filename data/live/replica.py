@@ -5,9 +5,9 @@ import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any, TypeVar
 
-from ...engine.core import REBUILDS
-from ...engine.machine import Machine, Step
-from ...engine.rules.problems import RulebookError
+from ...engine import RulebookError
+from ...engine.machine import REBUILDS, Machine, Step
+from ...engine.model import events
 from ..errors import FloorError, StoreError
 from ..scorers import SCORERS
 from ..store.head import Head
@@ -127,7 +127,7 @@ class Replica:
         try:
             if not self._loaded or len(missed) != head.last_event - seen:
                 await self._load(store, head)
-            elif len(missed) > _EVENTS_ON_THE_LOOP or any(entry.event["event"] in REBUILDS for entry in missed):
+            elif len(missed) > _EVENTS_ON_THE_LOOP or any(isinstance(entry.event, REBUILDS) for entry in missed):
                 await asyncio.to_thread(self._apply, missed)
             else:
                 for start in range(0, len(missed), _EVENTS_AT_ONE_GO):
@@ -139,7 +139,7 @@ class Replica:
             raise FloorError(f"cannot read {store.location}: it is damaged ({error!r})") from error
         if self.kind == "live":
             # A reset may be among the events that were not read. If there was none, `follow` undoes this restart.
-            if len(missed) != head.last_event - seen or any(entry.event["event"] == "clock_set" for entry in missed):
+            if len(missed) != head.last_event - seen or any(isinstance(e.event, events.ClockSet) for e in missed):
                 self.clock.restart()
             self.clock.follow(head.clock_ms, head.stamp)
         self._advance(head.last_event, missed)

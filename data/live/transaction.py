@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ...engine.commands import Envelope, envelope
 from ...engine.machine import Machine, Step
-from ...engine.state import Event
+from ...engine.model import Envelope, EventRecord, envelope
 from ..store.journal import Batch, first_answers
 from ..store.minutes import tallies_between
 from ..store.store import Store
@@ -27,7 +26,7 @@ class Transaction:
     def __init__(self, store: Store, machine: Machine, batch: Batch, now_ms: int | None, actor: str | None) -> None:
         self._store, self._machine, self._batch = store, machine, batch
         self._now_ms, self._actor = now_ms, actor
-        self._answers: dict[str, list[Event]] = {}
+        self._answers: dict[str, list[EventRecord]] = {}
         self.steps: list[Step] = []
 
     async def send_some(self, commands: Sequence[Sent]) -> None:

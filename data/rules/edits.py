@@ -1,4 +1,4 @@
-"""The common changes to a good rulebook, made in its text so that comments and layout stay."""
+"""The common changes to a valid rulebook, made in its text so that comments and layout stay."""
 
 import tomllib
 from collections.abc import Iterator
@@ -8,11 +8,8 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from ...engine.fields import Path
-from ...engine.rules import methods
-from ...engine.rules.lines import Lines
-from ...engine.rules.read import read_rules
-from ...engine.rules.rulebook import Method, QueueRules
+from ...engine.model import Method, QueueRules
+from ...engine.rules import KeyLines, Path, methods, read_rules
 from ..errors import UserError
 
 
@@ -38,7 +35,7 @@ def set_method(toml: str, queue: str, method: Method) -> str:
 
 
 def _comment_out_rules(toml: str, queue: str) -> str:
-    wanted, path, where = _data(toml), ("queues", queue, "assign"), Lines(toml.removeprefix("\ufeff"))
+    wanted, path, where = _data(toml), ("queues", queue, "assign"), KeyLines(toml.removeprefix("\ufeff"))
     rules = wanted["queues"][queue].pop("assign")
     paths: list[Path] = [path]
     for place, rule in enumerate(rules):
@@ -48,10 +45,10 @@ def _comment_out_rules(toml: str, queue: str) -> str:
     for start, end in list(_statements(lines)):
         if start in starts:
             lines[start:end] = [f"# {line}" for line in lines[start:end]]
-    if _says(edited := "\n".join(lines), wanted):
+    if _parses_to(edited := "\n".join(lines), wanted):
         return edited
     # The rules share their line with the rest of the queue.
-    kept = "".join(f"# {line}\n" for line in _written(queue, rules))
+    kept = "".join(f"# {line}\n" for line in _assign_lines(queue, rules))
     return f"{_set(toml, path[:2], 'assign', None).rstrip()}\n\n{kept}"
 
 
@@ -63,14 +60,14 @@ def _add_rule(toml: str, queue: QueueRules) -> str:
     }
     wanted, lines = _data(toml), toml.split("\n")
     wanted["queues"][queue.name]["assign"] = [rule]
-    place = Lines(toml.removeprefix("\ufeff")).of(("queues", queue.name, "method")) or 0
+    place = KeyLines(toml.removeprefix("\ufeff")).of(("queues", queue.name, "method")) or 0
     for start, end in _statements(lines):
         if start >= place and lines[start].lstrip().startswith("["):
             break
         place = max(place, end)
     ending = "\r" if "\r\n" in toml else ""
-    lines[place:place] = [line + ending for line in ("", *_written(queue.name, [rule]))]
-    if _says(edited := "\n".join(lines), wanted):
+    lines[place:place] = [line + ending for line in ("", *_assign_lines(queue.name, [rule]))]
+    if _parses_to(edited := "\n".join(lines), wanted):
         return edited
     inline = tomlkit.inline_table()
     inline.update(rule)
@@ -79,7 +76,7 @@ def _add_rule(toml: str, queue: QueueRules) -> str:
     return _set(toml, ("queues", queue.name), "assign", array)
 
 
-def _written(queue: str, rules: list[dict[str, Any]]) -> list[str]:
+def _assign_lines(queue: str, rules: list[dict[str, Any]]) -> list[str]:
     def value(given: Any) -> Any:
         quoted = isinstance(given, str) and '"' in given and "'" not in given and given.isprintable()
         return tomlkit.string(given, literal=True) if quoted else given
@@ -111,7 +108,7 @@ def _set(toml: str, path: tuple[str, ...], key: str, value: Any) -> str:
                 del table[key]
             else:
                 table[key] = value
-        if _says(edited := tomlkit.dumps(document), wanted):
+        if _parses_to(edited := tomlkit.dumps(document), wanted):
             return edited
     raise UserError(f"{'.'.join(path)} is laid out in a way that a picker cannot change. Use the editor.")
 
@@ -120,7 +117,7 @@ def _data(toml: str) -> dict[str, Any]:
     return tomllib.loads(toml.removeprefix("\ufeff"))
 
 
-def _says(toml: str, wanted: dict[str, Any]) -> bool:
+def _parses_to(toml: str, wanted: dict[str, Any]) -> bool:
     with suppress(tomllib.TOMLDecodeError):
         return _data(toml) == wanted
     return False

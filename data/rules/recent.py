@@ -1,17 +1,15 @@
 """A draft against the rules in force, on the floor's own recent traffic and with the agents who really worked."""
 
 import asyncio
-from contextlib import aclosing
+from functools import partial
 from typing import NamedTuple
 
-from ...engine.rules.read import read_rules
-from ...engine.simulation.intervals import BLOCK_ITEMS, FEWEST_BLOCKS
-from ...engine.simulation.replay import Replay
-from ...engine.times import DAY_MS
-from ...engine.wording import count, quote
+from ...engine.model import DAY_MS, count, quote
+from ...engine.rules import read_rules
+from ...engine.simulation import BLOCK_ITEMS, FEWEST_BLOCKS, Replay
 from ..errors import UserError
 from ..importers.traffic.floor import floor_traffic
-from ..importers.traffic.log import FloorTraffic, fitted
+from ..importers.traffic.log import FloorTraffic, staff_under
 from ..scorers import SCORERS
 from ..store.store import Store
 
@@ -40,18 +38,12 @@ def recent_sides(location: str, now_ms: int, in_force: str, draft: str) -> Sides
         raise UserError("Too little history: no item has been finished, so nothing says how long the work takes.")
     if lacking := sorted({contact.queue or "" for contact in contacts} - set(after.queues)):
         raise UserError(f"The draft has no queue {quote(lacking[0])}, so that queue's items have nowhere to go.")
-    return Sides(
-        *(
-            Replay(
-                contacts=contacts, rules=rules.toml, queue=contacts[0].queue or "", staff=fitted(traffic.staff, rules)
-            )
-            for rules in (before, after)
-        )
-    )
+    shared = partial(Replay, contacts=contacts, queue=contacts[0].queue or "")
+    return Sides(*(shared(rules=each.toml, staff=staff_under(traffic.staff, each)) for each in (before, after)))
 
 
 async def _recent(location: str, now_ms: int) -> FloorTraffic:
-    async with aclosing(await Store.open(location, read_only=True)) as store:
+    async with await Store.open(location, read_only=True) as store:
         traffic = await floor_traffic(store, since_ms=max(now_ms - DAY_MS, 0))
         if len(traffic.contacts) >= _PLENTY_OF_ITEMS:
             return traffic

@@ -4,11 +4,10 @@ import asyncio
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ...engine.preview import Preview, preview
-from ...engine.rules.lint import warnings
-from ...engine.rules.problems import Problem, RulebookError
-from ...engine.rules.read import read_rules
-from ...engine.state import State
+from ...engine import Problem, RulebookError
+from ...engine.model import State
+from ...engine.queries import Preview, preview
+from ...engine.rules import read_rules, warnings
 from ..scorers import SCORERS
 from ..worker import in_process
 

@@ -7,13 +7,20 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from ...engine.rules.rulebook import Rulebook
-from ...engine.simulation.calibrate import Calibration, Guess
-from ...engine.simulation.compare import Cell, Comparison, Played, cells_of, compare, tally_run
-from ...engine.simulation.intervals import cut
-from ...engine.simulation.replay import Replay, play
-from ...engine.tally import Tally
-from ...engine.times import to_datetime
+from ...engine.model import Rulebook, Tally, to_datetime
+from ...engine.simulation import (
+    Calibration,
+    Cell,
+    Comparison,
+    Guess,
+    Played,
+    Replay,
+    cells_of,
+    compare,
+    cut,
+    play,
+    tally_run,
+)
 from ..scorers import SCORERS
 from ..worker import in_processes
 
@@ -29,7 +36,7 @@ async def compare_aside(
     spare_the_floor: bool = False,
     progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Comparison:
-    """Cancelling ends every process. Both sides are held to `judge`'s targets, since a laxer one speeds nobody up."""
+    """Cancelling ends every process. Both sides are measured by `judge`'s targets, or a laxer target would win."""
     offset = to_datetime(a.contacts[0].arrival_ms, judge.zone).utcoffset() or timedelta()
     blocks = await asyncio.to_thread(cut, a.contacts, offset // timedelta(milliseconds=1))
     cell_of = await asyncio.to_thread(cells_of, a, blocks)

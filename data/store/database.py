@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 from importlib.util import find_spec
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from msgspec import MsgspecError
 from sqlalchemy import Connection
@@ -50,6 +50,12 @@ class Database:
 
     async def aclose(self) -> None:
         await self.backend.close(self._connection)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.aclose()
 
     @asynccontextmanager
     async def transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from msgspec import Struct, convert
 from sqlalchemy import Connection, inspect, select
 
-from ...engine.state import Header
+from ...engine.model import Header
 from ..errors import FloorError
 from .columns import Row
 from .records import header_row

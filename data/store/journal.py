@@ -3,28 +3,37 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from msgspec.json import Decoder
 from sqlalchemy import Connection, Select, and_, select
 
-from ...engine.apply import NOTICES, named
-from ...engine.commands import Envelope
-from ...engine.state import Event
-from ...engine.times import parse_time
-from .columns import Row, Write, to_json
+from ...engine.model import Envelope, EventRecord, event_json, events, read_event
+from .columns import Row, Write
 from .head import Head
 from .minutes import Minutes
 from .tables import COMMANDS, EVENTS, FLOOR, RULEBOOKS
 
 _KEYS_A_QUERY = 500
 _ADD_COMMANDS, _ADD_EVENTS, _ADD_RULEBOOKS = COMMANDS.insert(), EVENTS.insert(), RULEBOOKS.insert()
-_decode_event = Decoder(Event).decode
 
 
 class Entry(NamedTuple):
     seq: int
-    event: Event
+    event: EventRecord
     actor: str | None
     """Who sent the command that led to it. None for the clock's events."""
+
+
+def event_columns(event: EventRecord) -> Row:
+    """The columns that repeat fields of its JSON, for queries. They go by the field's name, whatever the event."""
+    return {
+        "at_ms": event.at_ms,
+        "event": event.kind,
+        "item": getattr(event, "item", None),
+        "serial": getattr(event, "serial", None),
+        "agent": getattr(event, "agent", None),
+        "queue": getattr(event, "queue", None),
+        "from_agent": getattr(event, "previous", None),
+        "from_queue": getattr(event, "from_queue", None),
+    }
 
 
 class Batch:
@@ -44,11 +53,11 @@ class Batch:
     def __bool__(self) -> bool:
         return bool(self._commands or self._events)
 
-    def add_timers(self, events: Sequence[Event]) -> None:
-        self._add_events(events, None, None, by_clock=True)
+    def add_timers(self, due: Sequence[EventRecord]) -> None:
+        self._add_events(due, None, None, by_clock=True)
 
     def add_command(
-        self, sent: Envelope, actor: str | None, at_ms: int, due: Sequence[Event], own: Sequence[Event]
+        self, sent: Envelope, actor: str | None, at_ms: int, due: Sequence[EventRecord], own: Sequence[EventRecord]
     ) -> None:
         self.last_command += 1
         self._add_events(due, self.last_command, None, by_clock=True)
@@ -66,37 +75,23 @@ class Batch:
         )
         self._add_events(own, self.last_command, actor, by_clock=False)
 
-    def _add_events(self, events: Sequence[Event], command: int | None, actor: str | None, *, by_clock: bool) -> None:
-        for event in events:
+    def _add_events(self, new: Sequence[EventRecord], command: int | None, actor: str | None, by_clock: bool) -> None:
+        for event in new:
             seq = self.last_event = self.last_event + 1
-            at_ms = parse_time(event["at"])
+            row = event_columns(event)
+            row.update(seq=seq, command=command, by_clock=by_clock, body=event_json(event).decode())
+            self._events.append(row)
             self.entries.append(Entry(seq, event, actor))
-            self.minutes.follow(event, at_ms)
-            self._events.append(
-                {
-                    "seq": seq,
-                    "command": command,
-                    "by_clock": by_clock,
-                    "at_ms": at_ms,
-                    "event": event["event"],
-                    "item": event.get("item"),
-                    "serial": event.get("serial"),
-                    "agent": event.get("agent"),
-                    "queue": event.get("queue"),
-                    "from_agent": event.get("previous"),
-                    "from_queue": event.get("from_queue"),
-                    "body": to_json(event),
-                }
-            )
-            item, agents, queues = named(event)
+            self.minutes.follow(event, at_ms := row["at_ms"])
+            item, agents, queues = event.changes()
             if item is not None:
                 self.changed["items"].add(item)
             self.changed["agents"].update(agents)
             self.changed["queues"].update(queues)
-            if event["event"] == "clock_set":
+            if type(event) is events.ClockSet:
                 self.clock_set_ms = at_ms
-            elif event["event"] == "rules_set":
-                version, toml = event["version"], event["toml"]
+            elif type(event) is events.RulesSet:
+                version, toml = event.version, event.toml
                 self._rulebooks.append({"version": version, "event": seq, "at_ms": at_ms, "actor": actor, "toml": toml})
 
     def writes(self) -> list[Write]:
@@ -107,28 +102,28 @@ class Batch:
         ]
 
 
-def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, list[Event]]:
+def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, list[EventRecord]]:
     """For each of the keys that has been sent before, its command's own events."""
     wanted, first = list(keys), COMMANDS.c.first_event
     own = and_(EVENTS.c.seq >= first, EVENTS.c.seq < first + COMMANDS.c.event_count)
     query = select(COMMANDS.c.key, EVENTS.c.body).outerjoin_from(COMMANDS, EVENTS, own).order_by(EVENTS.c.seq)
-    answers: dict[str, list[Event]] = {}
+    answers: dict[str, list[EventRecord]] = {}
     for start in range(0, len(wanted), _KEYS_A_QUERY):
         for key, body in connection.execute(query.where(COMMANDS.c.key.in_(wanted[start : start + _KEYS_A_QUERY]))):
-            events = answers.setdefault(key, [])
+            answer = answers.setdefault(key, [])
             if body is not None:
-                events.append(_decode_event(body))
+                answer.append(read_event(body))
     return answers
 
 
 _ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
     EVENTS, COMMANDS, and_(COMMANDS.c.seq == EVENTS.c.command, ~EVENTS.c.by_clock)
 )
-_CHANGES = _ENTRIES.where(EVENTS.c.event.not_in(sorted(NOTICES)))
+_CHANGES = _ENTRIES.where(EVENTS.c.event.not_in(sorted(events.NOTICES)))
 
 
 def _entries(connection: Connection, query: Select[Any, Any, Any]) -> list[Entry]:
-    return [Entry(seq, _decode_event(body), actor) for seq, body, actor in connection.execute(query)]
+    return [Entry(seq, read_event(body), actor) for seq, body, actor in connection.execute(query)]
 
 
 def last_event(connection: Connection) -> int:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Insert, case, func, select
 
-from ...engine.rules.rulebook import Rulebook
-from ...engine.state import Event, State
-from ...engine.tally import Tally
-from ...engine.times import MINUTE_MS
+from ...engine.model import MINUTE_MS, STATE_AFTER, STATES_BEFORE, EventRecord, Rulebook, State, Tally, events
 from .backend import Backend
 from .columns import Row
 from .tables import MINUTES
 
-_JOINS_LINE = frozenset({"item_added", "declined", "withdrawn", "requeued", "reopened", "transferred"})
-_MOVES_LINE = _JOINS_LINE | {"offered", "assigned", "closed"}
+# For each event that can take an item into or out of a line, whether the item waits after it.
+_WAITS_AFTER = {
+    event: after == "waiting"
+    for event, after in STATE_AFTER.items()
+    if after and "waiting" in (after, *STATES_BEFORE[event])
+}
 _TALLIED = ("answered", "within_target", "abandoned", "wait_ms", "by_bots")
 SUMMED = ("added", *_TALLIED)
 
@@ -32,24 +33,24 @@ class Minutes:
         self._rows: dict[tuple[str, int], Row] = {}
         self._learn_channels()
 
-    def follow(self, event: Event, at_ms: int) -> None:
-        if (name := event["event"]) == "rules_set":
+    def follow(self, event: EventRecord, at_ms: int) -> None:
+        if type(event) is events.RulesSet:
             self._learn_channels()
-        elif name == "clock_set":
+        elif type(event) is events.ClockSet:
             self._start_again(at_ms)
-        elif name in _MOVES_LINE:
-            queue = event["queue"]
-            if (left := self._waits_in.pop(event["item"], None)) is not None:
+        elif isinstance(event, events.ItemEvent) and (waits := _WAITS_AFTER.get(type(event))) is not None:
+            queue = event.queue
+            if (left := self._waits_in.pop(event.item, None)) is not None:
                 self._waiting[left] -= 1
                 if left != queue:
                     self._row(left, at_ms)
-            if name in _JOINS_LINE:
-                self._waits_in[event["item"]] = queue
+            if waits:
+                self._waits_in[event.item] = queue
                 self._waiting[queue] += 1
             row = self._row(queue, at_ms)
-            if name == "item_added":
+            if type(event) is events.ItemAdded:
                 row["added"] += 1
-            elif (tally := Tally.of_event(event)) is not None:
+            elif (tally := event.tally()) is not None:
                 for figure in _TALLIED:
                     row[figure] += getattr(tally, figure)
                 row["max_wait_ms"] = max(row["max_wait_ms"], tally.max_wait_ms)

@@ -84,7 +84,7 @@ class PostgresBackend(Backend):
         await connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
 
     async def begin_write(self, connection: AsyncConnection) -> None:
-        # At a stricter level, the moment would be fixed before the lock is ours, and hide its last holder's commit.
+        # A stricter level would take its snapshot before we have the lock, and so miss the last holder's commit.
         await connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
         # The notice goes out with the commit, and only then.
         await _server(connection).execute(
@@ -94,7 +94,7 @@ class PostgresBackend(Backend):
         )
 
     async def changed(self, connection: AsyncConnection) -> bool:
-        # Silence may also mean a lost server. Its answer to an empty query comes after every notice that it owes us.
+        # An empty query shows that the server is there, and its answer comes after any notices still on their way.
         try:
             async with asyncio.timeout(_ANSWER_TIMEOUT_S):
                 await _server(connection).execute("SELECT")

@@ -4,12 +4,11 @@ So the floor is sound after every commit, and a prune that was cut short is fini
 """
 
 import asyncio
-from contextlib import aclosing
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Table, func, or_, select, tuple_
 
-from ...engine.state import State
+from ...engine.model import State
 from ..errors import FloorError
 from .columns import Row
 from .head import Head
@@ -33,7 +32,7 @@ class Pruned(NamedTuple):
 
 async def prune(location: str, before_ms: int) -> Pruned:
     """The floor may be running. What happened at `before_ms` or later stays."""
-    async with aclosing(await Store.open(location)) as store:
+    async with await Store.open(location) as store:
         if problems := (await verify(location)).problems:  # Pruning would destroy the evidence.
             raise FloorError(f"{store.location} is damaged, so nothing was pruned: {problems[0]}")
         async with store.reading():

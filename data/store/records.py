@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from msgspec import UNSET, convert
+from msgspec import UNSET, Struct, convert
 from msgspec.json import Decoder, decode
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, literal, select
 
-from ...engine.state import Agent, Header, Item, Queue, State
+from ...engine.model import Agent, Cost, Header, Hold, Item, Queue, State
 from .backend import Backend
 from .columns import Row, Write, to_json
 from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
@@ -30,7 +30,33 @@ def agent_row(agent: Agent) -> Row:
     }
 
 
+class _StoredHold(Struct, gc=False):
+    """Format 1 gives an item one hold at most, as these fields of its body. An offer's `why` is the item's there."""
+
+    hold: Cost | None = None
+    offer: int | None = None
+    due_ms: int | None = None
+
+
+_ITEM_FIELDS = list(Item.__struct_fields__)
+_HOLDS_AT = _ITEM_FIELDS.index("holds")
+_EMPTY_ITEM_BODY = dict.fromkeys([*_ITEM_FIELDS[:_HOLDS_AT], *_StoredHold.__struct_fields__, *_ITEM_FIELDS[_HOLDS_AT:]])
+_decode_item, _decode_hold = Decoder(Item).decode, Decoder(_StoredHold).decode
+
+
+def item_from(body: str) -> Item:
+    item = _decode_item(body)
+    if item.state in ("waiting", "parked") or (stored := _decode_hold(body)).hold is None:
+        return item
+    why, kept = (item.why, None) if item.state == "offered" else (None, item.why)
+    hold = Hold(item.id, item.agent or "", item.state, stored.hold, stored.due_ms, stored.offer, why)
+    return replace(item, holds=(hold,), why=kept)
+
+
 def item_row(item: Item) -> Row:
+    body: Row = _EMPTY_ITEM_BODY | asdict(item)
+    for hold in body.pop("holds"):
+        body.update(hold=hold.cost, offer=hold.offer, due_ms=hold.due_ms, why=hold.why or item.why)
     return {
         "id": item.id,
         "serial": item.serial,
@@ -39,9 +65,9 @@ def item_row(item: Item) -> Row:
         "since_ms": item.since_ms,
         "queued_ms": item.queued_ms,
         "agent": item.agent,
-        "due_ms": item.due_ms,
+        "due_ms": body["due_ms"],
         "exhausted_ms": item.exhausted_ms,
-        "body": to_json(item),
+        "body": to_json(body),
     }
 
 
@@ -58,8 +84,10 @@ class StateTable(NamedTuple):
     """A table, and the dictionary of the state that has the same name."""
 
     table: Table
-    kind: type[Any]
     to_row: Callable[[Any], Row]
+    from_body: Callable[[str], Any]
+    shapes: tuple[type[Struct], ...]
+    """Between them, these have every field of a body."""
 
     def records(self, state: State) -> Mapping[str, Any]:
         records: Mapping[str, Any] = getattr(state, self.table.name)
@@ -70,9 +98,9 @@ class StateTable(NamedTuple):
 
 
 STATE_TABLES = (
-    StateTable(AGENTS, Agent, agent_row),
-    StateTable(ITEMS, Item, item_row),
-    StateTable(QUEUES, Queue, queue_row),
+    StateTable(AGENTS, agent_row, Decoder(Agent).decode, (Agent,)),
+    StateTable(ITEMS, item_row, item_from, (Item, _StoredHold)),
+    StateTable(QUEUES, queue_row, Decoder(Queue).decode, (Queue,)),
 )
 
 
@@ -105,7 +133,7 @@ def checkpoint_due(state: State, events_since: int) -> bool:
 def save_checkpoint(connection: Connection, header: Header, event: int) -> None:
     """Copy the state tables, which must stand as they did after that event."""
     connection.execute(CHECKPOINTS.insert(), {"event": event, "at_ms": header.clock_ms, **header_row(header)})
-    for table, _, _ in STATE_TABLES:
+    for table, *_ in STATE_TABLES:
         rows = select(literal(event, BigInteger), literal(table.name), table.c.id, table.c.body)
         connection.execute(CHECKPOINT_RECORDS.insert().from_select(["checkpoint", "source", "id", "body"], rows))
 
@@ -126,5 +154,5 @@ def _restore(connection: Connection, header_json: str, bodies: Callable[[Table],
     header = convert({**decode(header_json, type=dict), "rules_toml": ""}, Header)
     toml = select(RULEBOOKS.c.toml).where(RULEBOOKS.c.version == header.rules_version)
     header.rules_toml = connection.execute(toml).scalar_one()
-    records = (map(Decoder(kind).decode, connection.scalars(bodies(table)).all()) for table, kind, _ in STATE_TABLES)
+    records = (map(part.from_body, connection.scalars(bodies(part.table)).all()) for part in STATE_TABLES)
     return State.restore(header, *records)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.json import decode
 from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, select
 
-from ...engine.state import Event
+from ...engine.model import EventRecord, events, read_event
 from .columns import Words, to_json
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
 from .timeline import last_event_at
@@ -22,8 +22,9 @@ _SENDERS_OWN = and_(
     ~EVENTS.c.by_clock,
     EVENTS.c.event.not_in(_BY_ENGINE),
 )
+_NAMES = [EVENTS.c[name] for name in ("item", "serial", "agent", "queue", "from_agent", "from_queue")]
 _HAPPENINGS = (
-    select(EVENTS.c.seq, EVENTS.c.at_ms, EVENTS.c.body, COMMANDS.c.actor, COMMANDS.c.body)
+    select(EVENTS.c.seq, EVENTS.c.at_ms, EVENTS.c.body, COMMANDS.c.actor, COMMANDS.c.body.label("sent"), *_NAMES)
     .outerjoin_from(EVENTS, COMMANDS, _SENDERS_OWN)
     .where(_LISTED)
 )
@@ -49,10 +50,18 @@ class Search(NamedTuple):
 class Happening(NamedTuple):
     seq: int
     at_ms: int
-    event: Event
-    """A refusal is given the `do`, `item`, `serial`, `agent` and `queue` of its command."""
+    event: EventRecord
     actor: str | None
     note: str | None
+    item: str | None
+    """This and the next five are what the event names. For a refusal, they are what its command named."""
+    serial: int | None
+    agent: str | None
+    queue: str | None
+    from_agent: str | None
+    from_queue: str | None
+    do: str | None = None
+    """The command that was refused."""
     shared_id: bool = False
     """Another item has used this one's id."""
 
@@ -100,16 +109,15 @@ def _queries(search: Search) -> Iterator[list[ColumnElement[bool]]]:
     yield [EVENTS.c.event == "refused", *(COMMANDS.c.body.contains(to_json(name), autoescape=True) for name in names)]
 
 
-def _fits(happening: Happening, search: Search) -> bool:
-    event = happening.event
-    queues = {event[key] for key in ("queue", "from_queue") if key in event}
+def _fits(one: Happening, search: Search) -> bool:
+    queues = {one.queue, one.from_queue} - {None}
     return (
-        search.item in (None, event.get("item"))
-        and search.serial in (None, event.get("serial"))
-        and search.agent in (None, event.get("agent"), event.get("previous"))
+        search.item in (None, one.item)
+        and search.serial in (None, one.serial)
+        and search.agent in (None, one.agent, one.from_agent)
         and search.queue in (None, *queues)
         and (search.only is None or not queues or not queues.isdisjoint(search.only))
-        and (happening.actor is not None or not (search.manual or search.actor))
+        and (one.actor is not None or not (search.manual or search.actor))
     )
 
 
@@ -119,42 +127,40 @@ def _newest(
     """There is one bound on each side, since SQLite seeks by only the first that it is given."""
     query = _HAPPENINGS.where(EVENTS.c.seq > after, *conditions).order_by(EVENTS.c.seq.desc()).limit(page)
     while rows := connection.execute(query if before is None else query.where(EVENTS.c.seq < before)).all():
-        yield from (_happening(connection, *row) for row in rows)
+        yield from (_happening(connection, row) for row in rows)
         if len(rows) < page:
             return
         before = rows[-1][0]
 
 
-def _happening(
-    connection: Connection, seq: int, at_ms: int, body: str, actor: str | None, sent: str | None
-) -> Happening:
-    event, command = decode(body, type=Event), decode(sent or "{}")
-    if event.get("by") == "auto":
-        return Happening(seq, at_ms, event, None, None)
+def _happening(connection: Connection, row: Any) -> Happening:
+    event, command = read_event(row.body), decode(row.sent or "{}")
     texts = {key: text for key, text in command.items() if isinstance(text, str)} if isinstance(command, dict) else {}
-    if event["event"] == "refused":
-        event.update((key, texts[key]) for key in ("do", "item", "agent", "queue") if key in texts)
-        if "item" in event:
-            event.update(_item_meant(connection, event, command.get("expect"), seq))
-    return Happening(seq, at_ms, event, actor, texts.get("note"))
+    one = Happening(row.seq, row.at_ms, event, row.actor, texts.get("note"), *row[-len(_NAMES) :])
+    match event:
+        case events.Assigned(by="auto"):
+            return one._replace(actor=None, note=None)
+        case events.Refused():
+            named = texts.get
+            one = one._replace(do=named("do"), item=named("item"), agent=named("agent"), queue=named("queue"))
+            return one if one.item is None else _with_item_meant(connection, one, command.get("expect"))
+    return one
 
 
-def _item_meant(connection: Connection, refusal: Event, expect: object, seq: int) -> Event:
-    """Which item a refused command meant: the one that its sender saw, or else the last to have had that id."""
-    earlier = select(EVENTS.c.serial, EVENTS.c.queue).where(EVENTS.c.item == refusal["item"], EVENTS.c.seq < seq)
-    last = connection.execute(earlier.order_by(EVENTS.c.seq.desc()).limit(1)).first()
-    if last is None:
-        return {}
+def _with_item_meant(connection: Connection, refusal: Happening, expect: object) -> Happening:
+    """A refused command meant the item that its sender saw, or else the last to have had that id."""
+    earlier = select(EVENTS.c.serial, EVENTS.c.queue).where(EVENTS.c.item == refusal.item, EVENTS.c.seq < refusal.seq)
+    if (last := connection.execute(earlier.order_by(EVENTS.c.seq.desc()).limit(1)).first()) is None:
+        return refusal
     seen = expect.get("serial") if isinstance(expect, dict) else None
-    meant = {"serial": seen if isinstance(seen, int) else last.serial, "from_queue": last.queue}
-    return {key: value for key, value in meant.items() if value is not None}
+    return refusal._replace(serial=seen if isinstance(seen, int) else last.serial, from_queue=last.queue)
 
 
 def _mark_shared(connection: Connection, page: Sequence[Happening]) -> list[Happening]:
     serial = EVENTS.c.serial
-    named = select(EVENTS.c.item).where(EVENTS.c.item.in_({one.event["item"] for one in page if "item" in one.event}))
+    named = select(EVENTS.c.item).where(EVENTS.c.item.in_({one.item for one in page} - {None}))
     shared = set(connection.scalars(named.group_by(EVENTS.c.item).having(func.min(serial) < func.max(serial))))
-    return [one._replace(shared_id=one.event.get("item") in shared) for one in page]
+    return [one._replace(shared_id=one.item in shared) for one in page]
 
 
 def step_from(connection: Connection, seq: int, steps: int) -> int | None:

@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import closing, suppress
+from contextlib import aclosing, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ from .sqlite_rows import DirectRead, DirectWrite
 
 APPLICATION_ID = int.from_bytes(b"FLWK")
 LOCK_TIMEOUT_S = 10.0
-# SQLite's own waiting backs off to a tenth of a second, and so never finds the gaps that a bulk writer leaves.
+# SQLite's own busy timeout retries only every tenth of a second, and so misses a bulk writer's short pauses.
 _LOCK_RETRY_S = 0.001
 # Every commit touches the same few index pages, so the longer the log, the fewer times each is copied out of it.
 _LOG_PAGES = 4000
@@ -67,16 +67,13 @@ class SqliteBackend(Backend):
         os.close(handle)
         draft = Path(name)
         try:
-            connection = await _connect(draft)
-            try:
+            async with aclosing(await _connect(draft)) as connection:
                 await connection.exec_driver_sql("PRAGMA synchronous = FULL")
                 await connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
                 await self.begin_write(connection)
                 await fill(connection)
                 await connection.commit()
                 await connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-            finally:
-                await connection.close()
             _publish(draft, self._path)
         except FileExistsError as error:
             raise self._taken() from error

@@ -1,14 +1,14 @@
 """A stored floor of this release's format: making one, opening it, reading its state and saving a commit."""
 
 from collections.abc import AsyncIterator, Iterable
-from contextlib import aclosing, asynccontextmanager
+from contextlib import asynccontextmanager
 from typing import Self
 
 from sqlalchemy import Connection, Table
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from ...engine.apply import apply
-from ...engine.state import Header, State
+from ...engine.machine import apply
+from ...engine.model import Header, State
 from ..errors import FloorError
 from . import journal, records
 from .backend import Backend
@@ -144,7 +144,7 @@ async def copy_floor(source: str, target: str) -> int:
 
     The source may be in use, and nobody there is held up.
     """
-    async with aclosing(await Store.open(source, read_only=True)) as store, store.reading() as head:
+    async with await Store.open(source, read_only=True) as store, store.reading() as head:
         await store.state(head)  # So that a floor which cannot be opened is refused before it is copied.
         await copy_tables(store, target, _make_tables)
     return head.last_event

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from msgspec.json import decode
 from sqlalchemy import Connection, func, select
 
-from ...engine.state import Event
-from ...engine.times import parse_time
+from ...engine.model import events, parse_time
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
 
 # The commit of a reset ends with a checkpoint, so they are found without reading the journal through.
@@ -24,17 +23,17 @@ _RESETS = (
 class Reset(NamedTuple):
     seq: int
     at_ms: int
-    event: Event
+    event: events.ClockSet
 
     @property
     def back_ms(self) -> int:
-        return parse_time(self.event["was"]) - self.at_ms
+        return parse_time(self.event.was) - self.at_ms
 
 
 def resets_after(connection: Connection, seq: int = 0) -> list[Reset]:
     """Oldest first."""
     rows = connection.execute(_RESETS)
-    return [Reset(row.seq, row.at_ms, decode(row.body, type=Event)) for row in rows if row.seq > seq]
+    return [Reset(row.seq, row.at_ms, decode(row.body, type=events.ClockSet)) for row in rows if row.seq > seq]
 
 
 def true_ms(at_ms: int, resets: Sequence[Reset]) -> int:

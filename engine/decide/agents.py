@@ -1,58 +1,107 @@
 """Commands about agents."""
 
-from typing import Any
+from typing import Any, Literal
 
-from ..commands import Refusal
-from ..commands.models import AddAgent, AgentFields, RemoveAgent, SetPresence, UpdateAgent
-from ..core import Core
-from ..wording import quote, suggest
-from . import holding
+from pydantic import Field
+
+from ..model import Command, Refusal, events, merged, quote, suggest
+from ..model.fields import Count, Id, Label, PresenceName, Text
+from ..model.parts import Attributes, Schedule, Skills
+from ..routing import holding
+from ..routing.floor import IndexedFloor
+from .commands import command
 
 
-def add(core: Core, command: AddAgent) -> None:
-    fields = _fields(core, command, {})
-    if command.agent in core.state.agents:
+class AgentCommand(Command):
+    agent: Id
+
+
+class AgentFields(AgentCommand):
+    name: Label | None = None
+    """By default its id."""
+    queues: list[Id] = Field(default_factory=list)
+    capacity: Count = 1
+    profiles: dict[Id, Count] = Field(default_factory=dict)
+    """Its own number of slots, by profile."""
+    skills: Skills = Field(default_factory=dict)
+    attrs: Attributes = Field(default_factory=dict)
+    bot: bool = False
+    schedule: Schedule | None = None
+
+
+class AddAgent(AgentFields):
+    """Add an agent."""
+
+    do: Literal["add_agent"]
+    presence: PresenceName = "available"
+
+
+@command()
+def add_agent(floor: IndexedFloor, command: AddAgent) -> None:
+    fields = _fields(floor, command, {})
+    if command.agent in floor.state.agents:
         raise Refusal("duplicate", f"there is already an agent {quote(command.agent)}")
-    core.emit("agent_added", agent=command.agent, **fields, presence=command.presence)
+    floor.emit(events.AgentAdded(floor.at, command.agent, **fields, presence=command.presence))
 
 
-def update(core: Core, command: UpdateAgent) -> None:
-    agent = core.agent(command.agent)
+class UpdateAgent(AgentFields):
+    """Change the fields that are given. `attrs` merge by top-level name, where null deletes; the others replace."""
+
+    do: Literal["update_agent"]
+
+
+@command(cycle="eager")
+def update_agent(floor: IndexedFloor, command: UpdateAgent) -> bool:
+    agent = floor.agent(command.agent)
     given = command.model_fields_set
-    fields = {name: value for name, value in _fields(core, command, agent.attrs).items() if name in given}
-    for item in core.state.held_by(agent):
-        if item.queue not in fields.get("queues", agent.turns):
-            holding.withdraw(core, item, "left_queue")
-    core.emit("agent_updated", agent=agent.id, **fields)
+    fields = {name: value for name, value in _fields(floor, command, agent.attrs).items() if name in given}
+    for hold in floor.state.holds_of(agent):
+        if floor.state.items[hold.item].queue not in fields.get("queues", agent.turns):
+            holding.withdraw(floor, hold, "left_queue")
+    floor.emit(events.AgentUpdated(floor.at, agent.id, **fields))
+    return any(queue not in agent.turns for queue in command.queues)
 
 
-def remove(core: Core, command: RemoveAgent) -> None:
-    agent = core.agent(command.agent)
-    for item in core.state.held_by(agent):
-        if item.state == "offered":
-            holding.withdraw(core, item, "agent_removed")
-        elif item.state == "assigned":
-            core.emit_for(item, "requeued", agent=agent.id)
+class RemoveAgent(AgentCommand):
+    """Remove an agent: its offers are withdrawn, its assigned items wait again, and its wrapping items close."""
+
+    do: Literal["remove_agent"]
+
+
+@command()
+def remove_agent(floor: IndexedFloor, command: RemoveAgent) -> None:
+    agent = floor.agent(command.agent)
+    for hold in floor.state.holds_of(agent):
+        item = floor.state.items[hold.item]
+        if hold.state == "offered":
+            holding.withdraw(floor, hold, "agent_removed")
+        elif hold.state == "assigned":
+            floor.emit(events.Requeued(*floor.about(item), agent.id))
         else:
-            holding.close(core, item, "completed")
-    core.emit("agent_removed", agent=agent.id)
+            holding.close(floor, item, "completed")
+    floor.emit(events.AgentRemoved(floor.at, agent.id))
 
 
-def set_presence(core: Core, command: SetPresence) -> None:
-    holding.change_presence(core, core.agent(command.agent), command.presence, command.reason)
+class SetPresence(AgentCommand):
+    """Set an agent's presence, withdrawing each offer whose workstream does not allow it."""
+
+    do: Literal["set_presence"]
+    presence: PresenceName
+    reason: Text | None = None
 
 
-def merged(attrs: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in (attrs | changes).items() if value is not None}
+@command(roles=("agent",))
+def set_presence(floor: IndexedFloor, command: SetPresence) -> None:
+    holding.change_presence(floor, floor.agent(command.agent), command.presence, command.reason)
 
 
-def _fields(core: Core, command: AgentFields, attrs: dict[str, Any]) -> dict[str, Any]:
+def _fields(floor: IndexedFloor, command: AgentFields, attrs: dict[str, Any]) -> dict[str, Any]:
     for profile in command.profiles:
-        if profile not in core.rules.profiles:
-            raise Refusal("unknown", f"there is no profile {quote(profile)}{suggest(profile, core.rules.profiles)}")
+        if profile not in floor.rules.profiles:
+            raise Refusal("unknown", f"there is no profile {quote(profile)}{suggest(profile, floor.rules.profiles)}")
     return {
         "name": command.name or command.agent,
-        "queues": [core.queue(name).name for name in dict.fromkeys(command.queues)],
+        "queues": [floor.queue(name).name for name in dict.fromkeys(command.queues)],
         "capacity": command.capacity,
         "profiles": command.profiles,
         "skills": command.skills,

@@ -1,188 +1,141 @@
-"""Commands about items."""
+"""Commands that bring an item in, change it, move it or take it out."""
 
-from typing import Any
+from typing import Any, Literal
 
-from msgspec.structs import replace
+from pydantic import Field
 
-from ..commands import Refusal
-from ..commands.models import (
-    AddItem,
-    Answer,
-    Assign,
-    Cancel,
-    Finish,
-    ItemCommand,
-    ItemFields,
-    Move,
-    Pick,
-    Transfer,
-    UpdateItem,
-)
-from ..core import Core
-from ..explain.clauses import lacking_capacity
-from ..state import Agent, Item, ItemState
-from ..times import format_time
-from ..wording import quote
-from . import holding
-from .agents import merged
-
-_OPEN: tuple[ItemState, ...] = ("waiting", "offered", "assigned", "wrapping", "parked")
-
-ALLOWED_IN: dict[str, tuple[ItemState, ...]] = {
-    "accept": ("offered",),
-    "reject": ("offered",),
-    "complete": ("assigned", "parked"),
-    "end_wrap_up": ("wrapping",),
-    "park": ("assigned",),
-    "reopen": ("parked",),
-    "transfer": ("waiting", "offered", "assigned"),
-    "assign": ("waiting", "offered", "assigned"),
-    "pick": ("waiting",),
-    "cancel": _OPEN,
-    "update_item": _OPEN,
-    "reset_declines": _OPEN,
-}
+from ..model import ALLOWED_IN, Command, Item, Refusal, events, format_time, merged, quote, state
+from ..model.fields import Count, Id
+from ..model.parts import Attributes, Expect, Selector, Skills, Time
+from ..routing import holding
+from ..routing.floor import IndexedFloor
+from .commands import command
 
 
-def add(core: Core, command: AddItem) -> None:
-    if command.queued_at is not None and command.queued_at > core.now_ms:
-        raise Refusal("invalid", f"queued_at: must not be after the present time, {format_time(core.now_ms)}")
-    queue = core.queue(command.queue)
-    if command.item in core.state.items:
+class ItemFields(Command):
+    item: Id
+    skills: Skills = Field(default_factory=dict)
+    attrs: Attributes = Field(default_factory=dict)
+    labels: Attributes = Field(default_factory=dict)
+    selectors: list[Selector] = Field(default_factory=list)
+
+
+class AddItem(ItemFields):
+    """Put an item in a queue."""
+
+    do: Literal["add_item"]
+    queue: Id
+    units: Count | None = None
+    """By default the workstream's."""
+    affinity: Id | None = None
+    """The agent whom it prefers."""
+    queued_at: Time | None = None
+    """When it began to wait, if that was earlier."""
+
+
+@command(roles=("feed",))
+def add_item(floor: IndexedFloor, command: AddItem) -> None:
+    if command.queued_at is not None and command.queued_at > floor.now_ms:
+        raise Refusal("invalid", f"queued_at: must not be after the present time, {floor.at}")
+    queue = floor.queue(command.queue)
+    if command.item in floor.state.items:
         raise Refusal("duplicate", f"there is already an open item {quote(command.item)}")
-    is_plain = not (command.skills or command.attrs or command.labels or command.selectors)
-    fields = {} if is_plain else {name: value for name, value in _fields(command, {}).items() if value}
-    if command.units is not None:
-        fields["units"] = command.units
-    if command.affinity is not None:
-        fields["affinity"] = command.affinity
-    if command.queued_at is not None:
-        fields["queued_at"] = format_time(command.queued_at)
-    core.emit("item_added", item=command.item, serial=core.state.header.last_serial + 1, queue=queue.name, **fields)
+    about = floor.at, command.item, floor.state.header.last_serial + 1, queue.name
+    queued_at = None if command.queued_at is None else format_time(command.queued_at)
+    fields = _fields(command, {})
+    floor.emit(events.ItemAdded(*about, **fields, units=command.units, affinity=command.affinity, queued_at=queued_at))
 
 
-def update(core: Core, command: UpdateItem) -> None:
-    item = _subject(core, command)
-    fields = _fields(command, item.attrs)
-    core.emit_for(item, "item_updated", **{name: fields[name] for name in fields if name in command.model_fields_set})
+class ItemCommand(Command):
+    item: Id
+    expect: Expect | None = None
 
 
-def accept(core: Core, command: Answer) -> None:
-    holding.assign(core, _offered(core, command), core.agent(command.agent), "offer")
+class UpdateItem(ItemFields, ItemCommand):
+    """Change the fields that are given, as `update_agent` does. An open offer stands."""
+
+    do: Literal["update_item"]
 
 
-def reject(core: Core, command: Answer) -> None:
-    holding.decline(core, _offered(core, command), "rejected")
+@command(roles=("feed",), cycle="eager")
+def update_item(floor: IndexedFloor, command: UpdateItem) -> None:
+    item = subject(floor, command)
+    given = {name: value for name, value in _fields(command, item.attrs).items() if name in command.model_fields_set}
+    floor.emit(events.ItemUpdated(*floor.about(item), **given))
 
 
-def complete(core: Core, command: Finish) -> None:
-    item = _own(core, command)
-    wrap_up_ms = core.rules.queues[item.queue].workstream.wrap_up_ms
-    if item.state == "assigned" and wrap_up_ms:
-        core.emit_for(item, "wrapping", agent=item.agent, until=format_time(core.now_ms + wrap_up_ms))
-    else:
-        holding.close(core, item, "completed")
+class Move(ItemCommand):
+    """End an item's wrap-up, make a parked item wait again, or forget who declined an item."""
+
+    do: Literal["end_wrap_up", "reopen", "reset_declines"]
 
 
-def end_wrap_up(core: Core, command: Move) -> None:
-    holding.close(core, _subject(core, command), "completed")
+@command("end_wrap_up", roles=("agent",))
+def end_wrap_up(floor: IndexedFloor, command: Move) -> None:
+    holding.close(floor, subject(floor, command), "completed")
 
 
-def cancel(core: Core, command: Cancel) -> None:
-    holding.close(core, holding.withdraw(core, _subject(core, command), "cancelled"), command.reason)
+@command("reopen", roles=("feed",))
+def reopen(floor: IndexedFloor, command: Move) -> None:
+    item = subject(floor, command)
+    returns = floor.rules.queues[item.queue].workstream.affinity
+    floor.emit(events.Reopened(*floor.about(item), item.agent if returns else None))
 
 
-def park(core: Core, command: Finish) -> None:
-    item = _own(core, command)
-    core.emit_for(item, "parked", agent=item.agent)
+@command("reset_declines", cycle="eager")
+def reset_declines(floor: IndexedFloor, command: Move) -> None:
+    floor.emit(events.DeclinesReset(*floor.about(subject(floor, command))))
 
 
-def reopen(core: Core, command: Move) -> None:
-    item = _subject(core, command)
-    returns = core.rules.queues[item.queue].workstream.affinity
-    core.emit_for(item, "reopened", **({"affinity": item.agent} if returns else {}))
+class Cancel(ItemCommand):
+    """Close an item at once, from any state."""
+
+    do: Literal["cancel"]
+    reason: Literal["abandoned", "removed"] = "abandoned"
 
 
-def transfer(core: Core, command: Transfer) -> None:
-    queue = core.queue(command.queue)
-    item = holding.withdraw(core, _subject(core, command), "transferred")
-    assignee = {"agent": item.agent} if item.state == "assigned" else {}
-    core.emit_for(item, "transferred", queue=queue.name, from_queue=item.queue, **assignee)
+@command(roles=("feed",))
+def cancel(floor: IndexedFloor, command: Cancel) -> None:
+    holding.close(floor, holding.withdraw_all(floor, subject(floor, command), "cancelled"), command.reason)
 
 
-def assign(core: Core, command: Assign) -> None:
-    agent, item = core.agent(command.agent), _subject(core, command)
-    if item.agent == agent.id:
-        if item.state == "assigned":
-            raise Refusal("conflict", f"{quote(item.id)} is already assigned to {quote(agent.id)}")
-        agent = replace(agent, load=agent.load.minus(item))
-    if not command.force and (problem := _cannot_take(core, item, agent)):
-        raise Refusal("conflict", problem, forcible=True)
-    holding.assign(core, holding.withdraw(core, item, "reassigned"), agent, "supervisor")
+class Transfer(ItemCommand):
+    """Make an item wait in a queue, freeing its holder."""
+
+    do: Literal["transfer"]
+    queue: Id
 
 
-def pick(core: Core, command: Pick) -> None:
-    agent, item = core.agent(command.agent), _subject(core, command)
-    if item.queue not in agent.turns:
-        raise Refusal("conflict", f"{quote(agent.id)} is not a member of the queue {quote(item.queue)}")
-    if problem := _cannot_take(core, item, agent):
-        raise Refusal("conflict", problem)
-    holding.assign(core, item, agent, "agent")
-
-
-def reset_declines(core: Core, command: Move) -> None:
-    core.emit_for(_subject(core, command), "declines_reset")
+@command(roles=("agent",))
+def transfer(floor: IndexedFloor, command: Transfer) -> None:
+    queue = floor.queue(command.queue)
+    item = holding.withdraw_all(floor, subject(floor, command), "transferred")
+    floor.emit(events.Transferred(floor.at, item.id, item.serial, queue.name, item.queue, item.agent))
 
 
 def _fields(command: ItemFields, attrs: dict[str, Any]) -> dict[str, Any]:
-    selectors = [
-        {"key": each.key, "op": each.op, "value": each.value}
-        | ({} if each.expires is None else {"expires": each.expires})
-        for each in command.selectors
-    ]
+    selectors = tuple([state.Selector(each.key, each.op, each.value, each.expires) for each in command.selectors])
     attrs = merged(attrs, command.attrs) if command.attrs else attrs
     return {"skills": command.skills, "attrs": attrs, "labels": command.labels, "selectors": selectors}
 
 
-def _subject(core: Core, command: ItemCommand) -> Item:
+def subject(floor: IndexedFloor, command: ItemCommand) -> Item:
     """The command's item, if it is as the sender saw it and in a state that allows the command."""
-    item, seen = core.item(command.item), command.expect
+    item, seen = floor.item(command.item), command.expect
     if seen is not None:
         changed = {name for name in seen.model_fields_set if getattr(seen, name) != getattr(item, name)}
         if "serial" in changed:
             raise Refusal("conflict", f"{quote(item.id)} has closed since you looked, and a new item has its id")
         if changed:
-            raise Refusal("conflict", f"{quote(item.id)} has changed since you looked: it is {_standing(item)}")
+            raise Refusal("conflict", f"{quote(item.id)} has changed since you looked: it is {standing(item)}")
     if item.state not in ALLOWED_IN[command.do]:
         needed = " or ".join(ALLOWED_IN[command.do])
-        raise Refusal("conflict", f"{quote(item.id)} is {_standing(item)}; to {command.do} it, it must be {needed}")
+        raise Refusal("conflict", f"{quote(item.id)} is {standing(item)}; to {command.do} it, it must be {needed}")
     return item
 
 
-def _own(core: Core, command: Answer | Finish) -> Item:
-    agent = None if command.agent is None else core.agent(command.agent)
-    item = _subject(core, command)
-    if agent is not None and agent.id != item.agent:
-        raise Refusal("conflict", f"{quote(item.id)} is {_standing(item)}, not {quote(agent.id)}")
-    return item
-
-
-def _offered(core: Core, command: Answer) -> Item:
-    item = _own(core, command)
-    if command.offer not in (None, item.offer):
-        raise Refusal("conflict", f"offer {command.offer} is over: the open offer of {quote(item.id)} is {item.offer}")
-    return item
-
-
-def _standing(item: Item) -> str:
+def standing(item: Item) -> str:
     if item.state == "waiting":
         return f"waiting in {quote(item.queue)}"
     link = {"wrapping": "with", "parked": "by"}.get(item.state, "to")
     return f"{item.state} {link} {quote(item.agent)}"
-
-
-def _cannot_take(core: Core, item: Item, agent: Agent) -> str | None:
-    if agent.presence == "offline":
-        return f"{quote(agent.id)} is offline"
-    lack = lacking_capacity(core.scene(item, agent))
-    return lack and f"{quote(agent.id)} has no capacity for {quote(item.id)}: {lack}"

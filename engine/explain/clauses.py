@@ -3,80 +3,78 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..rules import capacity, matching
-from ..rules.evaluate import evaluate
-from ..rules.scene import Scene
-from ..rules.tree import Expression
-from ..rules.values import look_up
-from ..times import format_time
-from ..wording import clip, count, quote
+from ..model import Expression, clip, count, format_time, quote
+from ..model.values import look_up
+from ..rules.language import capacity, matching
+from ..rules.language.evaluate import evaluate
+from ..rules.language.facts import Facts
+from ..rules.language.names import is_time, reads_skill
 
-_TIMES = ("queued_at", "entered_at", "available_since", "last_released_at")
 _CLAUSE_CHARS = 400
 
 
-def failure(clause: Expression, scene: Scene) -> str:
+def failure(clause: Expression, facts: Facts) -> str:
     """Such as `agent.country ("DE") == item.customer.country ("FR")`."""
     if clause.kind == "name" and clause.value in _IN_WORDS:
-        return clip(f"{clause.value}: {_IN_WORDS[clause.value](scene)}", _CLAUSE_CHARS)
-    return clip(" ".join(with_values(clause, scene).split()), _CLAUSE_CHARS)
+        return clip(f"{clause.value}: {_IN_WORDS[clause.value](facts)}", _CLAUSE_CHARS)
+    return clip(" ".join(with_values(clause, facts).split()), _CLAUSE_CHARS)
 
 
-def with_values(tree: Expression, scene: Scene) -> str:
+def with_values(tree: Expression, facts: Facts) -> str:
     """The expression as it was written, with the value of each name, attribute and skill beside it."""
     if tree.kind in ("name", "agent", "item"):
-        return f"{tree.text} ({_value(tree, scene)})"
+        return f"{tree.text} ({_value(tree, facts)})"
     text, done = "", 0
     for part in tree.parts:
         start = part.start - tree.start
-        text += tree.text[done:start] + with_values(part, scene)
+        text += tree.text[done:start] + with_values(part, facts)
         done = start + len(part.text)
     text += tree.text[done:]
-    if tree.kind == "call" and tree.value in ("skill", "has_skill"):
-        text += f" (level {matching.skill(scene, evaluate(tree.parts[0], scene)):g})"
+    if reads_skill(tree):
+        text += f" (level {matching.skill(facts, evaluate(tree.parts[0], facts)):g})"
     return text
 
 
-def lacking_capacity(scene: Scene) -> str | None:
-    if (found := capacity.obstacle(scene)) is None:
+def lacking_capacity(facts: Facts) -> str | None:
+    if (found := capacity.obstacle(facts)) is None:
         return None
-    (kind, profile), agent = found, scene.agent
+    (kind, profile), agent = found, facts.agent
     if kind == "units":
         return (
-            f"needs {count(scene.units, 'unit')}, and {agent.capacity - agent.load.units} of {agent.capacity} are free"
+            f"needs {count(facts.units, 'unit')}, and {agent.capacity - agent.load.units} of {agent.capacity} are free"
         )
     if kind == "call":
         return "already on a call"
-    used, most = capacity.slots(scene, profile)
-    today = " today" if scene.rules.profiles[profile].daily else ""
+    used, most = capacity.slots(facts, profile)
+    today = " today" if facts.rules.profiles[profile].daily else ""
     blocks = ", which blocks all work" if kind == "blocked" else ""
     return f"has used {used} of {count(most, 'slot')} in {quote(profile)}{today}{blocks}"
 
 
-def lacking_skills(scene: Scene) -> str:
-    own = scene.agent.skills
+def lacking_skills(facts: Facts) -> str:
+    own = facts.agent.skills
     return "; ".join(
         f"needs {quote(name)} at {level:g}, has {f'{own[name]:g}' if name in own else 'none'}"
-        for name, level in scene.item.skills.items()
+        for name, level in facts.item.skills.items()
         if own.get(name, 0) < level
     )
 
 
-def _failed_selectors(scene: Scene) -> str:
+def _failed_selectors(facts: Facts) -> str:
     return "; ".join(
-        f"{each.key} ({_shown(scene.agent.attrs.get(each.key))}) {each.op} {quote(each.value)}"
-        for each in matching.live_selectors(scene)
-        if not matching.selector_holds(scene, each)
+        f"{each.key} ({_shown(facts.agent.attrs.get(each.key))}) {each.op} {quote(each.value)}"
+        for each in matching.live_selectors(facts)
+        if not matching.selector_holds(facts, each)
     )
 
 
-def _value(leaf: Expression, scene: Scene) -> str:
+def _value(leaf: Expression, facts: Facts) -> str:
     if leaf.kind != "name":
-        return _shown(look_up((scene.agent if leaf.kind == "agent" else scene.item).attrs, leaf.value))
+        return _shown(look_up((facts.agent if leaf.kind == "agent" else facts.item).attrs, leaf.value))
     if leaf.value in ("agent_id", "item_id"):
-        return quote((scene.agent if leaf.value == "agent_id" else scene.item).id)
-    value = evaluate(leaf, scene)
-    return format_time(round(value * 1000)) if leaf.value in _TIMES else _shown(value)
+        return quote((facts.agent if leaf.value == "agent_id" else facts.item).id)
+    value = evaluate(leaf, facts)
+    return format_time(round(value * 1000)) if is_time(leaf.value) else _shown(value)
 
 
 def _shown(value: Any) -> str:
@@ -85,9 +83,9 @@ def _shown(value: Any) -> str:
     return quote(round(value, 6) if isinstance(value, float) else value)
 
 
-_IN_WORDS: dict[str, Callable[[Scene], str | None]] = {
+_IN_WORDS: dict[str, Callable[[Facts], str | None]] = {
     "has_capacity": lacking_capacity,
     "has_skills": lacking_skills,
     "meets_selectors": _failed_selectors,
-    "is_working": lambda scene: "outside its shifts",
+    "is_working": lambda facts: "outside its shifts",
 }

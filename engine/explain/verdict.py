@@ -1,35 +1,29 @@
 """Why one agent is no candidate for one item."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ..index.reads import Reads, reads
-from ..order import applies
-from ..ranking import barred
-from ..rules.evaluate import compiled
-from ..rules.facts import Evaluator
-from ..rules.rulebook import Rule
-from ..rules.scene import Scene
-from ..rules.tree import Expression
-from ..state import AT_WORK, Agent, Load
-from ..wording import count, quote
+from ..model import AT_WORK, Expression, Load, Rule, count, quote
+from ..model.explanations import FailedClause, Reason
+from ..routing.index.reads import reads
+from ..routing.order import applies
+from ..routing.rank import barred
+from ..rules.language.evaluate import compiled
+from ..rules.language.facts import Facts
+from ..rules.language.names import Evaluator, Reads
 from .clauses import failure, lacking_capacity
-
-Reason = Literal["declined", "skills", "selectors", "presence", "capacity", "rule"]
 
 TOO_EARLY = "waiting for a later rule"
 
 
 class Verdict(NamedTuple):
+    """What an `explained` event gives under `excluded` and `details`."""
+
     reason: Reason
-    """As the `explained` event's `excluded` gives it."""
     label: str
-    """A few words by which agents can be counted: "full", "away", "declined 3 times"."""
-    clauses: list[dict[str, str]]
-    """For each rule, its name and the clause that failed, with values."""
+    clauses: list[FailedClause]
     never: bool
-    """Neither finishing work, changing presence nor waiting would help."""
 
 
 class _Clause(NamedTuple):
@@ -41,82 +35,78 @@ class _Clause(NamedTuple):
 class Judge:
     """Holds one queue's clauses ready, since it may be asked about thousands of agents."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._rules = [(rule, _clauses(rule, scene)) for rule in scene.queue.assign]
+    def __init__(self, facts: Facts) -> None:
+        self._rules = [(rule, _clauses(rule, facts)) for rule in facts.queue.assign]
 
-    def verdict(self, scene: Scene) -> Verdict | None:
+    def verdict(self, facts: Facts) -> Verdict | None:
         """None for a candidate."""
-        item, agent, left_out = scene.item, scene.agent, barred(scene.item, scene.rules)
+        item, agent, left_out = facts.item, facts.agent, barred(facts.item, facts.rules)
         if left_out is None:
             return Verdict("declined", f"not asked, since {len(item.declines)} have declined", [], never=True)
         if agent.id in left_out:
             return Verdict("declined", f"declined {count(item.declines[agent.id].count, 'time')}", [], never=True)
-        failures = [(rule, _failing(clauses, scene)) for rule, clauses in self._rules]
-        if any(clause is None and applies(rule, scene) for rule, clause in failures):
+        failures = [(rule, _failing(clauses, facts)) for rule, clauses in self._rules]
+        if any(clause is None and applies(rule, facts) for rule, clause in failures):
             return None
-        details = [{"rule": rule.name, "clause": _detail(rule, clause, scene)} for rule, clause in failures]
+        details = [FailedClause(rule.name, _detail(rule, clause, facts)) for rule, clause in failures]
         # The rule that the agent comes nearest to meeting says most about what would help.
         rule, clause = min(
-            failures, key=lambda pair: (pair[1] is not None and pair[1].is_fixed, not applies(pair[0], scene))
+            failures, key=lambda pair: (pair[1] is not None and pair[1].is_fixed, not applies(pair[0], facts))
         )
-        reason, label = _name(clause, scene)
-        if clause is not None and not applies(rule, scene) and not clause.is_fixed:
+        reason, label = _name(clause, facts)
+        if clause is not None and not applies(rule, facts) and not clause.is_fixed:
             label += ", and too early"
-        if scene.queue.method == "custom":
+        if facts.queue.method == "custom":
             reason = "rule"
-        elif reason == "capacity" and agent.presence not in scene.queue.workstream.presences:
+        elif reason == "capacity" and agent.presence not in facts.queue.workstream.presences:
             reason = "presence"
-        return Verdict(reason, label, details, self._never(scene))
+        return Verdict(reason, label, details, self._never(facts))
 
-    def _never(self, scene: Scene) -> bool:
+    def _never(self, facts: Facts) -> bool:
         """Whether every rule has a clause that only an edit of the agent or the item could make true."""
-        agent, item = scene.agent, scene.item
+        agent, item = facts.agent, facts.item
         lasting = tuple(selector for selector in item.selectors if selector.expires is None)
-        ideal = scene.fresh().of(replace(item, selectors=lasting))
-        ideal.agent = _rested(agent)
+        ideal = facts.fresh().of(replace(item, selectors=lasting))
+        ideal.agent = replace(agent, load=Load(), taken={})
 
         def is_hopeless(clause: _Clause) -> bool:
             lasts = clause.is_fixed or (clause.tree.kind, clause.tree.value) == ("name", "has_capacity")
-            return lasts and not clause.holds(ideal) and not clause.holds(scene)
+            return lasts and not clause.holds(ideal) and not clause.holds(facts)
 
         return all(any(map(is_hopeless, clauses)) for _, clauses in self._rules)
 
 
-def _clauses(rule: Rule, scene: Scene) -> list[_Clause]:
+def _clauses(rule: Rule, facts: Facts) -> list[_Clause]:
     """Fixed clauses first: a missing skill says more than a busy moment."""
-    trees, zone = rule.when.clauses(), scene.rules.zone
+    trees, zone = rule.when.clauses(), facts.rules.zone
     clauses = (_Clause(tree, compiled(tree, zone), reads(tree) in Reads.ITEM | Reads.FIXED) for tree in trees)
     return sorted(clauses, key=lambda clause: not clause.is_fixed)
 
 
-def _rested(agent: Agent) -> Agent:
-    return replace(agent, load=Load(), taken={})
+def _failing(clauses: list[_Clause], facts: Facts) -> _Clause | None:
+    return next((clause for clause in clauses if not clause.holds(facts)), None)
 
 
-def _failing(clauses: list[_Clause], scene: Scene) -> _Clause | None:
-    return next((clause for clause in clauses if not clause.holds(scene)), None)
-
-
-def _detail(rule: Rule, clause: _Clause | None, scene: Scene) -> str:
+def _detail(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
     if clause is None:
-        left_s = (scene.item.entered_ms + rule.after_ms - scene.present.now_ms) / 1000
+        left_s = (facts.item.entered_ms + rule.after_ms - facts.present.now_ms) / 1000
         return f"after = {rule.after_ms / 1000:g}: applies in {left_s:g} s"
-    if "presence" in clause.tree.names() and _is_busied(clause, scene):
-        lack = lacking_capacity(scene) or f"holds {count(len(scene.agent.load.items), 'item')}"
-        if scene.queue.method != "custom" and lacking_capacity(scene):
+    if "presence" in clause.tree.names() and _fails_for_held_work(clause, facts):
+        lack = lacking_capacity(facts) or f"holds {count(len(facts.agent.load.items), 'item')}"
+        if facts.queue.method != "custom" and lacking_capacity(facts):
             return f"has_capacity: {lack}"  # Nobody wrote the clause about presence, so quoting it would puzzle.
-        return f"{failure(clause.tree, scene)}: chose {quote(scene.agent.presence)}, but {lack}"
-    return failure(clause.tree, scene)
+        return f"{failure(clause.tree, facts)}: chose {quote(facts.agent.presence)}, but {lack}"
+    return failure(clause.tree, facts)
 
 
-def _is_busied(clause: _Clause, scene: Scene) -> bool:
+def _fails_for_held_work(clause: _Clause, facts: Facts) -> bool:
     """Whether a clause about presence fails only because of held work."""
-    idle = scene.fresh().of(scene.item)
-    idle.agent = replace(scene.agent, load=Load())
-    return scene.agent.presence in AT_WORK and bool(clause.holds(idle))
+    idle = facts.fresh().of(facts.item)
+    idle.agent = replace(facts.agent, load=Load())
+    return facts.agent.presence in AT_WORK and bool(clause.holds(idle))
 
 
-def _name(clause: _Clause | None, scene: Scene) -> tuple[Reason, str]:
+def _name(clause: _Clause | None, facts: Facts) -> tuple[Reason, str]:
     if clause is None:
         return "rule", TOO_EARLY
     names = clause.tree.names()
@@ -130,6 +120,6 @@ def _name(clause: _Clause | None, scene: Scene) -> tuple[Reason, str]:
         return "rule", "off shift"
     if names != {"presence"}:
         return "rule", "ruled out"
-    if _is_busied(clause, scene):
-        return "capacity", "full" if lacking_capacity(scene) else "working"
-    return "presence", scene.agent.presence
+    if _fails_for_held_work(clause, facts):
+        return "capacity", "full" if lacking_capacity(facts) else "working"
+    return "presence", facts.agent.presence

@@ -1,1 +1,9 @@
 """The rulebook and its expression language."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401
+from .rulebook import methods
+from .rulebook.key_lines import KeyLines, Path
+from .rulebook.problems import Problem, RulebookError
+from .rulebook.read import read_rules
+from .rulebook.warnings import warnings

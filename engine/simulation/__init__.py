@@ -1,1 +1,16 @@
-"""Simulated customers and agents, and the traffic that they play."""
+"""Simulated customers and agents, the traffic that they play, and comparing the results."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401
+from .calibrate import GAPS_MS, USUAL_RUNS, Calibration, Guess, misses
+from .compare import Cell, Comparison, Played, cells_of, compare, tally_run
+from .compare_text import StyledText, describe
+from .defaults import alike_agents, plain_rules, with_wrap_up
+from .intervals import BLOCK_ITEMS, FEWEST_BLOCKS, cut
+from .missing_data import customers_from, what_is_drawn
+from .people import Customer, Habits
+from .replay import Progress, Replay, Run, Staff, play
+from .shifts_worked import DEFAULT_GAP_MS, staff_from_log, staff_from_roster
+from .staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
+from .traffic import Contact, Outcome
+from .world import World

@@ -7,8 +7,8 @@ The caller plays each round of guesses, side by side if it can.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..tally import Tally
-from .stints import DEFAULT_GAP_MS
+from ..model import Tally
+from .shifts_worked import DEFAULT_GAP_MS
 
 SERVICE_LEVEL_AIM = 0.04
 ABANDON_RATE_AIM = 0.02

@@ -9,11 +9,11 @@ from typing import Any, Literal, NamedTuple
 from msgspec import Struct, to_builtins
 
 from ..machine import Machine
-from ..rules.read import read_rules
-from ..scoring import Scorer
-from ..tally import Tally
+from ..measures import attribute_of
+from ..model import Tally, ends_wait, events
+from ..routing.scoring import Scorer
+from ..rules.rulebook.read import read_rules
 from .intervals import CONFIDENCE, Blocks, Difference, difference
-from .measures import attribute_of
 from .replay import Replay, Run
 from .traffic import Contact
 
@@ -55,7 +55,7 @@ MEASURES = {
 }
 
 
-class Group(Struct, frozen=True):
+class Outcomes(Struct, frozen=True):
     items: int
     """In one run."""
     measures: dict[str, Difference]
@@ -74,10 +74,10 @@ class Group(Struct, frozen=True):
 
 
 class Comparison(Struct, frozen=True, kw_only=True):
-    overall: Group
-    by_queue: dict[str, Group]
+    overall: Outcomes
+    by_queue: dict[str, Outcomes]
     by: str | None
-    by_attribute: dict[str, Group]
+    by_attribute: dict[str, Outcomes]
     blocks: Blocks
     seeds: int
     seeds_agree: bool
@@ -115,12 +115,12 @@ def tally_run(
     waiting, problems = dict(cell_of), set()
     for step in Run(replay).world.play(Machine(read_rules(replay.rules), scorers)):
         for event in step.due + step.own:
-            if "waited" in event:
-                cell = cell_of[event["item"]]
-                waiting.pop(event["item"], None)
-                cells[cell] += Tally.of_event(event, targets_ms[cell.queue]) or Tally()
-            elif event["event"] in ("refused", "scorer_failed"):
-                problems.add(event["message"])
+            if isinstance(event, events.ItemEvent) and ends_wait(event):
+                cell = cell_of[event.item]
+                waiting.pop(event.item, None)
+                cells[cell] += event.tally(targets_ms[cell.queue]) or Tally()
+            elif isinstance(event, events.Refused | events.ScorerFailed):
+                problems.add(event.message)
     for cell in waiting.values():
         cells[cell] += Tally(unfinished=1)
     return Played(dict(cells), frozenset(problems))
@@ -129,9 +129,9 @@ def tally_run(
 def compare(a: Sequence[Played], b: Sequence[Played], blocks: Blocks, by: str | None) -> Comparison:
     """From each rulebook's runs, one for each seed."""
 
-    def groups(name_of: Callable[[Cell], str]) -> dict[str, Group]:
+    def groups(name_of: Callable[[Cell], str]) -> dict[str, Outcomes]:
         of_a, of_b = (_pooled(runs, name_of, len(blocks.starts_ms)) for runs in (a, b))
-        return {name: _group(of_a[name], of_b[name], len(a)) for name in sorted(of_a, key=_natural)}
+        return {name: _outcomes(of_a[name], of_b[name], len(a)) for name in sorted(of_a, key=_natural)}
 
     return Comparison(
         overall=groups(lambda _: "")[""],
@@ -157,9 +157,9 @@ def _pooled(runs: Sequence[Played], name_of: Callable[[Cell], str], blocks: int)
     return pooled
 
 
-def _group(a: Sequence[Tally], b: Sequence[Tally], seeds: int) -> Group:
+def _outcomes(a: Sequence[Tally], b: Sequence[Tally], seeds: int) -> Outcomes:
     measures = {key: difference(each.of, a, b, more_is_better=each.more_is_better) for key, each in MEASURES.items()}
-    return Group(sum(tally.items + tally.by_bots for tally in a) // seeds, measures)
+    return Outcomes(sum(tally.items + tally.by_bots for tally in a) // seeds, measures)
 
 
 def _values(contacts: Sequence[Contact], by: str | None) -> list[str]:

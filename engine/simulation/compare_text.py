@@ -1,47 +1,46 @@
 """A comparison in words and figures, 76 columns wide, for the command line and the rules screen."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ..wording import clip, count, spell_out
-from .compare import MEASURES, Comparison, Fate, Group
+from ..model import clip, count, spell_out
+from ..text import Weight
+from .compare import MEASURES, Comparison, Fate, Outcomes
 from .intervals import CONFIDENCE, FEWEST_BLOCKS, Difference, Verdict
 
-Weight = Literal["plain", "strong", "dim", "good", "bad", "warn"]
 
-
-class Said(NamedTuple):
+class StyledText(NamedTuple):
     text: str
     weight: Weight = "plain"
 
 
-_OVERALL: Mapping[Fate, Said] = {
-    "gains": Said("Overall, {b} is better than {a}.", "good"),
-    "loses": Said("Overall, {b} is worse than {a}.", "bad"),
-    "mixed": Said("Overall, {b} is better than {a} by some measures, and worse by others.", "warn"),
-    "noise": Said("Overall, the difference between {a} and {b} is noise: chance could explain it.", "strong"),
-    "same": Said("Overall, there is no difference between {a} and {b} on this traffic.", "strong"),
-    "unknown": Said("Overall, there is too little traffic to tell a difference from noise.", "warn"),
+_OVERALL: Mapping[Fate, StyledText] = {
+    "gains": StyledText("Overall, {b} is better than {a}.", "good"),
+    "loses": StyledText("Overall, {b} is worse than {a}.", "bad"),
+    "mixed": StyledText("Overall, {b} is better than {a} by some measures, and worse by others.", "warn"),
+    "noise": StyledText("Overall, the difference between {a} and {b} is noise: chance could explain it.", "strong"),
+    "same": StyledText("Overall, there is no difference between {a} and {b} on this traffic.", "strong"),
+    "unknown": StyledText("Overall, there is too little traffic to tell a difference from noise.", "warn"),
 }
-_FATES: Mapping[Fate, Said] = {
-    "gains": Said("Who gains", "good"),
-    "loses": Said("Who loses", "bad"),
-    "mixed": Said("Who both gains and loses", "warn"),
-    "noise": Said("Only noise for"),
-    "same": Said("No change for"),
-    "unknown": Said("Too little traffic to tell for"),
+_FATES: Mapping[Fate, StyledText] = {
+    "gains": StyledText("Who gains", "good"),
+    "loses": StyledText("Who loses", "bad"),
+    "mixed": StyledText("Who both gains and loses", "warn"),
+    "noise": StyledText("Only noise for"),
+    "same": StyledText("No change for"),
+    "unknown": StyledText("Too little traffic to tell for"),
 }
-_VERDICTS: Mapping[Verdict, Said] = {
-    "better": Said("better", "good"),
-    "worse": Said("worse", "bad"),
-    "noise": Said("noise"),
-    "same": Said("same", "dim"),
-    "unknown": Said("too few"),
+_VERDICTS: Mapping[Verdict, StyledText] = {
+    "better": StyledText("better", "good"),
+    "worse": StyledText("worse", "bad"),
+    "noise": StyledText("noise"),
+    "same": StyledText("same", "dim"),
+    "unknown": StyledText("too few"),
 }
-_BLANK = Said("")
+_BLANK = StyledText("")
 
 
-def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str, str]) -> Iterator[Said]:
+def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str, str]) -> Iterator[StyledText]:
     """The rulebooks go by `headings` over their columns, and by `names` in sentences."""
     a, b = names
     queues = comparison.by_queue if len(comparison.by_queue) > 1 else {}
@@ -49,30 +48,32 @@ def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str
     parts |= {f"{comparison.by} {value}": group for value, group in comparison.by_attribute.items()}
     overall = _OVERALL[comparison.overall.fate]
     yield overall._replace(text=overall.text.format(a=a, b=b))
-    for fate, said in _FATES.items():
+    for fate, text in _FATES.items():
         if whom := [spell_out(clip(name)) for name, group in parts.items() if group.fate == fate]:
-            yield said._replace(text=f"{said.text}: {', '.join(whom)}")
+            yield text._replace(text=f"{text.text}: {', '.join(whom)}")
     for side, problems in zip(names, comparison.problems, strict=True):
         if problems:
-            more = f" (and {count(len(problems) - 1, 'other problem')})" * (len(problems) > 1)
-            yield Said(f"Under {side}, the replay met a problem: {spell_out(problems[0])}{more}", "warn")
+            more = f" (and {count(len(problems) - 1, 'other problem')})" if problems[1:] else ""
+            yield StyledText(f"Under {side}, the replay met a problem: {spell_out(problems[0])}{more}", "warn")
     yield _BLANK
-    yield Said(_row("", *headings, "Change", f"{CONFIDENCE:.0%} interval", ""), "dim")
+    yield StyledText(_row("", *headings, "Change", f"{CONFIDENCE:.0%} interval", ""), "dim")
     yield from _table("Overall", comparison.overall)
     for name, group in parts.items():
         if group.fate != "same":
             yield from _table(spell_out(clip(name)), group)
     yield _BLANK
-    yield from (Said(note, "dim") for note in _method(comparison, bool(parts)))
+    yield from (StyledText(note, "dim") for note in _method(comparison, bool(parts)))
 
 
-def _table(name: str, group: Group) -> Iterator[Said]:
-    yield Said(f"{name[0].upper()}{name[1:]}: {count(group.items, 'item')}", "strong")
+def _table(name: str, group: Outcomes) -> Iterator[StyledText]:
+    yield StyledText(f"{name[0].upper()}{name[1:]}: {count(group.items, 'item')}", "strong")
     for key, found in group.measures.items():
         if key == "unserved_rate" and not (found.a or found.b):
             continue
         verdict = _VERDICTS[found.verdict]
-        yield Said(_row(f"  {MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight)
+        yield StyledText(
+            _row(f"  {MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight
+        )
 
 
 def _figures(found: Difference, in_seconds: bool) -> tuple[str, str, str, str]:
@@ -95,7 +96,7 @@ def _row(label: str, a: str, b: str, change: str, interval: str, verdict: str) -
 def _method(comparison: Comparison, has_parts: bool) -> Iterator[str]:
     blocks = len(comparison.blocks.starts_ms)
     sample = count(blocks, "day") if comparison.blocks.kind == "day" else f"{count(blocks, 'block')} of arrivals"
-    agreed = ", which all agree" * (comparison.seeds > 1 and comparison.seeds_agree)
+    agreed = ", which all agree" if comparison.seeds > 1 and comparison.seeds_agree else ""
     yield f"Both rulebooks met the same arrivals and draws, with {count(comparison.seeds, 'seed')}{agreed}."
     if blocks < FEWEST_BLOCKS:
         yield f"The traffic is too brief for an interval: it makes {sample}, and that takes {FEWEST_BLOCKS}."

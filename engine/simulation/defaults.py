@@ -7,7 +7,7 @@ from typing import Any
 
 import tomlkit
 
-from ..times import to_seconds
+from ..model import to_seconds
 from .traffic import Contact
 
 

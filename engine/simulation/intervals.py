@@ -12,8 +12,7 @@ from typing import Literal, cast
 
 from msgspec import Struct
 
-from ..tally import Tally
-from ..times import DAY_MS
+from ..model import DAY_MS, Tally
 from .traffic import Contact
 
 CONFIDENCE = 0.95

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ..rules.rulebook import Rulebook
-from ..tally import Tally
-from .measures import Count, Group, Hours, Report, Work, attribute_of
+from ..measures import Report, Work, attribute_of
+from ..measures.report import Count, Hours, RowKey
+from ..model import Rulebook, Tally
 from .traffic import Contact
 
 
@@ -15,12 +15,12 @@ def observed(
     """None if no row has an outcome. `queue` is for rows that name none, and the rules must have every queue."""
     if not any(contact.outcome for contact in contacts):
         return None
-    counts: defaultdict[Group, Count] = defaultdict(Count)
+    counts: defaultdict[RowKey, Count] = defaultdict(Count)
     agents: dict[str, Work] = {}
     hours = Hours(rules.zone)
     for contact in contacts:
         name = contact.queue or queue
-        count = counts[Group(name, None, hours.of(contact.arrival_ms), attribute_of(contact.attrs, by))]
+        count = counts[RowKey(name, None, hours.of(contact.arrival_ms), attribute_of(contact.attrs, by))]
         if contact.outcome != "answered":
             count.add(Tally(abandoned=1) if contact.outcome else Tally(unfinished=1))
             continue

@@ -9,15 +9,15 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..machine import Machine
-from ..rules.read import read_rules
-from ..scoring import Scorer
-from ..state import Header, State
-from .collector import Collector
-from .measures import Report
+from ..measures import Report
+from ..measures.collector import Collector
+from ..model import Header, State, events
+from ..routing.scoring import Scorer
+from ..rules.rulebook.read import read_rules
+from .missing_data import customers_from
 from .observed import observed
 from .people import Habits
 from .traffic import Contact
-from .unknowns import customers_from
 from .world import Router, World
 
 Staff = Sequence[tuple[int, Mapping[str, Any]]]
@@ -72,8 +72,8 @@ class Run:
                 self._collector.follow(due)
             self._collector.follow(own, self.world.clock_ms)
             for event in due + own if due else own:
-                if event["event"] in _PROBLEMS:
-                    self._problems[f"{_PROBLEMS[event['event']]}: {event['message']}"] += 1
+                if type(event) is events.Refused or type(event) is events.ScorerFailed:
+                    self._problems[f"{_PROBLEMS[event.kind]}: {event.message}"] += 1
         self.finished = self.world.next_ms(router) is None
 
     def report(self) -> Report:

@@ -6,8 +6,7 @@ from itertools import accumulate
 
 from msgspec import Struct
 
-from ..tally import Tally
-from ..times import SECOND_MS
+from ..model import SECOND_MS, Tally
 from .erlang import erlang_c_agents
 
 _HOUR_MS = 3600 * SECOND_MS

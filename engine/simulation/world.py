@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
 from ..machine import Step
-from ..times import DAY_MS
-from .agenda import Agenda
-from .crowd import Crowd
+from ..model import DAY_MS
+from .behaviour import Behaviour, Plans
 from .people import Customer, Habits
 
 _TICK = {"do": "tick"}
 _STILL_MS = 8 * DAY_MS
-"""Midnights and breaks come round for ever. Items that a whole week of shifts has not stirred are taken as stuck."""
+"""Midnights and breaks come round for ever. Items that a whole week of shifts has not moved are taken as stuck."""
 
 
 class Router(Protocol):
@@ -40,29 +39,29 @@ class World:
         self.arrived = 0
         self._customers = iter(customers)
         self._next_customer = next(self._customers, None)
-        self._agenda = Agenda()
-        self._crowd = Crowd(self._agenda, seed, habits or Habits(), personal or {})
+        self._plans = Plans()
+        self._behaviour = Behaviour(self._plans, seed, habits or Habits(), personal or {})
 
     @property
     def open_items(self) -> int:
-        return len(self._crowd.visits)
+        return len(self._behaviour.open_items)
 
     def schedule(self, at_ms: int, commands: Iterable[Mapping[str, Any]]) -> None:
         """Have commands sent at that time, ahead of its arrivals: a roster, or a scene's script."""
         for command in commands:
-            self._agenda.add(at_ms, command)
+            self._plans.add(at_ms, command)
 
     def next_ms(self, router: Router) -> int | None:
         """The next instant at which something is due. None once the last customer has come and no item can move."""
         return self._soonest_ms(router.next_due_ms())
 
     def _soonest_ms(self, due_ms: int | None) -> int | None:
-        soonest = planned_ms = self._agenda.next_ms()
+        soonest = planned_ms = self._plans.next_ms()
         if due_ms is not None and (planned_ms is None or due_ms < planned_ms):
             soonest = due_ms
         if (customer := self._next_customer) is not None:
             return customer.arrival_ms if soonest is None or customer.arrival_ms < soonest else soonest
-        if not self._crowd.visits or self.clock_ms > self._crowd.stirred_ms + _STILL_MS:
+        if not self._behaviour.open_items or self.clock_ms > self._behaviour.last_activity_ms + _STILL_MS:
             return None
         return soonest
 
@@ -74,8 +73,8 @@ class World:
             if due_ms == at_ms:
                 # Timers go first and alone: a timeout makes an answer planned for the same instant pointless.
                 yield self.send(router, _TICK, at_ms)
-            elif self._agenda.next_ms() == at_ms:
-                yield self.send(router, self._agenda.pop(), at_ms)
+            elif self._plans.next_ms() == at_ms:
+                yield self.send(router, self._plans.pop(), at_ms)
             else:
                 yield self._admit(router, at_ms)
 
@@ -83,17 +82,17 @@ class World:
         """Send a command and let people react. What comes before `at_ms` must have been played."""
         step = router.step_at(command, at_ms)
         self.clock_ms = at_ms
-        reactions = self._crowd.reactions
+        reactions = self._behaviour.reactions
         for event in step.due + step.own if step.due else step.own:
-            if (react := reactions.get(event["event"])) is not None:
+            if (react := reactions.get(type(event))) is not None:
                 react(event, at_ms)
         return step
 
     def _admit(self, router: Router, at_ms: int) -> Step:
-        customer = self._crowd.arriving = self._next_customer
+        customer = self._behaviour.arriving = self._next_customer
         assert customer is not None
         self._next_customer = next(self._customers, None)
         self.arrived += 1
         step = self.send(router, {"do": "add_item", **customer.item}, at_ms)
-        self._crowd.arriving = None
+        self._behaviour.arriving = None
         return step

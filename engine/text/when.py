@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from ..times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, local_day, to_datetime, to_ms
+from ..model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, local_day, to_datetime, to_ms
 from .dates import CLOCK, parse_moment, read_clock, read_weekday
 
 EXAMPLES = "10:40, 2pm, yesterday 9:15, 3 Mar 14:00, 20m ago"

@@ -4,7 +4,7 @@ import asyncio
 import re
 import subprocess
 import sys
-from contextlib import aclosing, contextmanager
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import httpx
@@ -17,7 +17,7 @@ from floorwalker.data.store.tokens import ROLES, add_token
 
 async def _add_tokens(location):
     """Each is named after its role, but for the agent's, which is "ann"."""
-    async with aclosing(await Store.open(location)) as store, store.writing():
+    async with await Store.open(location) as store, store.writing():
         agents = {role: "ann" if role == "agent" else None for role in ROLES}
         return {role: await store.run(add_token, agent or role, role, agent, 0) for role, agent in agents.items()}
 

@@ -12,6 +12,7 @@ from floorwalker.api.events import JournalReader, PrunedError
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.prune import prune
+from floorwalker.engine.model import event_dict
 
 
 @pytest.fixture
@@ -57,7 +58,7 @@ async def post(server, commands):
 
 async def journal(floor):
     async with floor.past() as store:
-        return [(entry.seq, entry.event) for entry in await store.entries(0, 10**9)]
+        return [(entry.seq, event_dict(entry.event)) for entry in await store.entries(0, 10**9)]
 
 
 def item(name, queue="chats", **more):

@@ -6,7 +6,7 @@ from floorwalker.api import events as module
 from floorwalker.api.events import JournalReader, kept_span
 from floorwalker.data.live import replica
 from floorwalker.data.live.floor import Floor
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ async def add(floor, first, last):
 async def pages(reader):
     found = []
     while page := await reader.next_page(0):
-        assert all(entry.event["item"] == f"c{entry.seq}" for entry in page)
+        assert all(entry.event.item == f"c{entry.seq}" for entry in page)
         found.append([entry.seq for entry in page])
     return found
 

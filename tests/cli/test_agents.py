@@ -14,7 +14,7 @@ from floorwalker.data.agents import settings_of
 from floorwalker.data.importers.roster.read import roster_commands
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rosters.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```csv\n(.*?)```", PAGE, re.DOTALL)[1]

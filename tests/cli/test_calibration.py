@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from floorwalker.engine.times import format_time, parse_time
+from floorwalker.engine.model.times import format_time, parse_time
 
 
 @pytest.fixture

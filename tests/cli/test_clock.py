@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from floorwalker.engine.times import parse_time
+from floorwalker.engine.model.times import parse_time
 
 YEAR_S = 365 * 86_400
 

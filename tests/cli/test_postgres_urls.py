@@ -10,7 +10,7 @@ from postgres_server import new_database
 
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.app import FloorwalkerApp
 
 RULES = "[workstreams.chat]\n[queues.help]\nworkstream = 'chat'\n"

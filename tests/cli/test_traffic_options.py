@@ -3,7 +3,7 @@ from argparse import ArgumentParser
 import pytest
 
 from floorwalker.cli.options.traffic import add_traffic_options, load_traffic
-from floorwalker.engine.times import parse_time
+from floorwalker.engine.model.times import parse_time
 
 
 def parse(*arguments):

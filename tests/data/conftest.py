@@ -6,8 +6,8 @@ import pytest
 
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.times import parse_time
+from floorwalker.engine.model.times import parse_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 RULES = """
 [workstreams.chat]

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from floorwalker.data.worker import Latest, WorkerError, in_process
+from floorwalker.data.worker import WorkerError, in_process
 
 
 async def test_a_job_runs_elsewhere_and_may_print():
@@ -27,20 +27,3 @@ async def test_cancelling_ends_the_process(monkeypatch):
     await asyncio.sleep(0.3)
     task.cancel()
     assert await asyncio.to_thread(started[0].wait, 20) != 0
-
-
-async def test_only_the_latest_is_delivered():
-    heard, gate = asyncio.Queue(), asyncio.Event()
-
-    async def slow():
-        await gate.wait()
-        return "stale"
-
-    latest = Latest(heard.put_nowait, heard.put_nowait)
-    latest.ask(slow)
-    await asyncio.sleep(0.01)
-    gate.set()
-    latest.ask(lambda: asyncio.sleep(0, "fresh"), after_s=0.01)
-    assert (await heard.get(), latest.busy) == ("fresh", False)
-    latest.ask(lambda: in_process(int, "x"))
-    assert isinstance(await heard.get(), ValueError)

@@ -32,7 +32,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from floorwalker.engine import Engine, RulebookError
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -9,15 +9,16 @@ from typing import get_args
 import pytest
 
 import floorwalker.engine
-from floorwalker.engine import Engine, apply, limits
-from floorwalker.engine.commands import COMMANDS, Command, parts
-from floorwalker.engine.rules import schema
-from floorwalker.engine.rules.facts import FACTS, FUNCTIONS
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.rules.rulebook import Method
+from floorwalker.engine import Engine
+from floorwalker.engine.machine import COMMANDS
+from floorwalker.engine.model import events, limits, parts
+from floorwalker.engine.model.commands import Command
+from floorwalker.engine.model.rulebook import Method
+from floorwalker.engine.rules.language.names import FUNCTIONS, NAMES
+from floorwalker.engine.rules.rulebook import schema
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 TESTS = Path(__file__).parents[1]
-EVENTS = apply.NOTICES | apply._APPLIERS.keys()
 
 
 def page(name):
@@ -47,7 +48,7 @@ def fields(model):
 def test_the_commands_and_their_fields():
     table, common = rows(section("commands", "Commands")), fields(Command)
     assert {name: names(cells[0]) for name, cells in table.items()} == {
-        name: fields(model) - common for name, model in COMMANDS.items()
+        name: fields(declared.model) - common for name, declared in COMMANDS.items()
     }
     assert rows(section("commands", "Fields of every command")).keys() == common
 
@@ -58,18 +59,20 @@ def test_the_fields_of_values(model):
 
 
 def test_the_events():
-    assert rows(section("commands", "Events")).keys() == EVENTS
+    assert rows(section("commands", "Events")).keys() == events.RECORDS.keys()
 
 
 def test_every_field_that_the_routing_cases_emit():
     table = rows(section("commands", "Events"))
     known = {kind: names(cells[0]) | {"at", "event"} for kind, cells in table.items()}
     known["explained"] |= names(section("commands", "Explaining an item") + section("commands", "Explaining an agent"))
-    events = list(case_events())
-    assert {"offered", "explained", "closed"} <= {event["event"] for event in events}
-    found = {(event["event"], name) for event in events for name in event.keys() - known[event["event"]]}
+    emitted = list(case_events())
+    assert {"offered", "explained", "closed"} <= {event["event"] for event in emitted}
+    found = {(event["event"], name) for event in emitted for name in event.keys() - known[event["event"]]}
     assert found == set()
-    assert {name for event in events for name in event.get("why") or ()} <= names(section("commands", "The why record"))
+    assert {name for event in emitted for name in event.get("why") or ()} <= names(
+        section("commands", "The why record")
+    )
 
 
 def case_events():
@@ -112,7 +115,7 @@ def test_a_method_is_the_rule_that_is_shown(method):
 
 def test_the_built_in_names():
     tables = "".join(section("rules", heading) for heading in ("Names", "Functions"))
-    assert rows(tables).keys() == FACTS.keys() | FUNCTIONS.keys()
+    assert rows(tables).keys() == NAMES.keys() | FUNCTIONS.keys()
 
 
 def test_the_public_api():

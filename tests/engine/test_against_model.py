@@ -11,7 +11,7 @@ from proof import script
 from proof.rulebooks import rulebook
 from proof.trial import Trial, thresholds
 
-from floorwalker.engine.index import tuning
+from floorwalker.engine.routing.index import tuning
 
 FLOORS = 300 if os.environ.get("FLOORWALKER_LONG") == "1" else 15
 

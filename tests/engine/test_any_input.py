@@ -8,20 +8,22 @@ from hypothesis import strategies as st
 
 from floorwalker.data.rules import starter_rules
 from floorwalker.engine import RulebookError
-from floorwalker.engine.commands import COMMANDS, envelope
+from floorwalker.engine.decide.commands import COMMANDS
 from floorwalker.engine.explain.clauses import with_values
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules import schema
-from floorwalker.engine.rules.evaluate import evaluate
-from floorwalker.engine.rules.facts import FACTS, FUNCTIONS
-from floorwalker.engine.rules.lint import warnings
-from floorwalker.engine.rules.parse import parse
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.rules.values import sort_key
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.model.commands import envelope
+from floorwalker.engine.model.values import sort_key
+from floorwalker.engine.rules.language.evaluate import evaluate
+from floorwalker.engine.rules.language.names import FUNCTIONS, NAMES
+from floorwalker.engine.rules.language.parse import parse
+from floorwalker.engine.rules.rulebook import schema
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.rules.rulebook.warnings import warnings
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
-ATOMS = [*FACTS, "agent.x", "item.x", "item.y.z", "0", "1e308", "'a'", "'2026-03-02'", "[]", "true"]
+ATOMS = [*NAMES, "agent.x", "item.x", "item.y.z", "0", "1e308", "'a'", "'2026-03-02'", "[]", "true"]
 SIGNS = ["and", "or", "==", "!=", "<", ">=", "in", "not in", "+", "-", "*", "/"]
 TOKENS = [*ATOMS, *SIGNS, *FUNCTIONS, "not", "if", "else", "(", ")", "[", "]", ",", ".", "'", "\\"]
 
@@ -75,7 +77,7 @@ def test_any_text_as_an_expression(text):
 @given(sound_expressions, values(["x"], ["2026-03-02", "9999-12-31T23:59:59-23:00", "0001-01-01"]))
 def test_any_expression_has_a_value_that_sorts_and_can_be_shown(text, attribute):
     machine = busy_floor(attribute)
-    scene = machine.core.scene(machine.state.items["i"], machine.state.agents["a"])
+    scene = machine.facts(machine.state.items["i"], machine.state.agents["a"])
     tree, _ = parse(text)
     assert sort_key(evaluate(tree, scene), False) <= sort_key(None, False)
     assert len(with_values(tree, scene)) >= len(tree.text)
@@ -104,14 +106,20 @@ def test_any_tables_as_a_rulebook(data):
     read_or_explain(inline.as_string())
 
 
-FIELDS = {name for model in COMMANDS.values() for name in model.model_fields} | {"op", "value", "shifts", "from", "to"}
+FIELDS = {name for each in COMMANDS.values() for name in each.model.model_fields} | {
+    "op",
+    "value",
+    "shifts",
+    "from",
+    "to",
+}
 json_values = values(FIELDS, ["a", "i", "q", "away", "==", "2026-03-02T09:00:00Z", "[queues.q]"])
 
 
 @st.composite
 def commands(draw):
     name = draw(st.sampled_from(sorted(COMMANDS)))
-    fields = COMMANDS[name].model_fields
+    fields = COMMANDS[name].model.model_fields
     sound = {"item": "i", "agent": "a", "queue": "q", "presence": "away", "toml": "[queues.q]"}
     command = {field: value for field, value in sound.items() if field in fields} | {"do": name}
     return command | draw(st.dictionaries(st.sampled_from(sorted(fields)), json_values, max_size=2))
@@ -122,6 +130,6 @@ def commands(draw):
 def test_anything_as_a_command(command):
     machine = busy_floor()
     step = machine.step(command)
-    json.dumps(step.own, allow_nan=False, ensure_ascii=False).encode()
+    json.dumps([event_dict(event) for event in step.own], allow_nan=False, ensure_ascii=False).encode()
     assert json.loads(envelope(command).body) is not None
-    assert step.command is not None or (step.own[0]["code"] == "invalid" and step.own[0]["message"])
+    assert step.command is not None or (step.own[0].code == "invalid" and step.own[0].message)

@@ -2,11 +2,12 @@
 
 import pytest
 
-from floorwalker.engine.clock import has_overdue_offers
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.tally import Tally
-from floorwalker.engine.times import DAY_MS, HOUR_MS, MINUTE_MS, format_time, parse_time
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.model.tally import Tally
+from floorwalker.engine.model.times import DAY_MS, HOUR_MS, MINUTE_MS, format_time, parse_time
+from floorwalker.engine.queries import has_overdue_offers
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 START = parse_time("2026-03-02T09:00:00Z")
 YEAR_MS = 365 * DAY_MS + 7 * MINUTE_MS
@@ -26,7 +27,7 @@ def machine():
 
 def do(machine, at_ms, command, **fields):
     events = machine.step({"do": command, **fields}, at_ms).own
-    assert "refused" not in [event["event"] for event in events], events
+    assert "refused" not in [event.kind for event in events], events
     return events
 
 
@@ -39,9 +40,14 @@ def test_waits_are_true_on_both_sides_of_the_jump(machine):
     do(machine, START, "add_item", item="before", queue="q")
     do(machine, START + YEAR_MS + 10_000, "add_item", item="during", queue="q")
     (event,) = machine.set_clock(START + YEAR_MS + 60_000, START + 60_000, {}).own
-    assert event == {"at": "2026-03-02T09:01:00Z", "event": "clock_set", "was": "2027-03-02T09:08:00Z", "tallies": {}}
+    assert event_dict(event) == {
+        "at": "2026-03-02T09:01:00Z",
+        "event": "clock_set",
+        "was": "2027-03-02T09:08:00Z",
+        "tallies": {},
+    }
     events = [do(machine, START + 60_000, "cancel", item=item)[0] for item in ("before", "during")]
-    assert [event["waited"] for event in events] == [60, 50]
+    assert [event.waited for event in events] == [60, 50]
 
 
 def test_an_offer_and_a_wrap_up_keep_what_they_had_left(machine):
@@ -52,10 +58,13 @@ def test_an_offer_and_a_wrap_up_keep_what_they_had_left(machine):
     do(machine, ahead, "accept", item="a", agent="a")
     do(machine, ahead, "complete", item="a")
     machine.set_clock(ahead + 4000, START + 4000, {})
-    assert {item.id: item.due_ms - START for item in machine.state.items.values()} == {"a": 10_000, "b": 20_000}
+    assert {item.id: item.holds[0].due_ms - START for item in machine.state.items.values()} == {
+        "a": 10_000,
+        "b": 20_000,
+    }
     assert machine.next_due_ms() == START + 10_000
     assert machine.state.agents["b"].presence_since_ms == START
-    assert [has_overdue_offers(machine.core, START + ms) for ms in (25_000, 25_001)] == [False, True]
+    assert [has_overdue_offers(machine, START + ms) for ms in (25_000, 25_001)] == [False, True]
 
 
 def test_nothing_overtakes_after_a_small_jump_that_was_noticed_late(machine):
@@ -85,4 +94,4 @@ def test_the_days_counts_hold_no_jump_and_daily_limits_still_bind(machine):
 
 def test_no_command_can_set_the_clock(machine):
     (event,) = machine.step({"do": "clock_set", "was": format_time(START)}, START).own
-    assert (event["event"], event["code"]) == ("refused", "invalid")
+    assert (event.kind, event.code) == ("refused", "invalid")

@@ -5,9 +5,9 @@ from types import MappingProxyType
 
 import pytest
 
-from floorwalker.engine.commands import envelope
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model.commands import envelope
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 AGENT = {"do": "add_agent", "agent": "b"}
 ITEM = {"do": "add_item", "item": "j", "queue": "q"}

@@ -3,11 +3,12 @@
 import json
 
 import pytest
+from msgspec import convert
 
-from floorwalker.engine.explain.text import sections, why_lines
-from floorwalker.engine.explain.words import reason
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import Why, read_event
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.text import reason, sections, why_lines
 
 SAFE = 'presence in ["available", "busy"] and has_capacity'
 
@@ -34,7 +35,9 @@ class Floor:
         return self.do("explain", item=item)[-1]
 
     def text(self, most_agents=None, **subject):
-        parts = sections(self.do("explain", **(subject or {"item": "i"}))[-1], most_agents=most_agents)
+        parts = sections(
+            read_event(json.dumps(self.do("explain", **(subject or {"item": "i"}))[-1])), most_agents=most_agents
+        )
         return "\n".join(line for part in parts for line in (part.heading, *part.lines))
 
 
@@ -54,7 +57,11 @@ def test_an_offer_records_the_rule_the_runners_up_and_the_deciding_key():
     }
     floor.agent("big", capacity=12)
     why = floor.item("j")[-1]["why"]
-    assert (why["key"], why["values"], reason(why)) == ("free_units desc", [12, 9], "most free capacity, 12")
+    assert (why["key"], why["values"], reason(convert(why, Why))) == (
+        "free_units desc",
+        [12, 9],
+        "most free capacity, 12",
+    )
     floor.do("update_agent", agent="big", capacity=1)
     assert floor.text(item="j").splitlines() == [
         "Why this agent?",
@@ -81,20 +88,22 @@ def test_the_first_key_on_which_the_winner_was_ahead(order_by, short, lead):
     floor.agent("a", attrs={"rank": 1.5, "team": "z", "only": 1, "same": 1})
     floor.agent("b", attrs={"rank": 2, "team": "y", "same": 1 + 1e-12}, at="2026-03-02T09:01:00Z")
     why = floor.item()[-1]["why"]
-    assert reason(why) == short
-    assert why_lines(why)[-1].endswith(f" {lead}.")
+    assert reason(convert(why, Why)) == short
+    assert why_lines(convert(why, Why))[-1].endswith(f" {lead}.")
 
 
 def test_what_ranks_before_any_key():
     floor = custom(f"{SAFE} and agent.first", more=f"[[queues.q.assign]]\nname = 'Rest'\nwhen = '{SAFE}'")
     floor.agent("a", capacity=9)
-    assert why_lines(floor.item("alone")[-1]["why"]) == ['Rule "Rest": the only candidate.']
+    assert why_lines(convert(floor.item("alone")[-1]["why"], Why)) == ['Rule "Rest": the only candidate.']
     floor.agent("b", capacity=9, attrs={"first": True})
-    assert reason(floor.item()[-1]["why"]) == 'meets "Mine"'
-    assert reason(floor.do("reject", item="i", agent="b")[-1]["why"]) == "fewest declines of it"
-    assert reason(floor.item("j", affinity="a")[-1]["why"]) == "had it before"
+    assert reason(convert(floor.item()[-1]["why"], Why)) == 'meets "Mine"'
+    assert reason(convert(floor.do("reject", item="i", agent="b")[-1]["why"], Why)) == "fewest declines of it"
+    assert reason(convert(floor.item("j", affinity="a")[-1]["why"], Why)) == "had it before"
     floor.do("accept", item="j", agent="a")
-    assert reason(floor.do("transfer", item="j", queue="q")[-1]["why"]) == "not the one who transferred it"
+    assert (
+        reason(convert(floor.do("transfer", item="j", queue="q")[-1]["why"], Why)) == "not the one who transferred it"
+    )
     floor.do("assign", item="j", agent="a")
     assert "A person chose" in floor.text(item="j")
 
@@ -295,3 +304,14 @@ def test_an_item_past_the_most_decliners_is_in_no_classic_block():
     floor.item()
     floor.do("reject", item="i", agent="a")
     assert floor.explained()["in_block"] is False
+
+
+def test_a_recorded_value_does_not_depend_on_what_was_parsed_before():
+    def values(key):
+        floor = custom(order_by=[key])
+        floor.agent("a", attrs={"vip": True})
+        floor.agent("b")
+        return json.dumps(floor.item()[-1]["why"]["values"])
+
+    keys = [f"{literal} if agent.vip else 0 desc" for literal in ("true", "1", "1.0")]
+    assert [values(key) for key in keys] == ["[true, 0]", "[1, 0]", "[1.0, 0]"]

@@ -3,8 +3,8 @@
 import pytest
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.times import parse_time
+from floorwalker.engine.model.times import parse_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 START = parse_time("2026-03-02T09:00:00Z")
 RULES = """
@@ -16,7 +16,7 @@ queues.q = { workstream = "w" }
 def tick(machine, seconds):
     """What fell due, as (seconds from the start, event, reason)."""
     due = machine.step({"do": "tick"}, START + round(seconds * 1000)).due
-    return [((parse_time(event["at"]) - START) / 1000, event["event"], event.get("reason")) for event in due]
+    return [((event.at_ms - START) / 1000, event.kind, getattr(event, "reason", None)) for event in due]
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def machine():
 
 def test_a_command_may_not_bring_its_own_time(machine):
     (event,) = machine.step({"at": 5, "do": "cycle"}, START + 1000).own
-    assert (event["at"], event["code"]) == ("2026-03-02T09:00:01Z", "invalid")
+    assert (event.at, event.code) == ("2026-03-02T09:00:01Z", "invalid")
 
 
 def test_up_to_five_seconds_late_is_played_at_its_own_time(machine):
@@ -49,4 +49,4 @@ def test_an_overdue_wrap_up_ends_at_the_present(machine):
 
 def test_the_clock_never_runs_backwards(machine):
     (event,) = machine.step({"do": "order"}, START - 60_000).own
-    assert event["at"] == "2026-03-02T09:00:00Z"
+    assert event.at == "2026-03-02T09:00:00Z"

@@ -1,7 +1,7 @@
-from floorwalker.engine.explain.preview import effects
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.preview import MOST_LISTED, preview
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.queries.preview import MOST_LISTED, preview
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.text.preview import effects
 
 PLAIN = "[queues.a]\n[queues.b]\n[queues.spare]\n"
 GOLD = '[[queues.a.prioritize]]\nname = "Gold"\nwhen = "item.gold"\n'

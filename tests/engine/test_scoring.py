@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from floorwalker.engine import Engine, RulebookError
-from floorwalker.engine.explain.text import sections
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.text import sections
 
 RULES = "queues.q = { method = 'best_worker', scorer = 'mine', score = '0 - agent.rating' }"
 ITEM = {"do": "add_item", "item": "i", "queue": "q", "attrs": {"weight": 2}}
@@ -50,7 +50,7 @@ def test_a_failure_is_shown_and_the_default_score_is_used(scorers, message):
     machine = staffed(Machine(read_rules(RULES), scorers))
     machine.handle({"do": "pause", "queue": "q"})
     machine.handle(ITEM)
-    (explained,) = machine.handle({"do": "explain", "item": "i"})
+    (explained,) = machine.step({"do": "explain", "item": "i"}).own
     assert any(message in line for line in sections(explained)[0].lines)
     _, failed, offered = machine.handle({"do": "resume", "queue": "q"})
     assert (failed["event"], failed["scorer"], offered["agent"]) == ("scorer_failed", "mine", "low")

@@ -2,12 +2,12 @@
 
 import pytest
 
-from floorwalker.engine.apply import named
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.state import State
-from floorwalker.engine.tally import Tally
-from floorwalker.engine.times import DAY_MS, parse_time
+from floorwalker.engine.model import Cost, events, percent
+from floorwalker.engine.model.state import State
+from floorwalker.engine.model.times import DAY_MS, parse_time
+from floorwalker.engine.queries import view
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 START = parse_time("2026-03-02T09:00:00Z")
 RULES = """
@@ -33,7 +33,7 @@ def test_a_line_is_in_order_under_its_buckets(machine):
     add(machine, "large", "cases", attrs={"tier": "gold", "value": 9})
     add(machine, "back", "cases", affinity="a")
     add(machine, "chat", "chats")
-    chats, cases = machine.view().queues.values()
+    chats, cases = view(machine).queues.values()
     assert [place[-1] for place in cases.line] == ["back", "large", "small", "plain"]
     assert cases.buckets == [("Returning", 0, 1), ("Gold", 1, 2), ("Everything else", 3, 1)]
     assert cases.longest_since_ms == START - 3_600_000
@@ -44,17 +44,17 @@ def test_work_that_nobody_could_take_is_told_from_work_that_waits_for_room(machi
     add(machine, "easy", "chats")
     add(machine, "hard", "chats", skills=["welsh"])
     add(machine, "hard too", "chats", skills=["welsh"])
-    assert machine.view().queues["chats"].unservable == [("hard", 2)]
+    assert view(machine).queues["chats"].unservable == [("hard", 2)]
     machine.handle({"do": "update_agent", "agent": "a", "skills": ["welsh"]})
-    assert machine.view().queues["chats"].unservable == []
+    assert view(machine).queues["chats"].unservable == []
 
 
 def test_later_commands_leave_a_view_alone(machine):
     add(machine, "chat", "chats")
-    before = machine.view()
+    before = view(machine)
     machine.handle({"do": "update_agent", "agent": "a", "capacity": 1})
     machine.handle({"do": "pause", "queue": "cases"})
-    after = machine.view()
+    after = view(machine)
     assert (before.items["chat"].state, list(before.active), before.queues["cases"].paused) == ("waiting", [], False)
     assert (after.items["chat"].state, list(after.active), after.queues["cases"].paused) == ("offered", ["chat"], True)
 
@@ -68,27 +68,28 @@ def test_todays_measures_start_again_at_midnight(machine):
     machine.handle({"do": "assign", "item": "robot", "agent": "bot"})
     machine.handle({"do": "cancel", "item": "gone"})
     machine.handle({"do": "cancel", "item": "spam", "reason": "removed"})
-    today = machine.view().today(START)
+    today = view(machine).today(START)
     assert (today.items, today.by_bots, today.mean_wait_s, today.max_wait_s) == (3, 1, 30, 40)
     assert (today.service_level, today.service_level_offered, today.abandon_rate) == (1 / 2, 1 / 3, 1 / 3)
-    assert machine.view().today(START + DAY_MS).service_level is None
+    assert view(machine).today(START + DAY_MS).service_level is None
 
 
 def test_a_report_may_judge_waits_against_another_target():
-    answered = {"event": "assigned", "waited": 30, "target": 20}
-    assert (Tally.of_event(answered).service_level, Tally.of_event(answered, 30_000).service_level) == (0, 1)
+    answered = events.Assigned("", "i", 1, "q", "a", "auto", Cost(1, (), "voice"), waited=30, target=20)
+    assert (answered.tally().service_level, answered.tally(30_000).service_level) == (0, 1)
 
 
 def test_a_pause_does_not_outlive_its_queue(machine):
     machine.handle({"do": "pause", "queue": "chats"})
     machine.handle({"do": "set_rules", "toml": ""})
     machine.handle({"do": "set_rules", "toml": RULES})
-    assert not machine.view().queues["chats"].paused
+    assert not view(machine).queues["chats"].paused
 
 
-@pytest.mark.parametrize("event", [{"event": "explained", "item": "i"}, {"event": "ticked"}])
-def test_a_notice_names_no_record(event):
-    assert named(event) == (None, (), ())
+def test_a_notice_changes_no_record(machine):
+    add(machine, "i", "chats")
+    (event,) = machine.step({"do": "explain", "item": "i"}).own
+    assert (event.item, event.changes()) == ("i", (None, (), ()))
 
 
 def test_a_state_is_rebuilt_from_its_records_in_any_order(machine):
@@ -97,4 +98,8 @@ def test_a_state_is_rebuilt_from_its_records_in_any_order(machine):
     add(machine, "waiting", "chats")
     state = machine.state
     records = (reversed(table.values()) for table in (state.agents, state.items, state.queues))
-    assert Machine.restore(State.restore(state.header, *records)).view().agents == machine.view().agents
+    assert view(Machine.restore(State.restore(state.header, *records))).agents == view(machine).agents
+
+
+def test_a_share_as_a_percentage():
+    assert [percent(0.8149), percent(0.8149, 1), percent(None)] == ["81%", "81.5%", "-"]

@@ -12,8 +12,9 @@ from floorwalker.data.demo.scenes import SCENES
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.times import parse_time
+from floorwalker.engine.model import events
+from floorwalker.engine.model.times import parse_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.app import FloorwalkerApp
 
 PATIENCE_S = 60
@@ -33,9 +34,13 @@ class Desk:
     def __init__(self, pilot, floor, player=None):
         self.pilot, self.app, self.floor, self.player = pilot, pilot.app, floor, player
 
+    def strips(self):
+        # Textual has no public way to read a whole screen's cells.
+        return self.app.screen._compositor.render_strips()
+
     def lines(self, panel=None):
         """The text on show, of the whole screen or of the panel with that id."""
-        strips = self.app.screen._compositor.render_strips()
+        strips = self.strips()
         if panel is not None:
             if not self.app.screen.query(f"#{panel}"):
                 return []
@@ -71,7 +76,7 @@ class Desk:
     async def happens(self, *commands):
         """Commands from elsewhere."""
         for step in await self.floor.send_many(commands):
-            assert not [event for event in step.own if event["event"] == "refused"]
+            assert not [event for event in step.own if isinstance(event, events.Refused)]
         self.app.redraw()
         await self.pilot.pause()
 
@@ -107,7 +112,7 @@ def open_desk(tmp_path, time):
         if commands:
             async with await Floor.open(location, clock=time.clock()) as floor:
                 steps = await floor.send_many(commands)
-            assert not [event for step in steps for event in step.own if event["event"] == "refused"]
+            assert not [event for step in steps for event in step.own if isinstance(event, events.Refused)]
         async with await Floor.open(location, clock=time.clock(), read_only=read_only) as floor:
             floor.name = "centre.floor"
             async with _desk(floor, None, size) as desk:

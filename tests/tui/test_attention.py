@@ -2,9 +2,10 @@
 
 import pytest
 
+from floorwalker.data.live import alerts
 from floorwalker.data.rules import starter_rules
-from floorwalker.engine.times import HOUR_MS, MINUTE_MS, SECOND_MS
-from floorwalker.tui.attention import alerts, watch
+from floorwalker.engine.model.times import HOUR_MS, MINUTE_MS, SECOND_MS
+from floorwalker.tui import source
 
 
 def act(do, item, agent="ana"):
@@ -105,7 +106,7 @@ async def test_acknowledging_survives_a_restart_and_ends_with_the_trouble(open_d
 
 @pytest.mark.parametrize("on", [False, True])
 async def test_the_bell_rings_once_for_a_new_entry_if_it_is_on(open_desk, monkeypatch, agent, item, on):
-    monkeypatch.setattr(watch, "_BELL_GAP_S", 0)
+    monkeypatch.setattr(source, "_BELL_GAP_S", 0)
     async with open_desk(agent("Ana")) as desk:
         await desk.press("2", *["b"] * on, "1")
         rings = []

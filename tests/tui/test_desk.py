@@ -8,12 +8,17 @@ import pytest
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.context import Context
 from floorwalker.tui.desk.app import DeskApp
 from floorwalker.tui.registry import actions_for
 
 from .conftest import Desk
+
+
+def shown_offer(desk):
+    item = desk.app.screen.offers.selected
+    return item and item.holds[0].offer
 
 
 @pytest.fixture
@@ -71,7 +76,7 @@ async def test_a_call_rings_counts_down_and_is_taken_to_its_end(sit, item, time)
 async def test_what_was_declined_can_be_picked(sit, item):
     async with sit(item("call-1")) as desk:
         for offer in (1, 2, 3):
-            await desk.until(lambda offer=offer: getattr(desk.app.screen.offers.selected, "offer", 0) == offer)
+            await desk.until(lambda offer=offer: shown_offer(desk) == offer)
             await desk.press("n")
         await desk.sees("call-1 calls you declined (3)", "waiting")
         await desk.press("enter")
@@ -169,7 +174,7 @@ def test_the_agent_is_the_actor(location, monkeypatch):
     monkeypatch.setattr(DeskApp, "run_async", go_to_lunch)
     monkeypatch.setattr("floorwalker.cli.commands.desk.need_terminal", lambda: None)
     assert main(["desk", location, "--agent", "ann"]) == 0
-    assert [(entry.event["event"], entry.actor) for entry in heard] == [("presence_set", "ann")]
+    assert [(entry.event.kind, entry.actor) for entry in heard] == [("presence_set", "ann")]
 
 
 @pytest.mark.parametrize("typed", ["anne", "ann lee"])

@@ -2,9 +2,8 @@
 
 from rich.cells import cell_len
 
-from floorwalker.engine.times import SECOND_MS
-from floorwalker.tui.dialogs.details import Details
-from floorwalker.tui.inquiry import Subject
+from floorwalker.engine.model.times import SECOND_MS
+from floorwalker.tui.dialogs.details import Details, ItemOrAgent
 from floorwalker.tui.source import Source
 
 
@@ -52,7 +51,7 @@ async def test_the_past_shows_nothing_that_happened_later(open_desk, time, agent
         past = Source("then", desk.floor.view, time.now_ms, locked="This is the past.")
         past.until_event = desk.app.source.feed[0].seq
         await desk.happens(agent("Ana"))
-        await desk.app.push_screen(Details(past, Subject("call-1", 1)))
+        await desk.app.push_screen(Details(past, ItemOrAgent("call-1", 1)))
         await desk.sees("call-1 arrived in calls", "details")
         await desk.sees("Not kept for the past.")
         assert "Ana" not in desk.text("details")

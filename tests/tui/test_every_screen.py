@@ -7,14 +7,13 @@ import pytest
 from rich.cells import cell_len
 
 from floorwalker.tui.context import Context
-from floorwalker.tui.dialogs.help import KeyList
-from floorwalker.tui.palette import MOVING, ActionProvider
-from floorwalker.tui.registry import actions_for
+from floorwalker.tui.dialogs.help import ActionProvider
+from floorwalker.tui.registry import MOVING, actions_for
 from floorwalker.tui.screens.base import MAIN_SCREENS
 from floorwalker.tui.text import safe
 from floorwalker.tui.widgets.rowlist import RowList
 
-every_screen = pytest.mark.parametrize("digit", sorted(MAIN_SCREENS), ids=lambda digit: MAIN_SCREENS[digit].title)
+every_screen = pytest.mark.parametrize("digit", sorted(MAIN_SCREENS), ids=lambda digit: MAIN_SCREENS[digit].TAB)
 
 ODD_NAMES = ["[b]a[/b][/x]", "\x1b[31mred\x07", "王小明", "🙂👍 ok"]
 
@@ -44,7 +43,7 @@ queues.cases.workstream = "exact"
 
 async def go(desk, digit):
     await desk.press(digit)
-    await desk.sees(f"[{digit} {MAIN_SCREENS[digit].title}")
+    await desk.sees(f"[{digit} {MAIN_SCREENS[digit].TAB}")
     await desk.pilot.pause(0.2)
 
 
@@ -62,9 +61,9 @@ async def tab_to(desk, rows):
 async def test_every_tab_is_named_at_80_columns_and_opens_its_screen(open_demo):
     async with open_demo(scene="declines") as desk:
         for digit, tab in sorted(MAIN_SCREENS.items(), reverse=True):
-            await desk.click(f"{digit} {tab.title}")
-            await desk.sees(f"[{digit} {tab.title}")
-            assert all(f"{key} {other.title}" in desk.text() for key, other in MAIN_SCREENS.items())
+            await desk.click(f"{digit} {tab.TAB}")
+            await desk.sees(f"[{digit} {tab.TAB}")
+            assert all(f"{key} {other.TAB}" in desk.text() for key, other in MAIN_SCREENS.items())
             assert re.search(r"\? Help +q Quit", desk.lines()[-1])
 
 
@@ -77,7 +76,7 @@ async def test_help_and_the_palette_have_every_action_and_esc_leaves_them(open_d
         assert offered == [action.help for action in actions if action.group != MOVING]
         assert not [text for text, times in Counter(offered).items() if times > 1]
         await desk.press("?")
-        await desk.sees(KeyList.TITLE)
+        await desk.sees("Enter or a click runs one")
         shown = desk.text()
         assert not [action.help for action in actions if f"{action.key_name} {action.help}".strip() not in shown]
         await desk.press("escape", ":")
@@ -114,7 +113,7 @@ async def test_every_list_filters_and_sorts_and_esc_undoes_the_filter(open_desk,
             assert sortable or not rows.HEADINGS, f"{rows.title()} has headings, but none sorts"
             for n, column in enumerate(sortable[:9], start=1):
                 await desk.press("s", str(n))
-                await desk.until(lambda rows=rows, column=column: rows.sieve.column is column)
+                await desk.until(lambda rows=rows, column=column: rows.sort_filter.column is column)
                 ranks = [column.sort(record) for record in rows.cursor.rows.records]
                 assert len(ranks) == whole
                 assert ranks == sorted(ranks)
@@ -136,7 +135,7 @@ async def test_read_only_refuses_every_action_that_changes_and_no_other_changes_
             if action.group in ("Screens", "General", MOVING):
                 continue
             told.clear()
-            Context(desk.app).perform(action)
+            action.perform(Context(desk.app))
             if action.changes:
                 assert told == ["This floor is open read-only."], action.help
                 assert desk.app.screen is screen
@@ -174,7 +173,7 @@ async def test_no_screen_of_an_empty_floor_is_blank_and_the_first_says_what_to_d
         for digit in sorted(MAIN_SCREENS):
             await go(desk, digit)
             for rows in lists(desk):
-                assert len(rows.cursor.rows) or rows.empty_text() != RowList.empty_text(rows), rows.title()
+                assert len(rows.cursor.rows) or rows.empty_text() != RowList.EMPTY, rows.title()
 
 
 async def test_every_screen_takes_the_light_theme(open_demo):
@@ -182,9 +181,9 @@ async def test_every_screen_takes_the_light_theme(open_demo):
         await desk.press("t")
         for digit in sorted(MAIN_SCREENS):
             await go(desk, digit)
-            cells = [segment for strip in desk.app.screen._compositor.render_strips() for segment in strip]
+            cells = [segment for strip in desk.strips() for segment in strip]
             dark = sum(cell.cell_length for cell in cells if sum(cell.style.bgcolor.get_truecolor()) < 384)
-            assert dark <= 1, MAIN_SCREENS[digit].title  # A text cursor is dark.
+            assert dark <= 1, MAIN_SCREENS[digit].TAB  # A text cursor is dark.
 
 
 async def test_no_screen_has_a_colour_under_no_color(open_demo, monkeypatch):
@@ -192,6 +191,6 @@ async def test_no_screen_has_a_colour_under_no_color(open_demo, monkeypatch):
     async with open_demo() as desk:
         for digit in sorted(MAIN_SCREENS):
             await go(desk, digit)
-            styles = {cell.style for strip in desk.app.screen._compositor.render_strips() for cell in strip}
+            styles = {cell.style for strip in desk.strips() for cell in strip}
             colours = {colour for style in styles if style for colour in (style.color, style.bgcolor) if colour}
             assert all(colour.is_default or len(set(colour.get_truecolor())) == 1 for colour in colours)

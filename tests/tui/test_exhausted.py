@@ -2,7 +2,7 @@
 
 import pytest
 
-from floorwalker.engine.times import MINUTE_MS, SECOND_MS, format_time
+from floorwalker.engine.model.times import MINUTE_MS, SECOND_MS, format_time
 
 
 @pytest.fixture

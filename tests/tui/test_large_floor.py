@@ -12,7 +12,7 @@ async def test_a_large_floor_moves_on_the_beat_and_at_once_for_our_own_commands(
     async with open_desk(item("first"), size=(160, 48)) as desk:
         await desk.happens(item("second"))
         assert "second" not in desk.text()
-        wall_s += source.BEAT_S
+        wall_s += source.LARGE_INTERVAL_S
         await desk.sees("second", "line")
         await desk.sees("second", "feed")
         await desk.press("H")

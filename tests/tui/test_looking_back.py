@@ -2,7 +2,7 @@
 
 import re
 
-from floorwalker.engine.times import DAY_MS, MINUTE_MS
+from floorwalker.engine.model.times import DAY_MS, MINUTE_MS
 
 
 async def test_trends_show_each_queue_and_survive_a_restart(open_desk, agent, item, time):

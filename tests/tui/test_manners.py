@@ -45,7 +45,7 @@ async def test_a_new_screen_gets_its_digit_its_tab_and_its_own_keys(open_desk, m
         def compose_body(self):
             yield Static("A spare screen")
 
-    @registry.action("!", "Wave", "Wave", group="Spare", screen=Spare, bar=1)
+    @registry.ActionGroup("Spare", Spare).action("!", "Wave", "Wave", bar=1)
     def wave(context):
         context.app.notify("Hello")
 
@@ -64,7 +64,7 @@ async def test_a_new_screen_gets_its_digit_its_tab_and_its_own_keys(open_desk, m
 
 async def test_the_theme_changes_what_is_already_drawn(open_desk):
     def papers():
-        strips = desk.app.screen._compositor.render_strips()
+        strips = desk.strips()
         return {sum(segment.style.bgcolor.triplet) > 384 for strip in strips for segment in strip}
 
     async with open_desk() as desk:

@@ -8,7 +8,7 @@ from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 from floorwalker.tui.screens.base import MAIN_SCREENS
 
 VIEWS = {
-    **{tab.title.lower(): ((80, 24), digit) for digit, tab in sorted(MAIN_SCREENS.items())},
+    **{tab.TAB.lower(): ((80, 24), digit) for digit, tab in sorted(MAIN_SCREENS.items())},
     "floor-large": ((160, 48), "down down tab"),
     "light-assign": ((80, 24), "t tab a"),
 }

@@ -4,7 +4,6 @@ import pytest
 
 from floorwalker.data.agents import settings_of
 from floorwalker.data.errors import FloorError
-from floorwalker.data.live.replica import Replica
 
 
 async def go_to_team(desk):
@@ -127,10 +126,10 @@ async def test_my_queues_and_the_theme_are_remembered_but_not_from_a_wall_screen
 
 
 async def test_a_setting_that_cannot_be_stored_still_applies_and_says_so(open_desk, monkeypatch):
-    async def fail(*arguments):
+    def fail(*arguments, **fields):
         raise FloorError("The disk is full")
 
-    monkeypatch.setattr(Replica, "remember", fail)
+    monkeypatch.setattr("floorwalker.data.live.floor.save_preference", fail)
     async with open_desk() as desk:
         await desk.press("m", "enter")
         await desk.sees("The disk is full")

@@ -1,10 +1,11 @@
 """Safe text, short figures, and what forms read."""
 
+import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorwalker.engine.apply import _APPLIERS
+from floorwalker.engine.model import events
 from floorwalker.tui import words
 from floorwalker.tui.dialogs import fields
 from floorwalker.tui.text import countdown, duration, safe
@@ -31,8 +32,13 @@ def test_a_countdown_reaches_zero_only_at_the_end():
     assert (countdown(1), countdown(0)) == ("0:01", "0:00")
 
 
-def test_every_event_has_words():
-    assert set(_APPLIERS) <= set(words._SENTENCES)
+@pytest.mark.parametrize("kind", sorted(events.RECORDS.keys() - events.NOTICES | {"scorer_failed"}))
+def test_every_event_has_words(kind):
+    record = events.RECORDS[kind]
+    given = {field.name: "x" for field in msgspec.structs.fields(record) if field.required}
+    usable = {"why": None, "reason": "presence"}
+    event = record(**{name: usable.get(name, value) for name, value in given.items()})
+    assert words.tell(event, {}).text != kind
 
 
 def test_skills_and_attributes_as_people_type_them():
@@ -49,7 +55,7 @@ def test_skills_and_attributes_as_people_type_them():
         (fields.skills({}), "tax=good", "level above 0"),
         (fields.attributes, "gold", "name=value"),
         (fields.attributes, "a=1, a.b=2", "given twice"),
-        (fields.whole_number, "²", "whole number"),
+        (fields.units, "²", "whole number"),
     ],
 )
 def test_what_cannot_be_read_is_explained(read, text, told):

@@ -3,16 +3,15 @@
 from typing import Any, NamedTuple
 
 from ...data.errors import UserError
-from ...engine.state import PRESENCES, Agent, Event, Presence
-from ...engine.wording import count
+from ...engine.model import PRESENCES, Agent, EventRecord, Presence, count
 from ..context import Context
 from ..dialogs import fields
 from ..dialogs.agent_form import AgentForm, add_command, new_agent_fields
-from ..dialogs.confirm import Confirm
+from ..dialogs.base import Confirm
 from ..dialogs.form import Field, Form
 from ..dialogs.picker import Choice, Menu
 from ..panels.agents import PRESENCE_MARKS
-from ..registry import action
+from ..registry import ActionGroup, edits_one, needs_chosen
 from ..screens.base import MainScreen
 from ..widgets.spans import Span
 
@@ -31,30 +30,21 @@ _STATUSES = {
 }
 
 
-def needs_agent(context: Context) -> str | None:
-    return None if context.chosen(Agent) else "Choose an agent first."
+AGENTS = ActionGroup("Agents", MainScreen, changes=True)
+_needs_agent = needs_chosen(Agent, "Choose an agent first.")
 
 
 def _who(agents: list[Agent]) -> str:
     return agents[0].name if len(agents) == 1 else count(len(agents), "agent")
 
 
-@action(
-    "p",
-    "Presence",
-    "Change an agent's presence",
-    group="Agents",
-    screen=MainScreen,
-    needs=needs_agent,
-    changes=True,
-    bar=20,
-)
+@AGENTS.action("p", "Presence", "Change an agent's presence", needs=_needs_agent, bar=20)
 async def set_presence(context: Context) -> None:
     await ask_presence(context, context.chosen(Agent))
 
 
 async def ask_presence(context: Context, agents: list[Agent]) -> None:
-    async def send(values: dict[str, Any]) -> list[Event]:
+    async def send(values: dict[str, Any]) -> list[EventRecord]:
         for agent in agents:
             await context.send({"do": "set_presence", "agent": agent.id, **values})
         context.unmark()
@@ -77,32 +67,18 @@ async def ask_presence(context: Context, agents: list[Agent]) -> None:
     await context.ask(Form(f"Presence of {_who(agents)}", form, send))
 
 
-@action("A", "Add agent", "Add an agent", group="Agents", screen=MainScreen, changes=True, bar=31)
+@AGENTS.action("A", "Add agent", "Add an agent", bar=31)
 async def add_agent(context: Context) -> None:
     source = context.source
     await context.ask(Form("Add an agent", new_agent_fields(source), lambda values: source.send(add_command(values))))
 
 
-def _needs_one_agent(context: Context) -> str | None:
-    return "Edit one agent at a time. Esc clears the marks." if len(context.chosen(Agent)) > 1 else None
-
-
-@action(
-    "e",
-    "Edit",
-    "Edit an agent",
-    group="Agents",
-    screen=MainScreen,
-    present=lambda context: bool(context.chosen(Agent)),
-    needs=_needs_one_agent,
-    changes=True,
-    bar=21,
-)
+@AGENTS.action("e", "Edit", "Edit an agent", present=lambda c: c.chosen(Agent), needs=edits_one(Agent), bar=21)
 async def edit_agent(context: Context) -> None:
     source, (agent,) = context.source, context.chosen(Agent)
     form = AgentForm.of(agent, source.view.rules)
 
-    async def send(edited: dict[str, Any]) -> list[Event]:
+    async def send(edited: dict[str, Any]) -> list[EventRecord]:
         if (now := _as_now(context, agent)) is None:
             raise UserError(f"{agent.name} has been removed from the floor.")
         changes = form.changes(edited, now)
@@ -111,12 +87,12 @@ async def edit_agent(context: Context) -> None:
     await context.ask(Form(f"Edit {agent.id}", form.fields(), send, only_edits=True))
 
 
-@action("D", "Remove", "Remove an agent", group="Agents", screen=MainScreen, needs=needs_agent, changes=True, bar=45)
+@AGENTS.action("D", "Remove", "Remove an agent", needs=_needs_agent, bar=45)
 async def remove_agent(context: Context) -> None:
     agents = context.chosen(Agent)
     held = [context.view.items.get(name) for agent in agents for name in agent.load.items]
     returned = sum(item is not None and item.state != "wrapping" for item in held)
-    work = f"{count(returned, 'item')} that they hold will wait again. " * bool(returned)
+    work = f"{count(returned, 'item')} that they hold will wait again. " if returned else ""
     question = f"Remove {_who(agents)} from the floor?\n\n{work}Their queues, skills and shifts are forgotten. "
     if await context.ask(Confirm("Remove", question + "To keep those, set them offline instead.")):
         for agent in agents:

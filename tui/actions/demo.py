@@ -1,11 +1,13 @@
-"""The demo's keys. The strip shows them, beside its clock."""
+"""The demo's keys. The headline shows them, beside its clock."""
 
 from collections.abc import Awaitable, Callable
 
 from ...data.demo.player import Player
 from ..context import Context
-from ..registry import action
+from ..registry import ActionGroup
 from ..screens.base import MainScreen
+
+DEMO = ActionGroup("Demo", MainScreen)
 
 
 def _finished(context: Context) -> str | None:
@@ -13,9 +15,7 @@ def _finished(context: Context) -> str | None:
 
 
 def _register(keys: str, label: str, help: str, control: Callable[[Player], Awaitable[None] | None]) -> None:
-    @action(
-        keys, label, help, group="Demo", screen=MainScreen, present=lambda c: bool(c.source.player), needs=_finished
-    )
+    @DEMO.action(keys, label, help, present=lambda context: context.source.player, needs=_finished)
     def run(context: Context) -> Awaitable[None] | None:
         return control(context.source.player) if context.source.player else None
 

@@ -1,28 +1,31 @@
 """Opening the details of whatever is under the cursor."""
 
-from ...engine.state import Agent, Item
+from ...data.live.scope import Offer
+from ...engine.model import Agent, Item, events
 from ..context import Context
-from ..dialogs.details import Details
-from ..inquiry import Subject
-from ..panels.attention import AttentionPanel
-from ..panels.exhausted import ExhaustedPanel
+from ..dialogs.details import Details, ItemOrAgent
 from ..panels.feed import FeedPanel
-from ..registry import action
+from ..registry import ActionGroup
+from ..screens.attention import AttentionPanel
 from ..screens.base import MainScreen
+from ..screens.exhausted import ExhaustedPanel
 
 
-def _subject(context: Context) -> Subject | None:
+def _subject(context: Context) -> ItemOrAgent | None:
     rows = context.rows
     if rows is None or (record := rows.selected) is None:
         return None
     if isinstance(rows, FeedPanel):
-        subject = Subject(*map(record.event.get, ("item", "serial", "agent")))
-        return subject if any(subject) else None
+        if isinstance(event := record.event, events.ItemEvent | events.ScorerFailed):
+            return ItemOrAgent(event.item, event.serial)
+        return ItemOrAgent(agent=event.agent) if isinstance(event, events.AgentEvent) else None
     if isinstance(rows, AttentionPanel):
         record = record.subject
+    elif isinstance(record, Offer):
+        record = record.item
     if isinstance(record, Item):
-        return Subject(record.id, record.serial)
-    return Subject(agent=record.id) if isinstance(record, Agent) else None
+        return ItemOrAgent(record.id, record.serial)
+    return ItemOrAgent(agent=record.id) if isinstance(record, Agent) else None
 
 
 def enter_assigns(context: Context) -> bool:
@@ -33,19 +36,12 @@ def _needs_subject(context: Context) -> str | None:
     return None if _subject(context) else "Choose an item, an agent or an offer first."
 
 
+LISTS = ActionGroup("Lists", MainScreen)
 _HELP = "Open the details, timeline and explanation"
 
 
-@action("d", "Details", _HELP, group="Lists", screen=MainScreen, present=enter_assigns, needs=_needs_subject, bar=9)
-@action(
-    "enter d",
-    "Details",
-    _HELP,
-    group="Lists",
-    screen=MainScreen,
-    present=lambda context: _subject(context) is not None and not enter_assigns(context),
-    bar=5,
-)
+@LISTS.action("d", "Details", _HELP, present=enter_assigns, needs=_needs_subject, bar=9)
+@LISTS.action("enter d", "Details", _HELP, present=lambda c: _subject(c) and not enter_assigns(c), bar=5)
 async def show_details(context: Context) -> None:
     if subject := _subject(context):
         await context.ask(Details(context.source, subject))

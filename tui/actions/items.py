@@ -1,25 +1,67 @@
-"""Adding items, giving them out by hand, and forcing a cycle."""
+"""Editing and adding items, giving them out by hand, and forcing a cycle."""
 
-from collections.abc import Callable
 from itertools import count as numbers
+from typing import Any
 
-from ...engine.decide.items import ALLOWED_IN
-from ...engine.state import Agent, Item
-from ...engine.wording import count
+from ...data.agents import attribute_changes, same
+from ...engine.model import ALLOWED_IN, Agent, EventRecord, Item, View, count, events
 from ..context import Context, about, refusal
 from ..dialogs import fields
-from ..dialogs.assignees import AssigneePicker
-from ..dialogs.confirm import Confirm
+from ..dialogs.base import Confirm
+from ..dialogs.destinations import AssigneePicker
 from ..dialogs.form import Field, Form
+from ..dialogs.table_field import attribute_table, skill_table
 from ..panels.queues import QueuesPanel
-from ..registry import Run, action
+from ..registry import ActionGroup, Needs, edits_one, needs_chosen
 from ..screens.base import MainScreen
 from ..words import items_named
 from .details import enter_assigns
 
+ITEMS = ActionGroup("Items", MainScreen, changes=True)
+needs_item = needs_chosen(Item, "Choose an item first.")
+_ATTRIBUTES_HINT = "For the rules, such as: tier=gold, customer.country=ES"
+_SKILLS_HINT = "What it needs, such as: refunds 3, spanish"
 
-def needs_item(context: Context) -> str | None:
-    return None if context.chosen(Item) else "Choose an item first."
+
+@ITEMS.action(
+    "e", "Edit", "Edit an item's attributes and skills", present=lambda c: c.chosen(Item), needs=edits_one(Item), bar=21
+)
+async def edit_item(context: Context) -> None:
+    source, (item,) = context.source, context.chosen(Item)
+    attrs, skills = attribute_table(item.attrs), skill_table(item.skills, source.view.rules.levels)
+
+    async def send(edited: dict[str, Any]) -> list[EventRecord]:
+        source.catch_up()
+        before, changes = source.view, {}
+        now = before.items.get(item.id, item)
+        if "attrs" in edited and (differing := attribute_changes(now.attrs, attrs.over(now.attrs, edited["attrs"]))):
+            changes["attrs"] = differing
+        if "skills" in edited and not same(levels := skills.over(now.skills, edited["skills"]), now.skills):
+            changes["skills"] = levels
+        if not changes:
+            return []
+        own = await source.send({"do": "update_item", **about(item), **changes})
+        source.catch_up()
+        if any(isinstance(event, events.ItemUpdated) for event in own):
+            was, stands = _standing(before, item.id), _standing(source.view, item.id)
+            moved = f"is still {stands}" if was == stands else f"is now {stands}. It was {was}"
+            context.app.notify(f"{item.id} {moved}.")
+        return own
+
+    form = [
+        attrs.field("attrs", "Attributes", _ATTRIBUTES_HINT),
+        skills.field("skills", "Skills", _SKILLS_HINT),
+    ]
+    await context.ask(Form(f"Edit {item.id}", form, send, only_edits=True))
+
+
+def _standing(view: View, name: str) -> str:
+    if (item := view.items.get(name)) is None or item.state != "waiting":
+        return item.state if item else "closed"
+    queue = view.queues[item.queue]
+    ahead = next(n for n, place in enumerate(queue.line) if place[-1] == name)
+    bucket = next((bucket.name for bucket in queue.buckets if ahead < bucket.start + bucket.size), "")
+    return f"number {ahead + 1:,} in {item.queue}" + (f", under {bucket}" if bucket else "")
 
 
 def chosen_for(context: Context, *commands: str) -> list[Item]:
@@ -27,9 +69,9 @@ def chosen_for(context: Context, *commands: str) -> list[Item]:
     return [item for item in context.chosen(Item) if any(item.state in ALLOWED_IN[do] for do in commands)]
 
 
-def needs_item_for(*commands: str) -> Callable[[Context], str | None]:
+def needs_item_for(*commands: str) -> Needs:
     *others, last = (state for do in commands for state in ALLOWED_IN[do])
-    wanted = f"Choose an item that is {', '.join(others)}{' or ' * bool(others)}{last}."
+    wanted = f"Choose an item that is {', '.join(others)}{' or ' if others else ''}{last}."
     return lambda context: needs_item(context) or (None if chosen_for(context, *commands) else wanted)
 
 
@@ -37,7 +79,7 @@ def _needs_queue(context: Context) -> str | None:
     return None if context.source.scope.queues else "The rulebook has no queue."
 
 
-@action("i", "Add item", "Add an item", group="Items", screen=MainScreen, needs=_needs_queue, changes=True, bar=30)
+@ITEMS.action("i", "Add item", "Add an item", needs=_needs_queue, bar=30)
 async def add_item(context: Context) -> None:
     source = context.source
     rules = source.view.rules
@@ -47,38 +89,33 @@ async def add_item(context: Context) -> None:
     form = [
         Field("item", "Id", fields.new_id(lambda: source.view.items), "No two open items share one", unused),
         Field("queue", "Queue", fields.one_of(rules.queues, "queue"), "Where it waits", queue, list(rules.queues)),
-        Field("skills", "Skills", fields.skills(rules.levels), "What it needs, such as: refunds 3, spanish"),
-        Field("attrs", "Attributes", fields.attributes, "For the rules, such as: tier=gold, customer.country=ES"),
+        Field("skills", "Skills", fields.skills(rules.levels), _SKILLS_HINT),
+        Field("attrs", "Attributes", fields.attributes, _ATTRIBUTES_HINT),
     ]
     await context.ask(Form("Add an item", form, lambda values: source.send({"do": "add_item", **values})))
 
 
-def _assigning(keys: str, present: Callable[[Context], bool], bar: int) -> Callable[[Run], Run]:
-    help, needs = "Assign an item by hand", needs_item_for("assign")
-    return action(
-        keys, "Assign", help, group="Items", screen=MainScreen, present=present, needs=needs, changes=True, bar=bar
-    )
+_ASSIGN, _needs_assignable = "Assign an item by hand", needs_item_for("assign")
 
 
-@_assigning("enter a", enter_assigns, 5)
-@_assigning("a", lambda context: not enter_assigns(context), 12)
+@ITEMS.action("enter a", "Assign", _ASSIGN, present=enter_assigns, needs=_needs_assignable, bar=5)
+@ITEMS.action("a", "Assign", _ASSIGN, present=lambda c: not enter_assigns(c), needs=_needs_assignable, bar=12)
 async def assign(context: Context) -> None:
     items = chosen_for(context, "assign")
     if agent := await context.ask(AssigneePicker(f"Assign {items_named(items)} to", context.source, items[0])):
         for item in items:
-            if not await give(context, item, agent):
+            if not await _give(context, item, agent):
                 return
         context.unmark()
 
 
-async def give(context: Context, item: Item, agent: Agent) -> bool:
+async def _give(context: Context, item: Item, agent: Agent) -> bool:
     """Assign, asking first if that takes force. False if the person thought better of it."""
     command = {"do": "assign", "agent": agent.id, **about(item)}
     refused = refusal(await context.source.send(command))
-    if refused and refused.get("forcible"):
-        if not await context.ask(
-            Confirm("Assign anyway?", f"{refused['message']}\n\nGive {item.id} to {agent.name} anyway?")
-        ):
+    if refused and refused.forcible:
+        question = f"{refused.message}\n\nGive {item.id} to {agent.name} anyway?"
+        if not await context.ask(Confirm("Assign anyway?", question)):
             return False
         refused = refusal(await context.source.send({**command, "force": True}))
     if refused:
@@ -88,9 +125,9 @@ async def give(context: Context, item: Item, agent: Agent) -> bool:
     return True
 
 
-@action("c", "Cycle", "Force an assignment cycle", group="Items", screen=MainScreen, changes=True, bar=32)
+@ITEMS.action("c", "Cycle", "Force an assignment cycle", bar=32)
 async def cycle(context: Context) -> None:
-    if (events := await context.send({"do": "cycle"})) is not None:
-        matched = sum(event["event"] in ("offered", "assigned") for event in events)
+    if (own := await context.send({"do": "cycle"})) is not None:
+        matched = sum(isinstance(event, events.Offered | events.Assigned) for event in own)
         outcome = f"matched {count(matched, 'item')}" if matched else "found nothing new to offer"
         context.app.notify(f"The cycle {outcome}.", timeout=3)

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+from textual.screen import Screen
+
 from ..context import Context
 from ..dialogs.picker import Choice, Menu, Picker
-from ..palette import MOVING
-from ..registry import action
+from ..registry import MOVING, ActionGroup
 from ..screens.base import MainScreen, SourceScreen
 from ..widgets.columns import Column
-from ..widgets.cursor import Cursor
+from ..widgets.rows import Cursor
 
-_WITH_LISTS = (SourceScreen, Picker)
+MOVE = ActionGroup(MOVING, SourceScreen)
+LISTS = ActionGroup("Lists", MainScreen)
+_WITH_LISTS: tuple[type[Screen[Any]], ...] = (SourceScreen, Picker)
 _MOVES: list[tuple[str, str, Callable[[Cursor[Any]], int]]] = [
     ("down j", "Next row (or j)", lambda cursor: cursor.index + 1),
     ("up k", "Previous row (or k)", lambda cursor: cursor.index - 1),
@@ -27,7 +30,7 @@ def _in_list(context: Context) -> bool:
 
 
 def _register_move(keys: str, help: str, target: Callable[[Cursor[Any]], int]) -> None:
-    @action(keys, help, help, group=MOVING, screen=_WITH_LISTS, present=_in_list)
+    @ActionGroup(MOVING, _WITH_LISTS).action(keys, help, help, present=_in_list)
     def move(context: Context) -> None:
         if context.rows:
             context.rows.move_to(target(context.rows.cursor))
@@ -37,12 +40,12 @@ for _move in _MOVES:
     _register_move(*_move)
 
 
-@action("tab right", "Panel", "Next panel", group=MOVING, screen=SourceScreen, present=_in_list, bar=60)
+@MOVE.action("tab right", "Panel", "Next panel", present=_in_list, bar=60)
 def next_panel(context: Context) -> None:
     context.screen.focus_next()
 
 
-@action("shift+tab left", "Panel", "Previous panel", group=MOVING, screen=SourceScreen, present=_in_list)
+@MOVE.action("shift+tab left", "Panel", "Previous panel", present=_in_list)
 def previous_panel(context: Context) -> None:
     context.screen.focus_previous()
 
@@ -51,7 +54,7 @@ def _filters(context: Context) -> bool:
     return context.rows is not None and context.rows.FILTERS
 
 
-@action("/", "Filter", "Filter this list", group="Lists", screen=_WITH_LISTS, present=_filters, bar=70)
+@ActionGroup("Lists", _WITH_LISTS).action("/", "Filter", "Filter this list", present=_filters, bar=70)
 def start_filter(context: Context) -> None:
     if context.rows:
         context.rows.typing = True
@@ -61,37 +64,31 @@ def _sortable(context: Context) -> list[Column[Any]]:
     return [column for column in context.rows.columns if column.sort] if context.rows else []
 
 
-@action(
-    "s",
-    "Sort",
-    "Sort this list by a column",
-    group="Lists",
-    screen=MainScreen,
-    needs=lambda context: None if _sortable(context) else "This list has only one order.",
-    bar=71,
-)
+def _needs_order(context: Context) -> str | None:
+    return None if _sortable(context) else "This list has only one order."
+
+
+@LISTS.action("s", "Sort", "Sort this list by a column", needs=_needs_order, bar=71)
 async def sort(context: Context) -> None:
     columns = [None, *_sortable(context)]
     choices = [Choice(c, c.title if c else "Its own order", str(n) if n < 10 else "") for n, c in enumerate(columns)]
     if (rows := context.rows) and (choice := await context.ask(Menu("Sort", "The same again reverses", choices))):
-        rows.sort_by(choice.value, descending=choice.value is rows.sieve.column and not rows.sieve.descending)
+        rows.sort_by(
+            choice.value, descending=choice.value is rows.sort_filter.column and not rows.sort_filter.descending
+        )
 
 
-@action(
-    "space",
-    "Mark",
-    "Mark a row, to act on several",
-    group="Lists",
-    screen=MainScreen,
-    needs=lambda context: None if context.rows and context.rows.MARKS else "Only items and agents can be marked.",
-    bar=72,
-)
+def _needs_marks(context: Context) -> str | None:
+    return None if context.rows and context.rows.MARKS else "Only items and agents can be marked."
+
+
+@LISTS.action("space", "Mark", "Mark a row, to act on several", needs=_needs_marks, bar=72)
 def mark(context: Context) -> None:
     if context.rows:
         context.rows.toggle_mark()
 
 
-@action("z", "Zoom", "Give this panel the whole screen", group="Lists", screen=MainScreen, present=_in_list, bar=73)
+@LISTS.action("z", "Zoom", "Give this panel the whole screen", present=_in_list, bar=73)
 def zoom(context: Context) -> None:
     if context.screen.maximized:
         context.screen.minimize()

@@ -1,25 +1,20 @@
-"""Moving the chosen items on: resetting declines, transferring, cancelling, finishing, parking and reopening."""
+"""Moving the chosen items on: resets, transfers, closing, parking, reopening and answering offers."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from ...engine.state import Item
+from ...data.live.scope import Offer
+from ...engine.model import Agent, Item
 from ..context import Context, about
-from ..dialogs.confirm import Confirm
-from ..dialogs.destinations import Destinations
-from ..dialogs.picker import Picker
-from ..registry import Run, action
+from ..dialogs.base import Confirm
+from ..dialogs.destinations import queue_picker
+from ..registry import ActionGroup
 from ..screens.base import MainScreen
-from ..words import items_named
-from .items import chosen_for, needs_item, needs_item_for
+from ..words import items_named, listed
+from .items import ITEMS, chosen_for, needs_item, needs_item_for
 
 _NAMED_IN_A_QUESTION = 10
-
-
-def _move(
-    key: str, label: str, help: str, needs: Callable[[Context], str | None], bar: int | None
-) -> Callable[[Run], Run]:
-    return action(key, label, help, group="Items", screen=MainScreen, needs=needs, changes=True, bar=bar)
 
 
 async def _send_each(context: Context, items: list[Item], done: str, command: Callable[[Item], dict[str, Any]]) -> None:
@@ -38,30 +33,31 @@ def _needs_declines(context: Context) -> str | None:
     return None if _declined(context) else "Choose an item that has been declined."
 
 
-@_move("R", "Reset", "Reset an item's declines, so that it is offered again", _needs_declines, 13)
+@ITEMS.action("R", "Reset", "Reset an item's declines, so that it is offered again", needs=_needs_declines, bar=13)
 async def reset_declines(context: Context) -> None:
     await _send_each(context, _declined(context), "declines reset", lambda item: {"do": "reset_declines"})
 
 
-@_move("T", "Transfer", "Transfer an item to a queue", needs_item_for("transfer"), 16)
+@ITEMS.action("T", "Transfer", "Transfer an item to a queue", needs=needs_item_for("transfer"), bar=16)
 async def transfer(context: Context) -> None:
     items = chosen_for(context, "transfer")
-    picker = Picker(f"Transfer {items_named(items)} to", Destinations(context.source, items), width=54)
-    if queue := await context.ask(picker):
+    if queue := await context.ask(queue_picker(context.source, items)):
         name = queue.rules.name
         await _send_each(context, items, f"transferred to {name}", lambda item: {"do": "transfer", "queue": name})
 
 
-@_move("X", "Cancel", "Cancel an item", needs_item, 17)
+@ITEMS.action("X", "Cancel", "Cancel an item", needs=needs_item, bar=17)
 async def cancel(context: Context) -> None:
     items = context.chosen(Item)
-    names = ", ".join(item.id for item in items[:_NAMED_IN_A_QUESTION]) + ", …" * (len(items) > _NAMED_IN_A_QUESTION)
+    names = listed([item.id for item in items], _NAMED_IN_A_QUESTION)
     question = f"This closes {names} for good, as removed rather than abandoned."
     if await context.ask(Confirm(f"Cancel {items_named(items)}?", question)):
         await _send_each(context, items, "cancelled", lambda item: {"do": "cancel", "reason": "removed"})
 
 
-@_move("f", "Finish", "Complete an item, or end its wrap-up", needs_item_for("complete", "end_wrap_up"), 14)
+@ITEMS.action(
+    "f", "Finish", "Complete an item, or end its wrap-up", needs=needs_item_for("complete", "end_wrap_up"), bar=14
+)
 async def finish(context: Context) -> None:
     items = chosen_for(context, "complete", "end_wrap_up")
     await _send_each(
@@ -69,11 +65,36 @@ async def finish(context: Context) -> None:
     )
 
 
-@_move("u", "Reopen", "Reopen a parked item", needs_item_for("reopen"), 15)
+@ITEMS.action("u", "Reopen", "Reopen a parked item", needs=needs_item_for("reopen"), bar=15)
 async def reopen(context: Context) -> None:
     await _send_each(context, chosen_for(context, "reopen"), "reopened", lambda item: {"do": "reopen"})
 
 
-@_move("", "Park", "Park an item while its customer is silent", needs_item_for("park"), None)
+@ITEMS.action("", "Park", "Park an item while its customer is silent", needs=needs_item_for("park"))
 async def park(context: Context) -> None:
     await _send_each(context, chosen_for(context, "park"), "parked", lambda item: {"do": "park"})
+
+
+def _offers(context: Context) -> list[Offer]:
+    """The chosen offers, or the oldest of each chosen agent."""
+    offers, items = context.chosen(Offer), context.view.items
+    for agent in context.chosen(Agent):
+        ringing = (items[name] for name in agent.load.items if name in items and items[name].state == "offered")
+        held = [Offer(item, hold) for item in ringing if (hold := item.hold_of(agent.id))]
+        offers += sorted(held, key=lambda offer: offer.hold.offer or 0)[:1]
+    return offers
+
+
+def _needs_offer(context: Context) -> str | None:
+    return None if _offers(context) else "Choose an offer first."
+
+
+async def _answer(do: str, context: Context) -> None:
+    for item, hold in _offers(context):
+        await context.send({"do": do, "agent": hold.agent, "offer": hold.offer, **about(item)})
+    context.unmark()
+
+
+OFFERS = ActionGroup("Offers", MainScreen, changes=True)
+OFFERS.action("y", "Accept", "Accept an offer for its agent", needs=_needs_offer, bar=10)(partial(_answer, "accept"))
+OFFERS.action("n", "Reject", "Reject an offer for its agent", needs=_needs_offer, bar=11)(partial(_answer, "reject"))

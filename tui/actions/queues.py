@@ -1,23 +1,25 @@
 """Pausing a queue, and narrowing the dashboard to some."""
 
-from ...engine.view import QueueView
+from ...engine.model import QueueView
 from ..context import Context
 from ..dialogs.my_queues import MyQueues
 from ..dialogs.picker import Choice, Menu
-from ..registry import action
+from ..registry import ActionGroup
 from ..screens.base import MainScreen
 from ..widgets.spans import Span
 
+QUEUES = ActionGroup("Queues", MainScreen)
 
-@action(
-    "m",
-    "My queues",
-    "Show only my team's queues",
-    group="Queues",
-    screen=MainScreen,
-    needs=lambda context: None if context.view.queues else "The rulebook has no queue.",
-    bar=47,
-)
+
+def _needs_queues(context: Context) -> str | None:
+    return None if context.view.queues else "The rulebook has no queue."
+
+
+def _needs_shown(context: Context) -> str | None:
+    return None if context.source.scope.queues else "No queue is on show."
+
+
+@QUEUES.action("m", "My queues", "Show only my team's queues", needs=_needs_queues, bar=47)
 async def narrow(context: Context) -> None:
     dialog = MyQueues(context.source)
     if under_cursor := await context.ask(dialog):
@@ -27,16 +29,7 @@ async def narrow(context: Context) -> None:
         context.app.source.preferences.set("queues", wanted)
 
 
-@action(
-    "H",
-    "Hold",
-    "Pause or resume a queue",
-    group="Queues",
-    screen=MainScreen,
-    needs=lambda context: None if context.source.scope.queues else "No queue is on show.",
-    changes=True,
-    bar=46,
-)
+@QUEUES.action("H", "Hold", "Pause or resume a queue", needs=_needs_shown, changes=True, bar=46)
 async def hold(context: Context) -> None:
     queue = next(iter(context.chosen(QueueView)), None) or await _ask_for_queue(context)
     if queue is None:

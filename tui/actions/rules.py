@@ -1,57 +1,49 @@
 """Editing, applying and rolling back the rules."""
 
 import asyncio
-from collections.abc import Callable
+from typing import Any, cast
+
+from textual.screen import Screen
 
 from ...data.history.rule_versions import VersionSummary, summarise_versions
 from ...data.rules.review import proofread
 from ...data.store.journal import versions
+from ...engine.model import events
 from ..context import Context, refusal
-from ..dialogs.confirm import Confirm
-from ..palette import MOVING
-from ..registry import action
-from ..rules.page import Page
+from ..dialogs.base import Confirm
+from ..dialogs.form import caught_up
+from ..registry import MOVING, ActionGroup
 from ..rules.trial import Trial
 from ..rules.versions import Versions
-from ..screens.rules import RulesScreen, is_typing
-from ..source import LiveSource
+from ..screens.rules import RULES, RulesScreen
+from ..widgets.page import Page
 
-_SCROLLS: list[tuple[str, str, Callable[[int, int], int]]] = [
-    ("down j", "Scroll down (or j)", lambda top, height: top + 1),
-    ("up k", "Scroll up (or k)", lambda top, height: top - 1),
-    ("pagedown", "Next page", lambda top, height: top + height),
-    ("pageup", "Previous page", lambda top, height: top - height),
-]
+VERSIONS = ActionGroup("Rules", Versions)
+PAGES = ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions, Trial))
 
 
-def rules_screen(context: Context) -> RulesScreen:
-    assert isinstance(context.screen, RulesScreen)
-    return context.screen
+def _needs_draft(context: Context[RulesScreen]) -> str | None:
+    return None if context.screen.has_draft else "There is no draft: these rules are in force."
 
 
-def _needs_draft(context: Context) -> str | None:
-    return None if rules_screen(context).has_draft else "There is no draft: these rules are in force."
+def _needs_edit(context: Context[RulesScreen]) -> str | None:
+    return None if context.screen.editor.typing else _needs_draft(context)
 
 
-@action("e enter", "Edit", "Edit the rulebook; Esc stops", group="Rules", screen=RulesScreen, changes=True, bar=0)
-def edit(context: Context) -> None:
-    rules_screen(context).edit()
+def _needs_problem(context: Context[RulesScreen]) -> str | None:
+    return None if context.screen.problems else "There is no error or warning."
 
 
-@action(
-    "ctrl+s",
-    "Apply",
-    "Apply the draft to the floor",
-    group="Rules",
-    screen=RulesScreen,
-    needs=lambda context: None if is_typing(context) else _needs_draft(context),
-    changes=True,
-    bar=1,
-)
-async def apply(context: Context) -> None:
-    screen = rules_screen(context)
+@RULES.action("e enter", "Edit", "Edit the rulebook; Esc stops", changes=True, bar=0)
+def edit(context: Context[RulesScreen]) -> None:
+    context.screen.edit()
+
+
+@RULES.action("ctrl+s", "Apply", "Apply the draft to the floor", needs=_needs_edit, changes=True, bar=1)
+async def apply(context: Context[RulesScreen]) -> None:
+    screen = context.screen
     screen.editor.set_typing(False)
-    await screen.editor.caught_up()
+    await caught_up(screen.editor)
     toml = screen.editor.text
     if reason := _needs_draft(context):
         context.app.notify(reason)
@@ -64,13 +56,13 @@ async def apply(context: Context) -> None:
         context.app.notify(f"Version {version} is in force.")
 
 
-async def _put_in_force(context: Context, toml: str, replaces: int) -> int | None:
+async def _put_in_force(context: Context[RulesScreen], toml: str, replaces: int) -> int | None:
     """The new version's number, unless it was refused or the person thought better of it."""
-    screen = rules_screen(context)
+    screen = context.screen
     while True:
-        events = await context.source.send({"do": "set_rules", "toml": toml, "replaces": replaces})
-        if (refused := refusal(events)) is None:
-            return next(int(event["version"]) for event in events if event["event"] == "rules_set")
+        own = await context.source.send({"do": "set_rules", "toml": toml, "replaces": replaces})
+        if (refused := refusal(own)) is None:
+            return next(event.version for event in own if isinstance(event, events.RulesSet))
         if screen.floor.view.rules_version == replaces:
             context.tell_refusal(refused)
             return None
@@ -92,55 +84,38 @@ async def _history(screen: RulesScreen, after: int = 0) -> list[VersionSummary]:
     return await asyncio.to_thread(summarise_versions, found, screen.source.view.rules.zone)
 
 
-async def _may_drop_draft(context: Context) -> bool:
+async def _may_drop_draft(context: Context[RulesScreen]) -> bool:
     question = Confirm("Drop the draft", "Drop your changes to the rules? Ctrl+Z in the editor brings them back.")
-    return not rules_screen(context).has_draft or bool(await context.ask(question))
+    return not context.screen.has_draft or bool(await context.ask(question))
 
 
-@action(
-    "C",
-    "Compare",
-    "Try the draft on recent traffic, beside the rules in force",
-    group="Rules",
-    screen=RulesScreen,
-    needs=_needs_draft,
-    bar=2,
-)
-async def compare(context: Context) -> None:
-    screen = rules_screen(context)
-    assert isinstance(context.source, LiveSource)
+@RULES.action("C", "Compare", "Try the draft on recent traffic, beside the rules in force", needs=_needs_draft, bar=2)
+async def compare(context: Context[RulesScreen]) -> None:
+    screen = context.screen
     toml = screen.editor.text
     if errors := (await asyncio.to_thread(proofread, toml)).errors:
         context.app.notify(str(errors[0]), title="Not compared", severity="warning")
     elif screen.is_active:
-        await context.ask(Trial(context.source, toml))
+        await context.ask(Trial(context.app.source, toml))
 
 
-@action("x", "Drop draft", "Drop the draft", group="Rules", screen=RulesScreen, needs=_needs_draft, bar=7)
-async def drop_draft(context: Context) -> None:
+@RULES.action("x", "Drop draft", "Drop the draft", needs=_needs_draft, bar=7)
+async def drop_draft(context: Context[RulesScreen]) -> None:
     if await _may_drop_draft(context):
         view = context.source.view
-        rules_screen(context).start_from(view.rules_version, view.rules.toml)
+        context.screen.start_from(view.rules_version, view.rules.toml)
 
 
-@action(
-    "f8 !",
-    "Problem",
-    "Go to the next error or warning",
-    group="Rules",
-    screen=RulesScreen,
-    needs=lambda context: None if rules_screen(context).problems else "There is no error or warning.",
-    bar=8,
-)
-def next_problem(context: Context) -> None:
-    screen = rules_screen(context)
+@RULES.action("f8 !", "Problem", "Go to the next error or warning", needs=_needs_problem, bar=8)
+def next_problem(context: Context[RulesScreen]) -> None:
+    screen = context.screen
     rows = sorted((problem.line or 1) - 1 for problem in screen.problems)
     screen.editor.go_to(next((row for row in rows if row > screen.editor.cursor_location[0]), rows[0]))
 
 
-@action("v", "Versions", "List the versions, to compare or roll back", group="Rules", screen=RulesScreen, bar=2)
-async def show_versions(context: Context) -> None:
-    screen = rules_screen(context)
+@RULES.action("v", "Versions", "List the versions, to compare or roll back", bar=2)
+async def show_versions(context: Context[RulesScreen]) -> None:
+    screen = context.screen
     dialog = Versions(await _history(screen))
     if not screen.is_active or (chosen := await context.ask(dialog)) is None:
         return
@@ -154,52 +129,35 @@ async def show_versions(context: Context) -> None:
         screen.start_from(in_force.number, in_force.toml, draft=old.toml)
 
 
-def _needs_other_version(context: Context) -> str | None:
+def _needs_other_version(context: Context[Versions]) -> str | None:
     dialog = context.screen
-    assert isinstance(dialog, Versions)
-    told = dialog.rows.selected
-    return None if told and told.version.toml != dialog.in_force.toml else "Choose rules other than those in force."
+    chosen = dialog.rows.selected
+    return None if chosen and chosen.version.toml != dialog.in_force.toml else "Choose rules other than those in force."
 
 
-@action(
-    "r",
-    "Roll back",
-    "Put this version in force",
-    group="Rules",
-    screen=Versions,
-    needs=_needs_other_version,
-    changes=True,
-    bar=0,
-)
-def roll_back(context: Context) -> None:
-    if isinstance(dialog := context.screen, Versions):
-        dialog.rolls_back = True
-        dialog.answer(dialog.rows.selected)
+@VERSIONS.action("r", "Roll back", "Put this version in force", needs=_needs_other_version, changes=True, bar=0)
+def roll_back(context: Context[Versions]) -> None:
+    context.screen.rolls_back = True
+    context.screen.answer(context.screen.rows.selected)
 
 
-@action(
-    "d", "Other diff", "Compare with the version before, or the one in force", group="Rules", screen=Versions, bar=2
-)
-def switch_diff(context: Context) -> None:
-    if isinstance(dialog := context.screen, Versions):
-        dialog.against_present = not dialog.against_present
+@VERSIONS.action("d", "Other diff", "Compare with the version before, or the one in force", bar=2)
+def switch_diff(context: Context[Versions]) -> None:
+    context.screen.against_present = not context.screen.against_present
 
 
-@action("tab", "Panel", "Next panel", group=MOVING, screen=(RulesScreen, Versions), bar=60)
+@ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions)).action("tab", "Panel", "Next panel", bar=60)
 def next_panel(context: Context) -> None:
     context.screen.focus_next()
 
 
-def _on_page(context: Context) -> bool:
-    return isinstance(context.screen.focused, Page)
-
-
-def _register_scroll(keys: str, help: str, to: Callable[[int, int], int]) -> None:
-    @action(keys, help, help, group=MOVING, screen=(RulesScreen, Versions, Trial), present=_on_page)
+def _register_scroll(keys: str, help: str, lines: int = 0, pages: int = 0) -> None:
+    @PAGES.action(keys, help, help, present=lambda context: isinstance(context.screen.focused, Page))
     def scroll(context: Context) -> None:
-        if isinstance(page := context.screen.focused, Page):
-            page.move(to)
+        cast(Page, context.screen.focused).move(lines, pages)
 
 
-for _scroll in _SCROLLS:
-    _register_scroll(*_scroll)
+_register_scroll("down j", "Scroll down (or j)", lines=1)
+_register_scroll("up k", "Scroll up (or k)", lines=-1)
+_register_scroll("pagedown", "Next page", pages=1)
+_register_scroll("pageup", "Previous page", pages=-1)

@@ -5,17 +5,13 @@ from typing import TypeVar
 
 from ...data.errors import UserError
 from ...data.rules import edits
-from ...engine import limits
-from ...engine.rules.problems import RulebookError
-from ...engine.rules.read import read_rules
-from ...engine.rules.rulebook import Method, QueueRules, Rulebook
-from ...engine.wording import count
+from ...engine import RulebookError
+from ...engine.model import Method, QueueRules, Rulebook, count, limits
+from ...engine.rules import read_rules
 from ..context import Context
 from ..dialogs.picker import Choice, Menu
-from ..registry import action
-from ..screens.rules import RulesScreen
+from ..screens.rules import RULES, RulesScreen
 from ..widgets.spans import Cell, Span, fit
-from .rules import rules_screen
 
 T = TypeVar("T")
 
@@ -30,15 +26,9 @@ _METHODS: dict[Method, str] = {
 _PRIORITY_STEP = 10
 
 
-class _WideMenu(Menu[T]):
-    def __init__(self, title: str, prompt: str, choices: Sequence[Choice[T]]) -> None:
-        super().__init__(title, prompt, choices)
-        self._width = 78
-
-
 async def _pick(context: Context, title: str, prompt: str, options: Sequence[tuple[T, Cell]]) -> T | None:
-    choices = [Choice(value, label, str(n) * (n < 10)) for n, (value, label) in enumerate(options, 1)]
-    choice = await context.ask(_WideMenu(title, prompt, choices))
+    choices = [Choice(value, label, str(n) if n < 10 else "") for n, (value, label) in enumerate(options, 1)]
+    choice = await context.ask(Menu(title, prompt, choices, width=78))
     return None if choice is None else choice.value
 
 
@@ -46,34 +36,34 @@ def _label(name: str, note: str, *, present: bool = False, width: int = 18) -> C
     return [Span("● " if present else "  ", "good"), *fit(name, width), Span(note, "dim")]
 
 
-def _draft(context: Context) -> Rulebook:
+def _draft(context: Context[RulesScreen]) -> Rulebook:
     try:
-        return read_rules(rules_screen(context).editor.text)
+        return read_rules(context.screen.editor.text)
     except RulebookError as error:
         raise UserError(f"First put the draft right: {error.problems[0]}") from None
 
 
-async def _pick_queue(context: Context, title: str) -> QueueRules | None:
+async def _pick_queue(context: Context[RulesScreen], title: str) -> QueueRules | None:
     if not (queues := _draft(context).queues.values()):
         raise UserError("These rules have no queue yet. Add one in the editor, such as [queues.support].")
     options = [(q, _label(q.name, f"priority {q.priority}, {q.method.replace('_', ' ')}")) for q in queues]
     return options[0][0] if len(options) == 1 else await _pick(context, title, "Of which queue?", options)
 
 
-def _text(context: Context, queue: QueueRules) -> str:
+def _text(context: Context[RulesScreen], queue: QueueRules) -> str:
     """Read afresh, since a new version may have come while a menu was open."""
     if queue.name not in (rules := _draft(context)).queues:
         raise UserError(f"{queue.name} is no longer in the rules.")
     return rules.toml
 
 
-def _write(context: Context, toml: str) -> None:
-    if toml != (editor := rules_screen(context).editor).text:
+def _write(context: Context[RulesScreen], toml: str) -> None:
+    if toml != (editor := context.screen.editor).text:
         editor.rewrite(toml)
 
 
-@action("M", "Method", "Pick a queue's method", group="Rules", screen=RulesScreen, changes=True, bar=3)
-async def pick_method(context: Context) -> None:
+@RULES.action("M", "Method", "Pick a queue's method", changes=True, bar=3)
+async def pick_method(context: Context[RulesScreen]) -> None:
     if (queue := await _pick_queue(context, "Method")) is None:
         return
     notes = dict(_METHODS)
@@ -94,8 +84,8 @@ async def pick_method(context: Context) -> None:
         context.app.notify(f"A rule cannot call the scorer {queue.scorer}, so it sorts by `score`.", severity="warning")
 
 
-@action("O", "Priority", "Pick a queue's priority", group="Rules", screen=RulesScreen, changes=True, bar=4)
-async def pick_priority(context: Context) -> None:
+@RULES.action("O", "Priority", "Pick a queue's priority", changes=True, bar=4)
+async def pick_priority(context: Context[RulesScreen]) -> None:
     if (queue := await _pick_queue(context, "Priority")) is None:
         return
     options = [
@@ -132,8 +122,8 @@ def _priorities(queue: QueueRules, rules: Rulebook) -> Iterator[tuple[int, str]]
     yield queue.priority if queue.priority > max(others) else max(others) + _PRIORITY_STEP, "last of all"
 
 
-@action("L", "Declines", "Pick the decline limit", group="Rules", screen=RulesScreen, changes=True, bar=5)
-async def pick_decline_limit(context: Context) -> None:
+@RULES.action("L", "Declines", "Pick the decline limit", changes=True, bar=5)
+async def pick_decline_limit(context: Context[RulesScreen]) -> None:
     present = _draft(context).decline_limit
     options = [(n, _label(count(n, "decline"), "", present=n == present)) for n in range(1, 6)]
     limit = await _pick(context, "Decline limit", "An agent is no longer offered an item after", options)

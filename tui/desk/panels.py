@@ -4,16 +4,14 @@ from bisect import bisect_right
 from collections.abc import Hashable, Sequence
 from math import ceil
 
-from ...engine.state import Agent, Item
-from ...engine.times import SECOND_MS
-from ..panels.base import ItemPanel
-from ..text import attributes, countdown, skills
+from ...engine.model import Agent, Item, skill_list
+from ..panels.base import LAST_MOMENTS_MS, ItemPanel
+from ..text import attributes, countdown
 from ..widgets.columns import Column
 from ..widgets.rows import Lazy, Rows
 from ..widgets.spans import AMBER, Cell, Span, Tone
 from .source import DeskSource
 
-_LAST_MOMENTS_MS = 10 * SECOND_MS
 _BAR_CELLS = 10
 
 
@@ -36,17 +34,11 @@ class _DeskPanel(ItemPanel):
             Column("Skills and attributes", self._about, 26, 200),
         ]
 
-    def waited(self, item: Item) -> Cell:
-        return self.since(item.wait_from_ms)
-
-    def left_ms(self, item: Item) -> int:
-        return max((item.due_ms or 0) - self.source.now_ms, 0)
-
     def _about(self, item: Item) -> Cell:
         lacks = lacking(self.source.me, item)
         parts = [
-            Span(f"{AMBER.text} lacks {skills(lacks)}" if lacks else "", "warn"),
-            Span(skills({name: level for name, level in item.skills.items() if name not in lacks})),
+            Span(f"{AMBER.text} lacks {skill_list(lacks)}" if lacks else "", "warn"),
+            Span(skill_list({name: level for name, level in item.skills.items() if name not in lacks})),
             Span(attributes(item.attrs), "dim"),
         ]
         return [span for part in parts if part.text for span in (part, Span("  "))][:-1]
@@ -56,16 +48,15 @@ class _OwnPanel(_DeskPanel):
     """Its keys work wherever the focus is, so it always shows which row they mean."""
 
     FILTERS = False
+    POINTS_WHEN_IDLE = True
 
     def holds_cursor(self) -> bool:
-        return True
-
-    def points_when_idle(self) -> bool:
         return True
 
 
 class MyOffers(_OwnPanel):
     TITLE = "Offers"
+    EMPTY = "No offer just now."
 
     def make_columns(self) -> Sequence[Column[Item]]:
         return self.columns_with(Column("Time left", self._left, 16), Column("Wait", self.waited, 6, right=True))
@@ -74,24 +65,23 @@ class MyOffers(_OwnPanel):
         return Rows(self.source.offers)
 
     def key(self, record: Item) -> Hashable:
-        return record.offer
+        return self.source.offer_number(record)
 
     def belongs(self, item: Item) -> bool:
-        return item.state == "offered" and item.agent == self.source.agent_id
-
-    def empty_text(self) -> str:
-        return "No offer just now."
+        return self.source.offer_number(item) > 0
 
     def _left(self, item: Item) -> Cell:
-        left_ms = self.left_ms(item)
-        whole_ms = max((item.due_ms or 0) - item.since_ms, 1)
+        hold = item.hold_of(self.source.agent_id)
+        left_ms = self.left_ms(hold)
+        whole_ms = max((hold.due_ms or 0) - item.since_ms, 1) if hold else 1
         filled = min(ceil(_BAR_CELLS * left_ms / whole_ms), _BAR_CELLS)
-        tone: Tone = "warn" if left_ms <= _LAST_MOMENTS_MS else "accent"
+        tone: Tone = "warn" if left_ms <= LAST_MOMENTS_MS else "accent"
         return [Span(f"{countdown(left_ms):<6}" + "■" * filled, tone), Span("·" * (_BAR_CELLS - filled), "faint")]
 
 
 class MyWork(_OwnPanel):
     TITLE = "My work"
+    EMPTY = "Nothing in hand."
 
     def make_columns(self) -> Sequence[Column[Item]]:
         since = Column[Item]("For", lambda item: self.since(item.since_ms), 6, right=True)
@@ -103,12 +93,9 @@ class MyWork(_OwnPanel):
     def belongs(self, item: Item) -> bool:
         return item.state != "offered" and item.agent == self.source.agent_id
 
-    def empty_text(self) -> str:
-        return "Nothing in hand."
-
     def _state(self, item: Item) -> Cell:
         if item.state == "wrapping":
-            return f"wrap-up {countdown(self.left_ms(item))}"
+            return f"wrap-up {countdown(self.left_ms(item.hold_of(item.agent)))}"
         return Span("parked", "dim") if item.state == "parked" else Span("working", "good")
 
 
@@ -142,5 +129,5 @@ class Pickable(_DeskPanel):
 
     def _state(self, item: Item) -> Cell:
         if declines := item.declines.get(self.source.agent_id):
-            return Span("you declined" + f" ({declines.count})" * (declines.count > 1), "warn")
+            return Span(f"you declined ({declines.count})" if declines.count > 1 else "you declined", "warn")
         return Span("queue paused" if self.source.view.queues[item.queue].paused else "waiting", "dim")

@@ -2,35 +2,21 @@
 
 from textual.app import ComposeResult
 
-from ...engine.state import AT_WORK
-from ...engine.times import to_datetime
+from ...engine.model import AT_WORK, to_datetime
 from ..panels.agents import shown_presence
 from ..panels.feed import FeedPanel
+from ..panels.keybar import KeyBar
 from ..screens.base import SourceScreen
 from ..text import duration
-from ..widgets.keybar import KeyBar
-from ..widgets.painted import Line, Painted
-from ..widgets.spans import AMBER, RED, Span, fit, spread, width_of
+from ..widgets.spans import AMBER, RED, Span, fit, justify, width_of
+from ..widgets.text_widget import TextLine, TextWidget
 from .panels import MyOffers, MyWork, Pickable
 from .source import REMOVED, DeskSource
 
 
 class DeskScreen(SourceScreen):
+    source: DeskSource
     AUTO_FOCUS = "#waiting"
-    DEFAULT_CSS = """
-    DeskScreen {
-        & > Nameplate { dock: top; height: 2; background: $surface; }
-        & > KeyBar { dock: bottom; }
-        & > #offers { height: 5fr; }
-        & > #work { height: 6fr; }
-        & > #waiting { height: 7fr; }
-        & > #feed { height: 3fr; }
-    }
-    DeskScreen.tall {
-        & > #waiting { height: 14fr; }
-        & > #feed { height: 7fr; }
-    }
-    """
     VERTICAL_BREAKPOINTS = [(0, "short"), (36, "tall")]  # noqa: RUF012 - Textual declares it so.
 
     def __init__(self, source: DeskSource) -> None:
@@ -38,24 +24,24 @@ class DeskScreen(SourceScreen):
         self.offers = MyOffers(source, id="offers")
         self.work = MyWork(source, id="work")
         self.waiting = Pickable(source, id="waiting")
-        self._nameplate = Nameplate(source, self.offers)
+        self._header = DeskHeader(source, self.offers)
 
     def compose(self) -> ComposeResult:
-        yield from (self._nameplate, self.offers, self.work, self.waiting, FeedPanel(self.source, id="feed"), KeyBar())
+        yield from (self._header, self.offers, self.work, self.waiting, FeedPanel(self.source, id="feed"), KeyBar())
 
     def draw(self) -> None:
         super().draw()
-        self._nameplate.redraw()  # It names the offer under the cursor, which has only now been placed.
+        self._header.redraw()  # It names the offer under the cursor, which has only now been placed.
 
 
-class Nameplate(Painted):
-    """Who I am, and the one thing that I most need to know."""
+class DeskHeader(TextWidget):
+    """The agent's name and presence, and the one thing that they most need to know."""
 
     def __init__(self, source: DeskSource, offers: MyOffers) -> None:
         super().__init__(id="nameplate")
         self._source, self._offers = source, offers
 
-    def paint(self) -> list[Line]:
+    def make_lines(self) -> list[TextLine]:
         source, me, width = self._source, self._source.me, self.size.width
         left = [Span(f" {me.name if me else source.agent_id}  ", "strong")]
         if me:
@@ -64,16 +50,14 @@ class Nameplate(Painted):
         right = [Span(f" {to_datetime(source.now_ms, source.view.rules.zone):%H:%M:%S} ", "strong")]
         if width_of([*left, *right, place := Span(f" {source.name} ", "dim")]) <= width:
             right.insert(0, place)
-        spans, pressing = self._news()
-        lines = [Line(spread(left, right, width)), Line(fit([Span(" "), *spans], width), lit=pressing)]
+        spans, urgent = self._news()
+        lines = [TextLine(justify(left, right, width)), TextLine(fit([Span(" "), *spans], width), lit=urgent)]
         if source.warning:
-            lines.append(Line(fit(Span(f" ! {source.warning}", "bad"), width)))
-        if width and len(lines) != self.size.height:
-            self.styles.height = len(lines)
-        return lines
+            lines.append(TextLine(fit(Span(f" ! {source.warning}", "bad"), width)))
+        return self.grow_to(lines)
 
     def _news(self) -> tuple[list[Span], bool]:
-        """And whether it is pressing."""
+        """The second line, and whether it is urgent."""
         back = [Span("Press "), Span("b", "accent", "b"), Span(" when you are back.", key="b")]
         if (me := self._source.me) is None:
             return [RED, Span(f" {REMOVED}", "bad")], True

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ...data.live.floor import Entry, Floor
-from ...engine.state import Agent, Event, Item
-from ...engine.view import QueueView, View
+from ...engine.model import Agent, EventRecord, Item, QueueView, View, events
 from ..source import LiveSource
+from ..words import agent_of
 
 REMOVED = "You have been removed from this floor. Ask your supervisor."
 
@@ -19,7 +19,7 @@ class DeskSource(LiveSource):
         """Oldest first, so that a new offer moves no other."""
         self.work: list[Item] = []
         """Assigned, wrapping or parked."""
-        self._sifted: View | None = None
+        self._listed: View | None = None
         super().__init__(floor)
         self._rings = bool(self.offers)
 
@@ -33,37 +33,42 @@ class DeskSource(LiveSource):
         me = self.me
         return [queue for name, queue in self.view.queues.items() if me and name in me.turns]
 
-    def keep_watch(self) -> None:
-        """Over the agent's own work, and not the supervisor's attention list."""
-        if self.view is self._sifted:
+    def offer_number(self, item: Item) -> int:
+        """Of the agent's own offer of that item; 0 if there is none."""
+        hold = item.hold_of(self.agent_id)
+        return hold.offer or 0 if hold and hold.state == "offered" else 0
+
+    def update_lists(self) -> None:
+        """The agent's own work, in place of the supervisor's alerts."""
+        if self.view is self._listed:
             return
-        self._sifted = self.view
-        mine = [item for item in self.view.active.values() if item.agent == self.agent_id and self.me]
-        self.offers = sorted((item for item in mine if item.state == "offered"), key=lambda item: item.offer or 0)
-        self.work = sorted(
-            (item for item in mine if item.state != "offered"), key=lambda item: (item.state == "parked", item.serial)
-        )
+        self._listed = self.view
+        me, active = self.me, self.view.active
+        held = [active[name] for name in me.load.items] if me else []
+        self.offers = sorted((item for item in held if item.state == "offered"), key=self.offer_number)
+        work = [item for item in active.values() if me and item.agent == me.id and item.state != "offered"]
+        self.work = sorted(work, key=lambda item: (item.state == "parked", item.serial))
         self.locked = None if self.me else REMOVED
 
     def should_ring(self) -> bool:
         rings, self._rings = self._rings, False
         return rings
 
-    async def recall(self) -> None:
-        await super().recall()
-        self.keep_watch()
-        self._rings = bool(self.offers)  # What is over is no reason to ring.
+    async def load_feed(self) -> None:
+        await super().load_feed()
+        self.update_lists()
+        self._rings = bool(self.offers)  # Earlier events must not ring the bell.
 
-    def _heard(self, entries: Sequence[Entry]) -> None:
-        mine = [entry for entry in entries if entry.event.get("agent") == self.agent_id]
-        super()._heard(mine)
-        self._rings |= any(_calls_for_a_look(entry.event) for entry in mine)
+    def _add_events(self, entries: Sequence[Entry]) -> None:
+        mine = [entry for entry in entries if agent_of(entry.event) == self.agent_id]
+        super()._add_events(mine)
+        self._rings |= any(_rings_the_bell(entry.event) for entry in mine)
 
 
-def _calls_for_a_look(event: Event) -> bool:
+def _rings_the_bell(event: EventRecord) -> bool:
     match event:
-        case {"event": "offered" | "agent_removed"} | {"event": "presence_set", "reason": "missed"}:
+        case events.Offered() | events.AgentRemoved() | events.PresenceSet(reason="missed"):
             return True
-        case {"event": "assigned", "by": "auto" | "supervisor"}:
+        case events.Assigned(by="auto" | "supervisor"):
             return True
     return False

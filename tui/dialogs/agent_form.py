@@ -5,12 +5,11 @@ from typing import Any
 
 from ...data.agents import attribute_changes, same, settings_of
 from ...data.importers.roster.shifts import read_days_off, read_shifts, spell_shifts
-from ...engine.rules.rulebook import Rulebook
-from ...engine.state import Agent
+from ...engine.model import Agent, Rulebook
 from ..source import Source
 from . import fields
-from .entries import Entries, attribute_entries, skill_entries
 from .form import Field
+from .table_field import TableField, attribute_table, skill_table
 
 _SCHEDULE = ("shifts", "timezone", "off")
 
@@ -35,7 +34,7 @@ def _schedule(values: Mapping[str, Any]) -> dict[str, Any] | None:
     if values.get("shifts") is not None:
         return {part: values[part] for part in _SCHEDULE if values.get(part) is not None}
     if values.get("timezone") or values.get("off"):
-        raise fields.Mistake("shifts", "A time zone and days off need shifts. Give some, or clear those too.")
+        raise fields.FieldError("shifts", "A time zone and days off need shifts. Give some, or clear those too.")
     return None
 
 
@@ -44,16 +43,15 @@ class AgentForm:
 
     def __init__(self, rules: Rulebook, settings: Mapping[str, Any], shifts: str = "") -> None:
         self._rules, self._settings, self._shifts = rules, settings, shifts
-        read_queues = fields.some_of(rules.queues, "queue")
-        self._queues = Entries(
+        self._read_queues = read_queues = fields.some_of(rules.queues, "queue")
+        self._queues = TableField(
             dict.fromkeys(settings["queues"], True),
             lambda name, _: name if "," not in name else "",
             lambda text: dict.fromkeys(read_queues(text), True),
         )
-        self._read_queues = read_queues
-        self._skills = skill_entries(settings["skills"], rules.levels)
-        self._attrs = attribute_entries(settings["attrs"])
-        self._profiles = Entries(settings["profiles"], "{} {}".format, fields.slots(rules.profiles))
+        self._skills = skill_table(settings["skills"], rules.levels)
+        self._attrs = attribute_table(settings["attrs"])
+        self._profiles = TableField(settings["profiles"], "{} {}".format, fields.slots(rules.profiles))
 
     @classmethod
     def of(cls, agent: Agent, rules: Rulebook) -> "AgentForm":
@@ -62,38 +60,24 @@ class AgentForm:
     def fields(self) -> list[Field]:
         rules, settings = self._rules, self._settings
         schedule = settings.get("schedule") or {}
-        levels = f". Levels: {', '.join(rules.levels)}" * bool(rules.levels)
+        zone, off, capacity = schedule.get("timezone", ""), ", ".join(schedule.get("off", ())), settings["capacity"]
+        shifts_hint = "Such as: mon-fri 09:00-17:00; sat 10am-2pm"
+        zone_hint = f"Of the shifts; {rules.zone.key} if left empty"
+        levels = f". Levels: {', '.join(rules.levels)}" if rules.levels else ""
         usual = ", ".join(f"{name} {profile.max}" for name, profile in rules.profiles.items())
         slots = f"Their own slots, in place of: {usual}" if usual else "The rulebook has no profiles"
         queues = self._queues.hint(f"Any of: {', '.join(rules.queues)}")
         return [
             Field("name", "Name", fields.label, "What the screen shows; the id if left empty", settings["name"]),
             Field("queues", "Queues", self._read_queues, queues, self._queues.text, list(rules.queues), apart=True),
-            Field(
-                "capacity",
-                "Capacity",
-                fields.units,
-                "Units of work that they can hold at once",
-                str(settings["capacity"]),
-            ),
+            Field("capacity", "Capacity", fields.units, "Units of work that they can hold at once", str(capacity)),
             self._skills.field("skills", "Skills", f"Such as: refunds 3, spanish{levels}"),
             self._attrs.field("attrs", "Attributes", "For the rules, such as: team=blue, desk.floor=2"),
             self._profiles.field("profiles", "Profiles", slots),
             Field("bot", "Bot", fields.yes_or_no, "Yes or no", "yes" if settings["bot"] else "no", ["yes", "no"]),
-            Field(
-                "shifts", "Shifts", read_shifts, "Such as: mon-fri 09:00-17:00; sat 10am-2pm", self._shifts, apart=True
-            ),
-            Field(
-                "timezone",
-                "Time zone",
-                fields.zone,
-                f"Of the shifts; {rules.zone.key} if left empty",
-                schedule.get("timezone", ""),
-                fields.zone_names(),
-            ),
-            Field(
-                "off", "Days off", read_days_off, "Such as: 2026-12-25, 2026-12-26", ", ".join(schedule.get("off", ()))
-            ),
+            Field("shifts", "Shifts", read_shifts, shifts_hint, self._shifts, apart=True),
+            Field("timezone", "Time zone", fields.zone, zone_hint, zone, fields.zone_names()),
+            Field("off", "Days off", read_days_off, "Such as: 2026-12-25, 2026-12-26", off),
         ]
 
     def changes(self, edited: Mapping[str, Any], now: Agent) -> dict[str, Any]:

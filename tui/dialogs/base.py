@@ -1,4 +1,4 @@
-"""The frame that all dialogs share."""
+"""The frame that all dialogs share, and the simplest of them."""
 
 from typing import ClassVar, TypeVar
 
@@ -6,31 +6,17 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.screen import ModalScreen
+from textual.widgets import Static
 
+from ..panels.keybar import KeyBar
+from ..registry import ActionGroup
 from ..text import plain, safe
-from ..widgets.keybar import KeyBar
-from ..widgets.painted import Painted
+from ..widgets.text_widget import TextWidget
 
 T = TypeVar("T")
 
 
 class Dialog(ModalScreen[T | None]):
-    DEFAULT_CSS = """
-    Dialog {
-        align: center middle;
-        background: $background 60%;
-        & > #frame {
-            width: 72;
-            max-width: 100%;
-            height: auto;
-            max-height: 100%;
-            background: $surface;
-            border: round $primary;
-            border-title-style: bold;
-        }
-        & KeyBar { dock: bottom; }
-    }
-    """
     CLOSES_ON_OUTSIDE_CLICK: ClassVar[bool] = True
 
     def __init__(self, title: str) -> None:
@@ -52,7 +38,7 @@ class Dialog(ModalScreen[T | None]):
             self.dismiss(value)
 
     def draw(self) -> None:
-        for widget in self.walk_children(Painted):
+        for widget in self.walk_children(TextWidget):
             widget.redraw()
 
     def on_descendant_focus(self) -> None:
@@ -61,3 +47,19 @@ class Dialog(ModalScreen[T | None]):
     def on_click(self, event: events.Click) -> None:
         if self.CLOSES_ON_OUTSIDE_CLICK and not self.query_one("#frame").region.contains_point(event.screen_offset):
             self.answer(None)
+
+
+class Confirm(Dialog[bool]):
+    """Only `y` agrees, so that an Enter too many cannot."""
+
+    def __init__(self, title: str, question: str) -> None:
+        super().__init__(title)
+        self._question = question
+
+    def compose_body(self) -> ComposeResult:
+        yield Static(plain(self._question), id="question")
+
+
+CONFIRM = ActionGroup("Questions", Confirm)
+CONFIRM.action("y", "Yes", "Go ahead", bar=1)(lambda context: context.screen.answer(True))
+CONFIRM.action("n", "No", "Leave things as they are", bar=2)(lambda context: context.screen.answer(False))

@@ -1,17 +1,27 @@
-"""The queues to which items could be transferred."""
+"""Where items could be sent: to another queue, or by hand to an agent."""
 
+import asyncio
 from collections.abc import Sequence
 
-from ...engine.state import Item
-from ...engine.view import QueueView
+from ...data.live.phrases import how_declined
+from ...engine.model import Agent, Item, QueueView
+from ...engine.queries import Fit, fits
+from ..latest import Latest
+from ..panels.agents import AgentsPanel
 from ..panels.queues import QueuesPanel
 from ..source import Source
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
+from ..widgets.spans import DASH, Cell, Span
+from ..widgets.text_widget import TextLine
+from ..words import items_named
+from .picker import Picker
 
 
 class Destinations(QueuesPanel):
     """Other teams' queues too. Held work may go back to its own queue, but waiting work is there already."""
+
+    EMPTY = "There is no other queue."
 
     def __init__(self, source: Source, items: Sequence[Item]) -> None:
         super().__init__(source, id="destinations")
@@ -26,5 +36,79 @@ class Destinations(QueuesPanel):
         queues = self.source.view.queues
         return Rows([queues[name] for name in self._names if name in queues])
 
+
+def queue_picker(source: Source, items: Sequence[Item]) -> Picker[QueueView]:
+    return Picker(f"Transfer {items_named(items)} to", Destinations(source, items), width=54)
+
+
+class Assignees(AgentsPanel):
+    """The order is fixed on opening, so that no row slips from under the pointer. The figures stay live."""
+
+    MARKS = False
+
+    def __init__(self, source: Source, item: Item) -> None:
+        super().__init__(source, id="assignees")
+        self._item = item
+        self._order: list[Agent] = []
+        self._fits: dict[str, Fit] = {}
+        self._note = "Asking the rules…"
+        self._asking = Latest(self, self._show, rest=10, least_s=0.25)
+
+    def make_lines(self) -> list[TextLine]:
+        self._asking.refresh(self.source.scope, lambda: asyncio.shield(self._assess()))
+        return super().make_lines()
+
+    async def _assess(self) -> None:
+        now_ms = self.source.now_ms
+        self._fits = self._fits | (await self.source.read(lambda machine: fits(machine, now_ms, self._item)) or {})
+        agents = self.source.view.agents
+        self._order = self._order or [agents[name] for name in self._fits if name in agents]
+
+    def _show(self) -> None:
+        self._note = self._asking.failure or "There is nobody to give it to."
+        self.redraw()
+        self.screen.set_focus(self)
+
+    def make_columns(self) -> Sequence[Column[Agent]]:
+        return [
+            *(column for column in super().make_columns() if column.title in ("Agent", "Presence")),
+            Column("Free", self._free, 7, sort=lambda agent: self._fits[agent.id].free),
+            Column("Declines", self._declines_of_it, 8, 23, sort=lambda agent: self._fits[agent.id].declines.count),
+            Column("Fit", self._fit, 34, 200),
+        ]
+
+    def rows(self) -> Rows[Agent]:
+        return Rows(self._order)
+
+    def revision(self) -> object:
+        return len(self._order), self._fits
+
+    def title(self) -> str:
+        return f"Agents by fit for {self._item.id}"
+
     def empty_text(self) -> str:
-        return "There is no other queue."
+        return self._note
+
+    def _free(self, agent: Agent) -> Cell:
+        fit = self._fits[agent.id]
+        return Span(f"{fit.free} of {fit.most}", "plain" if fit.has_room else "dim", short=str(fit.free))
+
+    def _declines_of_it(self, agent: Agent) -> Cell:
+        declines = self._fits[agent.id].declines
+        return Span(how_declined(declines), "warn", short=str(declines.count)) if declines.count else DASH
+
+    def _fit(self, agent: Agent) -> Cell:
+        reasons = self._fits[agent.id].reasons
+        return Span(", ".join(reasons), "dim") if reasons else Span("✓ fits", "good")
+
+
+class AssigneePicker(Picker[Agent]):
+    # The list takes the focus once it has rows. A quick typist's next key waits for that.
+    AUTO_FOCUS = ""
+
+    def __init__(self, title: str, source: Source, item: Item) -> None:
+        super().__init__(title, Assignees(source, item), width=120)
+        self._agents = len(source.view.agents)
+
+    def lines_wanted(self) -> int:
+        return self._agents

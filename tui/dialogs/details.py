@@ -1,105 +1,131 @@
 """Everything about one item or agent, kept fresh while it is open."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
+import asyncio
+import sys
+from typing import NamedTuple
 
 from textual.app import ComposeResult
 
 from ...data.errors import UserError
-from ...engine.times import SECOND_MS
-from ..context import Context
-from ..inquiry import TIMELINE_LENGTH, Subject, explanation, keep_fresh, timeline
-from ..palette import MOVING
-from ..registry import action
+from ...data.live.floor import Entry, Floor
+from ...data.live.phrases import agent_name
+from ...data.store.journal import agent_entries
+from ...engine import queries
+from ...engine.machine import Machine
+from ...engine.model import SECOND_MS, Agent, Item, State, View, events
+from ..context import Context, live_source
+from ..latest import Latest
+from ..registry import MOVING, ActionGroup
 from ..source import Source
 from ..widgets.page import Page, Paragraph, Part
 from ..widgets.spans import Span, Tone
-from ..words import agent_name
 from .base import Dialog
-from .facts import explained_parts, facts, story
+from .facts import explained_parts, facts, timeline_paragraphs
 
-if TYPE_CHECKING:
-    from ..app import FloorwalkerApp
+_TIMELINE_LENGTH = 100
 
-_FAR = 10**6
+
+class ItemOrAgent(NamedTuple):
+    """An item, which may have closed, or an agent, who may have left."""
+
+    item: str | None = None
+    serial: int | None = None
+    agent: str | None = None
+
+    def find(self, floor: View | State) -> Item | Agent | None:
+        if self.item is None:
+            return floor.agents.get(self.agent or "")
+        item = floor.items.get(self.item)
+        return item if item and self.serial in (None, item.serial) else None
+
+
+async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> list[Entry]:
+    """Newest first, and nothing later than the source's moment."""
+    until = source.until_event
+    async with floor.past() as store:
+        if subject.item is None:
+            entries = await store.run(agent_entries, subject.agent or "", until, _TIMELINE_LENGTH)
+        else:
+            entries = await store.life_of(subject.item, subject.serial)
+    if until is not None:
+        entries = [entry for entry in entries if entry.seq <= until]
+    elif not source.is_present:
+        entries = [entry for entry in entries if entry.event.at_ms <= source.now_ms]
+    return entries[::-1][:_TIMELINE_LENGTH]
+
+
+async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained | None:
+    """None if the subject has gone, or the source has no engine to ask."""
+    now_ms = source.now_ms
+
+    def explain(machine: Machine) -> events.Explained | None:
+        return queries.explain(machine, now_ms, subject.item, subject.agent) if subject.find(machine.state) else None
+
+    return await source.read(explain)
 
 
 class Details(Dialog[None]):
-    DEFAULT_CSS = "Details > #frame { width: 150; height: 40; }"
-
-    def __init__(self, source: Source, subject: Subject) -> None:
+    def __init__(self, source: Source, subject: ItemOrAgent) -> None:
         name = f"Item {subject.item}" if subject.item else agent_name(source.view.agents, subject.agent)
         super().__init__(name if source.is_present else f"{name}, as it was")
         self.source, self._subject = source, subject
-        self.page = Page(self._parts, id="details")
+        self.page = Page(id="details", gap=1)
         self._explained = [_note("Explanation", "Reading…")]
-        self._timeline = _note("Timeline", "Reading…")
+        self._events = _note("Timeline", "Reading…")
+        # Commands wait while the engine answers, so it is given long rests.
+        self._explaining, self._reading = (Latest(self, self.draw, rest=10, least_s=0.25) for _ in range(2))
 
     def compose_body(self) -> ComposeResult:
         yield self.page
 
     def on_mount(self) -> None:
-        source = self.source
-        self.run_worker(keep_fresh(lambda: (source.scope, source.now_ms // SECOND_MS), self._explain))
-        self.run_worker(keep_fresh(lambda: (source.scope, source.feed[0].seq if source.feed else 0), self._recall))
+        self.draw()
 
-    def _parts(self) -> list[Part]:
-        if (record := self._subject.find(self.source.view)) is None:
+    def draw(self) -> None:
+        source, last_event = self.source, self.source.feed[0].seq if self.source.feed else 0
+        # Shielded, so that closing the dialog never abandons a connection half-way.
+        self._explaining.refresh((source.scope, source.now_ms // SECOND_MS), lambda: asyncio.shield(self._explain()))
+        self._reading.refresh((source.scope, last_event), lambda: asyncio.shield(self._read_timeline()))
+        if record := self._subject.find(source.view):
+            self.page.show(Part(facts(record, source), "Details"), *self._explained, self._events)
+        else:
             gone = "It has closed." if self._subject.item else "They have been removed from the floor."
-            return [_note("Details", gone), self._timeline]
-        return [Part("Details", facts(record, self.source)), *self._explained, self._timeline]
+            self.page.show(_note("Details", gone), self._events)
+        super().draw()
 
     async def _explain(self) -> None:
         try:
-            if explained := await explanation(self.source, self._subject):
+            if explained := await _explanation(self.source, self._subject):
                 self._explained = explained_parts(explained, self.source)
             elif not self.source.is_present:
-                self._explained = [
-                    _note("Explanation", "Not kept for the past. The timeline says why each offer was made.")
-                ]
+                note = "Not kept for the past. The timeline says why each offer was made."
+                self._explained = [_note("Explanation", note)]
         except UserError as error:
             self._explained = [_note("Explanation", f"✗ {error}", "bad")]
-        self._show()
 
-    async def _recall(self) -> None:
+    async def _read_timeline(self) -> None:
         try:
-            entries = await timeline(cast("FloorwalkerApp", self.app).source.floor, self.source, self._subject)
+            entries = await _timeline(live_source(self.app).floor, self.source, self._subject)
         except UserError as error:
-            self._timeline = _note("Timeline", f"✗ {error}", "bad")
+            self._events = _note("Timeline", f"✗ {error}", "bad")
         else:
-            cut = f": the last {TIMELINE_LENGTH} events" * (len(entries) == TIMELINE_LENGTH)
-            self._timeline = Part(f"Timeline, newest first{cut}", story(entries, self.source))
-        self._show()
-
-    def _show(self) -> None:
-        if self.is_attached:
-            self.page.redraw()
+            cut = f": the last {_TIMELINE_LENGTH} events" if len(entries) == _TIMELINE_LENGTH else ""
+            self._events = Part(timeline_paragraphs(entries, self.source), f"Timeline, newest first{cut}")
 
 
 def _note(heading: str, text: str, tone: Tone = "dim") -> Part:
-    return Part(heading, [Paragraph(Span(text, tone))])
+    return Part([Paragraph(Span(text, tone))], heading)
 
 
-def _register(keys: str, label: str, help: str, move: Callable[[Page], None], bar: int | None = None) -> None:
-    @action(keys, label, help, group=MOVING, screen=Details, bar=bar)
-    def run(context: Context) -> None:
-        if isinstance(context.screen, Details):
-            move(context.screen.page)
+PAGE = ActionGroup(MOVING, Details)
+PAGE.action("down j", "Down", "Next line", bar=1)(lambda c: c.screen.page.move(1))
+PAGE.action("up k", "Up", "Previous line", bar=2)(lambda c: c.screen.page.move(-1))
+PAGE.action("pagedown space", "Page", "Next page")(lambda c: c.screen.page.move(pages=1))
+PAGE.action("pageup", "Page", "Previous page")(lambda c: c.screen.page.move(pages=-1))
+PAGE.action("home g", "Top", "First line")(lambda c: c.screen.page.move(-sys.maxsize))
+PAGE.action("end G", "End", "Last line")(lambda c: c.screen.page.move(sys.maxsize))
 
 
-_register("down j", "Down", "Next line", lambda page: page.move_by(1), 1)
-_register("up k", "Up", "Previous line", lambda page: page.move_by(-1), 2)
-_register("pagedown space", "Page", "Next page", lambda page: page.move_by(page.size.height - 1))
-_register("pageup", "Page", "Previous page", lambda page: page.move_by(1 - page.size.height))
-_register("home g", "Top", "First line", lambda page: page.move_by(-_FAR))
-_register("end G", "End", "Last line", lambda page: page.move_by(_FAR))
-
-
-def _is_stacked(context: Context) -> bool:
-    return isinstance(context.screen, Details) and context.screen.page.is_stacked
-
-
-@action("tab", "Timeline", "To the timeline, and back", group=MOVING, screen=Details, present=_is_stacked, bar=3)
-def flip(context: Context) -> None:
-    if isinstance(context.screen, Details):
-        context.screen.page.flip()
+@PAGE.action("tab", "Timeline", "To the timeline, and back", present=lambda c: c.screen.page.is_stacked, bar=3)
+def flip(context: Context[Details]) -> None:
+    context.screen.page.flip()

@@ -8,15 +8,14 @@ from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
-from ...engine import limits
-from ...engine.rules.values import fold
-from ...engine.wording import suggest
+from ...engine.model import fold, limits, suggest
 from ..text import safe
+from ..words import listed
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
 
 
-class Mistake(ValueError):
+class FieldError(ValueError):
     """Raised on saving, for a field that is wrong only in the light of the others."""
 
     def __init__(self, field: str, message: str) -> None:
@@ -44,10 +43,6 @@ def label(text: str) -> str | None:
     if len(text) > limits.ID_CHARS:
         raise ValueError(f"Keep it to {limits.ID_CHARS} characters.")
     return text or None
-
-
-def whole_number(text: str) -> int | None:
-    return units(text) if text else None
 
 
 def units(text: str) -> int:
@@ -79,7 +74,7 @@ def one_of(names: Collection[str], noun: str) -> Callable[[str], str]:
 
     def read(text: str) -> str:
         if text not in shown:
-            raise ValueError(f"Choose a {noun}: {', '.join(list(shown)[:12])}{', …' * (len(shown) > 12)}")
+            raise ValueError(f"Choose a {noun}: {listed(list(shown), 12)}")
         return shown[text]
 
     return read

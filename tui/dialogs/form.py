@@ -9,15 +9,16 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, VerticalScroll
 from textual.suggester import SuggestFromList
+from textual.widget import Widget
 from textual.widgets import Input, Label, Static
 
 from ...data.errors import UserError
-from ...engine.state import Event
+from ...engine.model import EventRecord
 from ..context import Context, refusal
-from ..registry import action
+from ..registry import ActionGroup
 from ..text import plain, safe
 from .base import Dialog
-from .fields import Mistake
+from .fields import FieldError
 
 _CHROME_LINES = 8
 """The frame, the key bar, padding, and some room for notes that run over."""
@@ -36,41 +37,21 @@ class Field:
     """It begins a new group of fields."""
 
 
-class Form(Dialog[list[Event]]):
+class Form(Dialog[list[EventRecord]]):
     """Hands its values, by name, to `submit`, and answers with the events once that is not refused.
 
     With `only_edits`, it hands over just the fields whose text was changed, and an emptied one as None.
-    Where there is no room for a note under each field, one note at the foot serves the field in hand.
+    Where there is no room for a note under each field, one note at the foot serves the focused field.
     """
 
     AUTO_FOCUS = "Input"
     CLOSES_ON_OUTSIDE_CLICK = False
-    DEFAULT_CSS = """
-    Form {
-        & VerticalScroll { height: auto; max-height: 80vh; padding: 1 1 0 1; margin-bottom: 1; scrollbar-size: 1 1; }
-        & Horizontal { height: 1; }
-        & Label { width: 12; }
-        & Input { width: 1fr; background: $panel; }
-        & .note { margin-left: 12; color: $foreground 65%; }
-        & Input:focus { background: $primary 25%; }
-        & .in-hand { color: $primary; text-style: bold; }
-        & #footnote { display: none; height: 2; margin: 1 0 0 12; color: $foreground 65%; }
-        & .wrong { color: $error; }
-        & #footnote.wrong { color: $error; }
-        & #refusal { display: none; }
-        & #refusal.said { display: block; }
-        &.dense VerticalScroll { max-height: 88vh; }
-        &.dense .note { display: none; }
-        &.dense .apart { margin-top: 1; }
-        &.dense #footnote { display: block; }
-    }
-    """
 
     def __init__(
         self,
         title: str,
         fields: Sequence[Field],
-        submit: Callable[[dict[str, Any]], Awaitable[list[Event]]],
+        submit: Callable[[dict[str, Any]], Awaitable[list[EventRecord]]],
         *,
         only_edits: bool = False,
     ) -> None:
@@ -88,7 +69,7 @@ class Form(Dialog[list[Event]]):
                 box = Input(
                     safe(field.value), id=name, compact=True, suggester=suggester, select_on_focus=not self._only_edits
                 )
-                with Horizontal(classes="apart" * field.apart):
+                with Horizontal(classes="apart" if field.apart else ""):
                     yield Label(plain(field.label), id=f"{name}-label")
                     yield box
                 yield Static(plain(field.hint), id=f"{name}-note", classes="note")
@@ -129,9 +110,9 @@ class Form(Dialog[list[Event]]):
             note = f"✗ {mistake}" if mistake else field.hint
             self._write(f"{name}-label", f"{field.label} ✗" if mistake else field.label, wrong=bool(mistake))
             self._write(f"{name}-note", note, wrong=bool(mistake))
-            in_hand = self.focused is not None and self.focused.id == name
-            self.query_one(f"#{name}-label").set_class(in_hand, "in-hand")
-            if in_hand:
+            focused = self.focused is not None and self.focused.id == name
+            self.query_one(f"#{name}-label").set_class(focused, "current")
+            if focused:
                 self._write("footnote", note, wrong=bool(mistake))
 
     def _write(self, place: str, text: str, *, wrong: bool) -> None:
@@ -147,9 +128,7 @@ class Form(Dialog[list[Event]]):
     async def save(self) -> None:
         for box in self.query(Input):
             # A quick typist's Enter can arrive before the boxes have taken in the keys that came before it.
-            caught_up = asyncio.Event()
-            if box.call_later(caught_up.set):
-                await caught_up.wait()
+            await caught_up(box)
         if self._sending or not self.is_active:
             return
         values: dict[str, Any] = {}
@@ -160,17 +139,17 @@ class Form(Dialog[list[Event]]):
             return
         self._sending = True
         try:
-            events = await self._submit(values)
-        except Mistake as mistake:
+            own = await self._submit(values)
+        except FieldError as mistake:
             self._mistakes[mistake.field] = str(mistake)
             self._point_at_mistake()
         except UserError as error:
             self._complain(str(error), "Not confirmed")
         else:
-            if refused := refusal(events):
-                self._complain(refused["message"])
+            if refused := refusal(own):
+                self._complain(refused.message)
             else:
-                self.answer(events)
+                self.answer(own)
         finally:
             self._sending = False
 
@@ -182,30 +161,37 @@ class Form(Dialog[list[Event]]):
             self.app.notify(message, title=title, severity="warning")
 
 
-class Question(Form):
+async def caught_up(box: Widget) -> None:
+    """Wait until a text box has taken in every key typed so far."""
+    done = asyncio.Event()
+    if box.call_later(done.set):
+        await done.wait()
+
+
+class LookupForm(Form):
     """A form that changes nothing."""
 
 
-def _saves(context: Context) -> bool:
-    return not isinstance(context.screen, Question)
+FORMS = ActionGroup("Forms", Form)
 
 
-@action("enter", "Go", "Use what is typed", group="Forms", screen=Question, bar=1)
-@action("enter", "Save", "Save the form", group="Forms", screen=Form, present=_saves, bar=1)
-async def save(context: Context) -> None:
-    if isinstance(context.screen, Form):
-        await context.screen.save()
+@FORMS.action("enter", "Save", "Save the form", present=lambda c: not isinstance(c.screen, LookupForm), bar=1)
+async def save(context: Context[Form]) -> None:
+    await context.screen.save()
+
+
+ActionGroup[Form]("Forms", LookupForm).action("enter", "Go", "Use what is typed", bar=1)(save)
 
 
 def _in_box(context: Context) -> bool:
     return isinstance(context.screen.focused, Input)
 
 
-@action("tab down", "Next", "Next field", group="Forms", screen=Form, present=_in_box, bar=2)
+@FORMS.action("tab down", "Next", "Next field", present=_in_box, bar=2)
 def next_field(context: Context) -> None:
     context.screen.focus_next()
 
 
-@action("shift+tab up", "Previous", "Previous field", group="Forms", screen=Form, present=_in_box)
+@FORMS.action("shift+tab up", "Previous", "Previous field", present=_in_box)
 def previous_field(context: Context) -> None:
     context.screen.focus_previous()

@@ -1,46 +1,47 @@
-"""The keys of one screen, as a list from which each can be run."""
+"""The actions of one screen, in the help and in Textual's command palette."""
 
-from collections.abc import Hashable, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from textual.command import DiscoveryHit, Hit, Hits, Provider
 
 from ..context import Context
-from ..palette import MOVING
-from ..registry import Action, actions_for
+from ..registry import MOVING, Action, actions_for
+from ..text import plain
 from ..widgets.columns import Column
-from ..widgets.rowlist import RowList
-from ..widgets.rows import Group, Rows
-from ..widgets.spans import Cell, Span
+from ..widgets.rows import Rows, sections_of
+from ..widgets.spans import Span
+from .picker import ClickList, Picker
 
 _LAST = ["Screens", "Lists", MOVING, "General"]
 
 
-class KeyList(RowList[Action]):
-    TITLE = "Enter or a click runs one"
-    HEADINGS = False
-    CLICKS_TO_ENTER = 1
+def key_picker(context: Context) -> Picker[Action]:
+    actions = sorted(actions_for(context), key=lambda a: (_LAST.index(a.group) if a.group in _LAST else -1, a.group))
+    notes = {action: f"  {reason}" if (reason := action.why_not(context)) else "" for action in actions}
+    keys = ClickList(
+        "Enter or a click runs one",
+        Rows(actions, sections_of(action.group for action in actions)),
+        Column("Key", lambda action: Span(action.key_name, "accent"), 9),
+        Column("Does", lambda action: [Span(action.help), Span(notes[action], "dim")], 20, 200),
+    )
+    return Picker("Keys", keys, width=96)
 
-    def __init__(self, context: Context) -> None:
-        super().__init__()
-        actions = actions_for(context)
-        actions.sort(key=lambda a: (_LAST.index(a.group) if a.group in _LAST else -1, a.group))
-        groups: list[Group] = []
-        for name, members in groupby(actions, lambda action: action.group):
-            groups.append(Group(name, sum(group.size for group in groups), len(list(members))))
-        self._rows = Rows(actions, groups)
-        self._reasons = {action: action.why_not(context) for action in actions}
 
-    def make_columns(self) -> Sequence[Column[Action]]:
-        return [
-            Column("Key", lambda action: Span(action.key_name, "accent"), 9),
-            Column("Does", self._does, 20, 200),
-        ]
+class ActionProvider(Provider):
+    def _commands(self) -> Iterator[tuple[str, str, Callable[[], None]]]:
+        context = Context(self.app, self.screen)
+        for action in actions_for(context):
+            if action.group != MOVING:
+                note = action.why_not(context) or (f"Key: {action.key_name}" if action.keys else "")
+                yield action.help, note, partial(action.perform, context)
 
-    def rows(self) -> Rows[Action]:
-        return self._rows
+    async def discover(self) -> Hits:
+        for name, note, run in self._commands():
+            yield DiscoveryHit(plain(name), run, text=name, help=note)
 
-    def key(self, record: Action) -> Hashable:
-        return record
-
-    def _does(self, action: Action) -> Cell:
-        reason = self._reasons[action]
-        return [Span(action.help), Span(f"  {reason}" if reason else "", "dim")]
+    async def search(self, query: str) -> Hits:
+        matcher = self.matcher(query)
+        for name, note, run in self._commands():
+            if score := matcher.match(name):
+                yield Hit(score, matcher.highlight(name), run, text=name, help=note)

@@ -1,15 +1,15 @@
 """Choosing one row of a list."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from textual import events
 from textual.app import ComposeResult
 
 from ..context import Context
-from ..registry import action
+from ..registry import ActionGroup
 from ..widgets.columns import Column
-from ..widgets.rowlist import RowList
+from ..widgets.rowlist import FixedList, RowList
 from ..widgets.rows import Rows
 from ..widgets.spans import Cell, Span
 from .base import Dialog
@@ -39,9 +39,9 @@ class Picker(Dialog[T]):
         return self.rows.rows().height
 
 
-@action("enter", "Choose", "Choose this row", group="Lists", screen=Picker, bar=1)
-def choose(context: Context) -> None:
-    if isinstance(context.screen, Picker) and (record := context.screen.rows.selected) is not None:
+@ActionGroup("Lists", Picker).action("enter", "Choose", "Choose this row", bar=1)
+def choose(context: Context[Picker[Any]]) -> None:
+    if (record := context.screen.rows.selected) is not None:
         context.screen.answer(record)
 
 
@@ -52,32 +52,19 @@ class Choice(NamedTuple, Generic[T]):
     """Pressing it makes this choice at once."""
 
 
-class _Choices(RowList[Choice[Any]]):
-    HEADINGS = False
+class ClickList(FixedList[T]):
+    """One click chooses."""
+
     CLICKS_TO_ENTER = 1
-
-    def __init__(self, prompt: str, choices: Sequence[Choice[Any]]) -> None:
-        super().__init__()
-        self._prompt, self._choices = prompt, choices
-
-    def make_columns(self) -> Sequence[Column[Choice[Any]]]:
-        return [Column("Key", lambda c: Span(c.key, "accent"), 1), Column("Choice", lambda c: c.label, 10, 200)]
-
-    def rows(self) -> Rows[Choice[Any]]:
-        return Rows(self._choices)
-
-    def key(self, record: Choice[Any]) -> Hashable:
-        return id(record)
-
-    def title(self) -> str:
-        return self._prompt
 
 
 class Menu(Picker[Choice[T]]):
     """A few fixed choices."""
 
-    def __init__(self, title: str, prompt: str, choices: Sequence[Choice[T]]) -> None:
-        super().__init__(title, _Choices(prompt, choices), width=44)
+    def __init__(self, title: str, prompt: str, choices: Sequence[Choice[T]], *, width: int = 44) -> None:
+        keys = Column[Choice[T]]("Key", lambda choice: Span(choice.key, "accent"), 1)
+        labels = Column[Choice[T]]("Choice", lambda choice: choice.label, 10, 200)
+        super().__init__(title, ClickList(prompt, Rows(choices), keys, labels), width=width)
         self._choices = choices
 
     def on_key(self, event: events.Key) -> None:

@@ -1,1 +1,1 @@
-"""The lists of a floor: which rows and columns each has."""
+"""What several screens show of a floor: lists, the headline and the key bar."""

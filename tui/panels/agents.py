@@ -2,11 +2,10 @@
 
 from collections.abc import Hashable, Sequence
 
-from ...engine.state import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence
-from ..text import skills
+from ...engine.model import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence, skill_list
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
-from ..widgets.spans import Cell, Span, Tone
+from ..widgets.spans import DASH, Cell, Span, Tone
 from .base import Panel
 
 PRESENCE_MARKS: dict[Presence, Span] = {
@@ -17,7 +16,7 @@ PRESENCE_MARKS: dict[Presence, Span] = {
     "offline": Span("· ", "dim"),
 }
 # The most pressing first.
-_DOINGS: dict[ItemState, Span] = {
+_ACTIVITIES: dict[ItemState, Span] = {
     "offered": Span("ringing", "accent"),
     "assigned": Span("working"),
     "wrapping": Span("wrapping", "dim"),
@@ -40,7 +39,7 @@ class AgentsPanel(Panel[Agent]):
             Column("Idle", self._idle, 5, drop=4, right=True, sort=self._idle_ms),
             Column("Declines", self._declines, 4, 8, 5, right=True, short="Decl", sort=self._declined),
             Column("Queues", lambda a: Span(", ".join(a.turns), "dim"), 22, 40, 6),
-            Column("Skills", lambda a: Span(skills(a.skills), "dim"), 22, 40, 7),
+            Column("Skills", lambda a: Span(skill_list(a.skills), "dim"), 22, 40, 7),
         ]
 
     def rows(self) -> Rows[Agent]:
@@ -69,17 +68,17 @@ class AgentsPanel(Panel[Agent]):
 
     def _doing(self, agent: Agent) -> Span:
         states = {item.state for item in self._held(agent)}
-        return next((span for state, span in _DOINGS.items() if state in states), Span("-", "faint"))
+        return next((span for state, span in _ACTIVITIES.items() if state in states), DASH)
 
     def _holding(self, agent: Agent) -> Cell:
         held = self._held(agent)
-        first = [Span(item.id, _DOINGS.get(item.state, Span("")).tone) for item in held[:1]]
+        first = [Span(item.id, _ACTIVITIES.get(item.state, Span("")).tone) for item in held[:1]]
         rest = "".join(f" {item.id}" for item in held[1:])
         return [*first, Span(rest, short=f" +{len(held) - 1}" if rest else "")]
 
     def _fullest(self, agent: Agent) -> tuple[int, int]:
         """Used and most, of its units or of a profile, whichever is nearest to full."""
-        in_use = self.source.staffing.slots_held(agent)
+        in_use = self.source.free_agents.slots_held(agent)
         return max([(agent.load.units, agent.capacity), *in_use], key=lambda pair: pair[0] / (pair[1] or 1))
 
     def _share(self, agent: Agent) -> float:
@@ -94,14 +93,14 @@ class AgentsPanel(Panel[Agent]):
         return self.source.now_ms - agent.available_since_ms if idle else -1
 
     def _idle(self, agent: Agent) -> Cell:
-        return self.since(agent.available_since_ms) if self._idle_ms(agent) >= 0 else Span("-", "faint")
+        return self.since(agent.available_since_ms) if self._idle_ms(agent) >= 0 else DASH
 
     def _declined(self, agent: Agent) -> int:
         return agent.day_declined if agent.day == self.source.view.date(self.source.now_ms) else 0
 
     def _declines(self, agent: Agent) -> Cell:
         declined = self._declined(agent)
-        return str(declined) if declined else Span("-", "faint")
+        return str(declined) if declined else DASH
 
 
 def shown_presence(agent: Agent) -> list[Span]:

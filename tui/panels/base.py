@@ -1,16 +1,19 @@
 """Lists that are fed by a source."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from ...engine.state import Item
+from ...engine.model import SECOND_MS, Hold, Item
 from ..source import Source
 from ..text import duration
-from ..widgets.columns import Layout
+from ..widgets.columns import Column, Layout
 from ..widgets.rowlist import RowList
 from ..widgets.spans import Span, Tone
 
 T = TypeVar("T")
+
+LAST_MOMENTS_MS = 10 * SECOND_MS
+"""An offer with no more than this left is amber."""
 
 
 class Panel(RowList[T]):
@@ -20,12 +23,12 @@ class Panel(RowList[T]):
         self._cells: dict[Hashable, list[Span]] = {}
         self._cells_basis: object = None
 
-    def edition(self) -> object:
+    def revision(self) -> object:
         return self.source.scope
 
     def cells(self, record: T, layout: Layout) -> list[Span]:
-        """While the source and the edition stand still, a row is worked out once, however often the cursor moves."""
-        if (basis := (self.source.scope, self.source.now_ms, self.edition(), layout)) != self._cells_basis:
+        """While the source and the revision stand still, a row is worked out once, however often the cursor moves."""
+        if (basis := (self.source.scope, self.source.now_ms, self.revision(), layout)) != self._cells_basis:
             self._cells_basis, self._cells = basis, {}
         if (key := self.key(record)) not in self._cells:
             self._cells[key] = super().cells(record, layout)
@@ -34,6 +37,10 @@ class Panel(RowList[T]):
     def since(self, at_ms: int | None, tone: Tone = "plain") -> Span:
         text = "-" if at_ms is None else duration(self.source.now_ms - at_ms)
         return Span(text, tone, short=text[:3])
+
+    def left_ms(self, hold: Hold | None) -> int:
+        """Of an offer or a wrap-up."""
+        return max(hold.due_ms - self.source.now_ms, 0) if hold and hold.due_ms else 0
 
 
 class ItemPanel(Panel[Item]):
@@ -44,9 +51,16 @@ class ItemPanel(Panel[Item]):
     def belongs(self, item: Item) -> bool:
         raise NotImplementedError
 
+    def waited(self, item: Item) -> Span:
+        return self.since(item.wait_from_ms)
+
     def key(self, record: Item) -> Hashable:
         return record.serial
 
     def current(self, record: Item) -> Item | None:
         item = self.source.view.items.get(record.id)
         return item if item and self.key(item) == self.key(record) and self.belongs(item) else None
+
+
+def name_column(title: str, of: Callable[[T], str], width: int, most: int) -> Column[T]:
+    return Column(title, of, width, most, sort=lambda record: of(record).casefold())

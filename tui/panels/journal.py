@@ -4,17 +4,16 @@ import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import groupby
 
+from ...data.live.phrases import agent_name
 from ...data.store.search import Happening
-from ...engine.state import Agent
-from ...engine.times import to_datetime
-from ...engine.wording import clip
+from ...engine.model import Agent, clip, events, to_datetime
 from ..source import Source
 from ..text import safe
 from ..widgets.columns import Column
-from ..widgets.painted import Line, Painted
-from ..widgets.rows import Group, Rows
+from ..widgets.rows import Rows, Section
 from ..widgets.spans import Span, fit
-from ..words import Told, agent_name, tell
+from ..widgets.text_widget import TextLine, TextWidget
+from ..words import Sentence, tell
 from .base import Panel
 
 _MOST_NOTE_CHARS = 2000
@@ -26,8 +25,8 @@ class JournalPanel(Panel[Happening]):
     def __init__(self, source: Source, *, id: str | None = None) -> None:
         super().__init__(source, id=id)
         self.found: list[Happening] = []
-        self.heading = self.excuse = ""
-        self._days: list[Group] = []
+        self.heading = self.empty_note = ""
+        self._days: list[Section] = []
 
     def start_again(self) -> None:
         self.found, self._days = [], []
@@ -40,7 +39,7 @@ class JournalPanel(Panel[Happening]):
             self.found += members
             if self._days and self._days[-1].name == name:
                 start = self._days.pop().start
-            self._days.append(Group(name, start, len(self.found) - start))
+            self._days.append(Section(name, start, len(self.found) - start))
 
     def make_columns(self) -> Sequence[Column[Happening]]:
         return [
@@ -51,7 +50,7 @@ class JournalPanel(Panel[Happening]):
                 lambda one: Span(*words_for(one, self.source.view.agents)),
                 56,
                 400,
-                sort=lambda one: one.event["event"],
+                sort=lambda one: one.event.kind,
             ),
             Column("Who", _who, 12, 16, sort=lambda one: (not one.actor, one.actor or "")),
             Column("Note", lambda one: Span(clip(one.note or "", 200), "dim"), 24, 36, drop=2),
@@ -63,57 +62,55 @@ class JournalPanel(Panel[Happening]):
     def key(self, record: Happening) -> Hashable:
         return record.seq
 
-    def edition(self) -> Hashable:
+    def revision(self) -> Hashable:
         return self.heading, len(self.found)
 
     def title(self) -> str:
         return self.heading
 
     def empty_text(self) -> str:
-        return self.excuse
+        return self.empty_note
 
     def _time(self, one: Happening) -> Span:
         return Span(f"{to_datetime(one.at_ms, self.source.view.rules.zone):%H:%M:%S}", "dim")
 
 
-class InFull(Painted):
+class EventText(TextWidget):
     """The row under the cursor, with nothing cut off that fits."""
 
-    DEFAULT_CSS = "InFull { height: 4; }"
+    DEFAULT_CSS = "EventText { height: 4; }"
 
     def __init__(self, journal: JournalPanel, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self._journal = journal
 
-    def paint(self) -> list[Line]:
+    def make_lines(self) -> list[TextLine]:
         one, (width, height) = self._journal.selected, self.size
         if one is None or width < 10:
             return []
-        told = words_for(one, self._journal.source.view.agents)
+        sentence = words_for(one, self._journal.source.view.agents)
         note = f"Note: {clip(one.note, _MOST_NOTE_CHARS)}" if one.note else ""
-        spans = [Span(f" {line}", told.tone) for line in textwrap.wrap(safe(told.text), width - 2)]
+        spans = [Span(f" {line}", sentence.tone) for line in textwrap.wrap(safe(sentence.text), width - 2)]
         notes = [Span(f" {line}") for line in textwrap.wrap(safe(note), width - 2)]
         spans = spans[: max(height - 1 - len(notes), 1)] + notes
         if len(spans) >= height:
             spans[height - 2] = spans[height - 2]._replace(text=spans[height - 2].text[: width - 2] + "…")
         title = Span(f" Event {one.seq:,}{f', by {one.actor}' if one.actor else ''} ", "dim")
         rule = [Span("─", "faint"), title, Span("─" * max(width - len(title.text) - 2, 0), "faint")]
-        return [Line(fit(rule, width)), *(Line(fit(span, width)) for span in spans)]
+        return [TextLine(fit(rule, width)), *(TextLine(fit(span, width)) for span in spans)]
 
 
-def words_for(one: Happening, agents: Mapping[str, Agent]) -> Told:
-    event = one.event
-    if one.shared_id and "serial" in event:
-        event = {**event, "item": f"{event['item']} #{event['serial']}"}
-    if event["event"] != "refused":
-        return tell(event, agents)
-    named = [event.get("item"), agent_name(agents, event.get("agent")), event.get("queue")]
-    asked = f"{event.get('do', 'a command').replace('_', ' ')} {' → '.join(filter(None, named))}"
-    return Told(f"Refused: {clip(asked.strip(), 120)}: {event['message']}", "bad")
+def words_for(one: Happening, agents: Mapping[str, Agent]) -> Sentence:
+    if not isinstance(one.event, events.Refused):
+        return tell(one.event, agents, serial=one.shared_id)
+    item = f"{one.item} #{one.serial}" if one.shared_id and one.serial is not None else one.item
+    named = [item, agent_name(agents, one.agent), one.queue]
+    asked = f"{(one.do or 'a command').replace('_', ' ')} {' → '.join(filter(None, named))}"
+    return Sentence(f"Refused: {clip(asked.strip(), 120)}: {one.event.message}", "bad")
 
 
 def _queue(one: Happening) -> Span:
-    return Span(one.event.get("queue") or one.event.get("from_queue", ""), "dim")
+    return Span(one.queue or one.from_queue or "", "dim")
 
 
 def _who(one: Happening) -> list[Span]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable, Sequence
 
-from ...engine.view import QueueView
-from ..text import duration, percent
+from ...engine.model import QueueView, percent
+from ..text import duration
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
 from ..widgets.spans import AMBER, RED, Cell, Span, fit
@@ -16,6 +16,8 @@ AMBER_SHARE = 0.75
 
 class QueuesPanel(Panel[QueueView]):
     TITLE = "Queues"
+    POINTS_WHEN_IDLE = True
+    EMPTY = "No queues. Add a [queues.NAME] table to the rulebook."
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
         return [
@@ -38,12 +40,6 @@ class QueuesPanel(Panel[QueueView]):
     def holds_cursor(self) -> bool:
         return True
 
-    def points_when_idle(self) -> bool:
-        return True
-
-    def empty_text(self) -> str:
-        return "No queues. Add a [queues.NAME] table to the rulebook."
-
     def _longest_ms(self, queue: QueueView) -> int:
         return -1 if queue.longest_since_ms is None else self.source.now_ms - queue.longest_since_ms
 
@@ -56,16 +52,16 @@ class QueuesPanel(Panel[QueueView]):
         return RED if waited_ms > target_ms else AMBER if waited_ms >= target_ms * AMBER_SHARE else None
 
     def _signed_name(self, queue: QueueView) -> Cell:
-        paused = [Span("paused ", "warn", short="= ")] * queue.paused
+        paused = [Span("paused ", "warn", short="= ")] if queue.paused else []
         if sign := self._sign(queue):
-            # A long name gives way to the sign.
+            # A long name is cut, so that the sign always shows.
             name = [*paused, Span(queue.rules.name, sign.tone)]
             cut = "".join(span.text for span in fit(name, max(self.fitted.columns[0][1] - 2, 0))).rstrip()
             return [Span("".join(span.text for span in name), sign.tone, short=cut), Span(" "), sign]
         return [*paused, Span(queue.rules.name)]
 
     def _agents(self, queue: QueueView) -> Cell:
-        free = self.source.staffing.free_in[queue.rules.name]
+        free = self.source.free_agents.free_in[queue.rules.name]
         return [Span(str(free), "good" if free else "plain"), Span(f"/{len(queue.members)}", "dim", short="")]
 
     def _service_level(self, queue: QueueView) -> Cell:

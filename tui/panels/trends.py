@@ -6,17 +6,16 @@ from datetime import tzinfo
 from itertools import groupby
 
 from ...data.history.trends import Period, Trend
-from ...engine.tally import Tally
+from ...engine.model import HOUR_MS, MINUTE_MS, SECOND_MS, Tally, percent, to_datetime
 from ...engine.text.plot import LABEL_CELLS, Axis, Series, plot, round_top
-from ...engine.times import HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
-from ..text import duration, percent
+from ..text import duration
 from ..widgets.columns import Column
-from ..widgets.painted import Line, Painted
 from ..widgets.rowlist import RowList
-from ..widgets.rows import Group, Rows
-from ..widgets.spans import Span, Tone, fit, spread
+from ..widgets.rows import Rows, sections_of
+from ..widgets.spans import Span, Tone, fit, justify
+from ..widgets.text_widget import TextLine, TextWidget
 
-_GROUPS = {"all": "Overall", "channel": "Channels", "queue": "Queues"}
+_SECTIONS = {"all": "Overall", "channel": "Channels", "queue": "Queues"}
 _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720)
 _TICK_CELLS = 10
 _WAIT_TOPS_S = (10, 20, 30, 60, 120, 240, 360, 600, 1200, 1800, 3600)
@@ -26,6 +25,8 @@ _TONES: dict[str, Tone] = {_ABANDONED: "warn"}
 
 
 class SubjectsPanel(RowList[Trend]):
+    EMPTY = ""
+
     def __init__(self, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self.trends: Sequence[Trend] = ()
@@ -48,35 +49,32 @@ class SubjectsPanel(RowList[Trend]):
         ]
 
     def rows(self) -> Rows[Trend]:
-        groups, start = [], 0
-        for kind, members in groupby(self.trends, key=lambda trend: trend.subject.kind):
-            groups.append(Group(_GROUPS[kind], start, len(list(members))))
-            start += groups[-1].size
-        return Rows(self.trends, groups)
+        return Rows(self.trends, sections_of(_SECTIONS[trend.subject.kind] for trend in self.trends))
 
     def key(self, record: Trend) -> Hashable:
         return record.subject
 
-    def edition(self) -> object:
+    def revision(self) -> object:
         return id(self.trends)
 
     def title(self) -> str:
         return self.heading
 
-    def empty_text(self) -> str:
-        return ""
 
-
-class Plots(Painted):
+class Plots(TextWidget):
     """Shows lines that were made elsewhere, since plotting is too slow for a frame."""
 
     DEFAULT_CSS = "Plots { width: 1fr; height: 1fr; }"
 
-    def __init__(self, *, id: str | None = None) -> None:
+    def __init__(self, resized: Callable[[], None], *, id: str | None = None) -> None:
         super().__init__(id=id)
-        self.made: list[Line] = []
+        self.made: list[TextLine] = []
+        self._resized = resized
 
-    def paint(self) -> list[Line]:
+    def on_resize(self) -> None:
+        self._resized()
+
+    def make_lines(self) -> list[TextLine]:
         return self.made
 
 
@@ -84,10 +82,10 @@ def subject_name(trend: Trend) -> str:
     return trend.subject.name or "All queues"
 
 
-def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: int) -> list[Line]:
+def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: int) -> list[TextLine]:
     """Waiting, waits and service level, above one time axis."""
     if width < _LEAST_SIZE[0] or height < _LEAST_SIZE[1]:
-        return [Line([Span(" Too small to plot.", "dim")])]
+        return [TextLine([Span(" Too small to plot.", "dim")])]
 
     def series(of: Callable[[Tally], float | None], mark: str | None = None) -> Series:
         return Series([(point.at_ms, of(point.tally)) for point in trend.points], mark)
@@ -103,7 +101,7 @@ def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: i
     ]
     charts = [
         (
-            [Span("Waiting", "strong"), Span(f" in {subject_name(trend)}" * bool(trend.subject.name), "strong")],
+            [Span(f"Waiting in {trend.subject.name}" if trend.subject.name else "Waiting", "strong")],
             _legend(_LINE, "peak", f"{trend.peak:,}"),
             [Series([(point.at_ms, point.waiting) for point in trend.points])],
             (round_top(trend.peak), _count),
@@ -124,16 +122,16 @@ def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: i
     ]
     times = _time_axis(period, zone, width - LABEL_CELLS)
     each, spare = divmod(height - len(charts) - 2, len(charts))
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     for number, (title, legend, drawn, (top, label)) in enumerate(charts):
         last, rows = number == len(charts) - 1, each + (number < spare)
         # A middle label is true only if there is a middle row.
-        gap = rows % 2 == 0 and rows > 5
+        gap = 1 if rows % 2 == 0 and rows > 5 else 0
         rows -= gap
         scale = Axis(0, top, {y: label(y) for y in ((0, top / 2, top) if rows % 2 else (0, top))})
-        lines.append(Line(spread([Span(" "), *title], [*legend, Span(" ")], width)))
-        texts = plot(drawn, times if last else times._replace(labels={}), scale, width - 1, rows + 2 * last)
-        lines += [Line(fit(_toned(text), width)) for text in texts] + [Line(())] * gap
+        lines.append(TextLine(justify([Span(" "), *title], [*legend, Span(" ")], width)))
+        texts = plot(drawn, times if last else times._replace(labels={}), scale, width - 1, rows + 2 if last else rows)
+        lines += [TextLine(fit(_toned(text), width)) for text in texts] + [TextLine(())] * gap
     return lines
 
 

@@ -1,6 +1,5 @@
 """The rulebook's text. It takes letters only while it is being edited, so the screen's keys work otherwise."""
 
-import asyncio
 import re
 from collections.abc import Mapping
 from typing import ClassVar
@@ -51,14 +50,8 @@ class Editor(TextArea):
     def set_typing(self, typing: bool) -> None:
         self.typing = typing
         self.set_class(typing, "typing")
-        # Behind the keys that are on their way, so that none is lost.
+        # Queued after the keys that were typed already, so that none is lost.
         self.call_later(setattr, self, "read_only", not typing)
-
-    async def caught_up(self) -> None:
-        """Wait until it has taken in every key typed so far."""
-        done = asyncio.Event()
-        if self.call_later(done.set):
-            await done.wait()
 
     def rewrite(self, text: str) -> None:
         """Change the text in one step that can be undone, and go to the first line that differs."""
@@ -93,13 +86,13 @@ class Editor(TextArea):
 
     def get_line(self, line_index: int) -> Text:
         line = self.document.get_line(line_index)
-        if safe(line) != line:  # One for one, so that the cursor's column stays true.
+        if safe(line) != line:  # One character for one, so that the cursor's column stays true.
             line = "".join(char if char == "\t" or safe(char) == char else "\ufffd" for char in line)
         text = Text(line, end="", no_wrap=True)
         for found in _SYNTAX.finditer(line):
-            text.stylize(self._ink(found.lastgroup or ""), *found.span())
+            text.stylize(self._style_of(found.lastgroup or ""), *found.span())
         if kind := self._marks.get(line_index + 1):
-            text.stylize(self._ink(kind))
+            text.stylize(self._style_of(kind))
         return text
 
     def render_line(self, y: int) -> Strip:
@@ -110,9 +103,9 @@ class Editor(TextArea):
         if column or (kind := self._marks.get(row + 1)) is None:
             return strip
         at = self.gutter_width - 2
-        sign = Strip([Segment(_SIGNS[kind], self.rich_style + self._ink(kind) + Style(underline=False))])
+        sign = Strip([Segment(_SIGNS[kind], self.rich_style + self._style_of(kind) + Style(underline=False))])
         return Strip.join([strip.crop(0, at), sign, strip.crop(at + 1)])
 
-    def _ink(self, part: str) -> Style:
+    def _style_of(self, part: str) -> Style:
         style = self.get_component_rich_style(f"toml--{part}")
         return Style(color=style.color, bold=style.bold, underline=style.underline)

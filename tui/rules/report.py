@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from ...data.history.rule_versions import changes
-from ...engine.explain.preview import Weight, effects
-from ...engine.preview import Preview
-from ...engine.rules.problems import Problem
-from ...engine.rules.rulebook import Rulebook
-from ...engine.wording import count
+from ...engine import Problem
+from ...engine.model import Rulebook, count
+from ...engine.queries import Preview
+from ...engine.text import Weight, effects
+from ..widgets.page import BLANK, Paragraph
 from ..widgets.spans import Span, Tone, fit, width_of
-from .page import BLANK, Paragraph
 
 _MOST_PROBLEMS = 30
 _FEW_ROWS = 6
@@ -75,4 +74,4 @@ def _table(rows: Sequence[tuple[str, str]]) -> Iterator[Paragraph]:
 
 
 def _more(number: int) -> list[Paragraph]:
-    return [Paragraph(Span(f"and {number:,} more", "dim"), Span("  "))] * bool(number)
+    return [Paragraph(Span(f"and {number:,} more", "dim"), Span("  "))] if number else []

@@ -1,6 +1,6 @@
 """Every version of the rules, with a diff of the one under the cursor."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from textual import events
 from textual.app import ComposeResult
@@ -8,42 +8,18 @@ from textual.app import ComposeResult
 from ...data.history.rule_versions import VersionSummary
 from ..dialogs.picker import Picker
 from ..widgets.columns import Column
-from ..widgets.rowlist import RowList
+from ..widgets.page import Page, Paragraph, Part
+from ..widgets.rowlist import FixedList
 from ..widgets.rows import Rows
 from ..widgets.spans import Span
-from .page import Page, Paragraph
 from .report import of_diff
 
 _MOST_LINES = 8
 
 
-class _VersionList(RowList[VersionSummary]):
-    def __init__(self, told: Sequence[VersionSummary]) -> None:
-        super().__init__(id="versions")
-        self._told = told
-
-    def make_columns(self) -> Sequence[Column[VersionSummary]]:
-        return [
-            Column("Version", self._number, 12),
-            Column("When", lambda told: told.when, 19),
-            Column("Who", lambda told: told.who, 8, 16),
-            Column("Change", lambda told: Span(told.what, "dim"), 18, 200, 1),
-        ]
-
-    def rows(self) -> Rows[VersionSummary]:
-        return Rows(self._told)
-
-    def key(self, record: VersionSummary) -> Hashable:
-        return record.version.number
-
-    def title(self) -> str:
-        return "Enter opens one as a draft, to preview it. Versions kept:"
-
-    def points_when_idle(self) -> bool:
-        return True
-
-    def _number(self, told: VersionSummary) -> list[Span]:
-        return [Span(str(told.version.number)), Span(" in force" * (told is self._told[0]), "good")]
+class _VersionList(FixedList[VersionSummary]):
+    HEADINGS = True
+    POINTS_WHEN_IDLE = True
 
 
 class Versions(Picker[VersionSummary]):
@@ -51,13 +27,25 @@ class Versions(Picker[VersionSummary]):
 
     AUTO_FOCUS = "#versions"
 
-    def __init__(self, told: Sequence[VersionSummary]) -> None:
-        super().__init__("Versions of the rules", _VersionList(told), width=120)
-        self.in_force = told[0].version
+    def __init__(self, versions: Sequence[VersionSummary]) -> None:
+        rows = _VersionList(
+            "Enter opens one as a draft, to preview it. Versions kept:",
+            Rows(versions),
+            Column("Version", self._number, 12),
+            Column("When", lambda each: each.when, 19),
+            Column("Who", lambda each: each.who, 8, 16),
+            Column("Change", lambda each: Span(each.what, "dim"), 18, 200, 1),
+            id="versions",
+        )
+        super().__init__("Versions of the rules", rows, width=120)
+        self.in_force = versions[0].version
         self.rolls_back = False
         self.against_present = False
-        self._tomls = {each.version.number: each.version.toml for each in told}
+        self._tomls = {each.version.number: each.version.toml for each in versions}
         self._diff = Page(id="diff")
+
+    def _number(self, each: VersionSummary) -> list[Span]:
+        return [Span(str(each.version.number)), Span(" in force" if each.version is self.in_force else "", "good")]
 
     def compose_body(self) -> ComposeResult:
         yield self.rows
@@ -70,13 +58,14 @@ class Versions(Picker[VersionSummary]):
 
     def draw(self) -> None:
         self.rows.redraw()
-        if (told := self.rows.selected) is None:
-            self._diff.show("No version", [])
+        if (chosen := self.rows.selected) is None:
+            self._diff.show(title="No version")
         else:
-            number = told.version.number
+            number = chosen.version.number
             old = self.in_force.toml if self.against_present else self._tomls.get(number - 1, "")
             title = "Rolling back to version {} would change" if self.against_present else "Version {} changed"
-            self._diff.show(title.format(number), of_diff(old, told.version.toml) or [Paragraph(Span("Nothing."))])
+            diff = of_diff(old, chosen.version.toml) or [Paragraph(Span("Nothing."))]
+            self._diff.show(Part(diff), title=title.format(number))
         super().draw()
 
     def on_click(self, event: events.Click) -> None:

@@ -1,1 +1,1 @@
-"""The main screens. Every module here is imported at start, and registers its own screen."""
+"""The main screens, each with the panels that only it shows. Every module here is imported at start."""

@@ -1,12 +1,101 @@
 """What needs a person now: the list, acknowledging its entries, and its bell."""
 
+import textwrap
+from collections.abc import Hashable, Sequence
+from typing import Any
+
 from textual.app import ComposeResult
 
-from ..attention.alerts import Alert
+from ...data.live.alerts import Alert, Trouble
 from ..context import Context
-from ..panels.attention import Advice, AttentionPanel
-from ..registry import action
+from ..panels.base import Panel, name_column
+from ..registry import ActionGroup, needs_chosen
+from ..source import Source
+from ..widgets.columns import Column
+from ..widgets.rows import Rows, Section
+from ..widgets.spans import AMBER, RED, Cell, Span, fit
+from ..widgets.text_widget import TextLine, TextWidget
 from .base import MainScreen
+
+_ADVICE = {
+    Trouble.UNSTAFFED: "On the Team screen, bring a member back (p) or add somebody to it (e).",
+    Trouble.EXHAUSTED: "Assign it (a), reset its declines (R), transfer it (T) or cancel it (X).",
+    Trouble.UNSERVABLE: "Enter says what rules each agent out. Assign it (a) or transfer it (T).",
+    Trouble.STRANDED: "Give it to somebody else (a), or send it back to a queue (T).",
+    Trouble.SCORER: "Routing goes on with the queue's own score. Tell whoever wrote the scorer.",
+    Trouble.SET_AWAY: "They get no offers until their presence changes. Ask them, then press p.",
+    Trouble.MISSING: "Customers wait while each offer rings out. Ask them, or set them away with p.",
+    Trouble.LONG_PARKED: "Reopen it (u), or finish it (f) if the customer is not coming back.",
+}
+
+
+class AttentionPanel(Panel[Alert]):
+    MARKS = True
+    EMPTY = "Nothing needs you now."
+
+    def __init__(self, source: Source, *, id: str | None = None) -> None:
+        super().__init__(source, id=id)
+        self._acknowledged: set[str] = set()
+
+    def make_columns(self) -> Sequence[Column[Alert]]:
+        return [
+            Column("Trouble", self._kind, 18, sort=lambda alert: alert.kind.value),
+            name_column("About", lambda alert: alert.name, 11, 20),
+            Column("For", lambda alert: self.since(alert.since_ms), 6, right=True, sort=self._age_ms),
+            Column("Detail", lambda alert: Span(alert.detail, "dim"), 32, 200, 1),
+        ]
+
+    def rows(self) -> Rows[Alert]:
+        attention = self.source.attention
+        self._acknowledged = attention.acknowledged
+        new = sorted(attention.open, key=lambda alert: not alert.urgent)
+        known = [alert for key, alert in attention.current.items() if key in self._acknowledged]
+        groups = [Section("New", 0, len(new)), Section("Acknowledged", len(new), len(known))]
+        return Rows([*new, *known], [group for group in groups if group.size and known])
+
+    @property
+    def chosen(self) -> list[Any]:
+        """The entries and what they are about, so that the keys for items, agents and queues work here."""
+        alerts = super().chosen
+        return [*alerts, *(alert.subject for alert in alerts if alert.subject is not None)]
+
+    def key(self, record: Alert) -> Hashable:
+        return record.key
+
+    def current(self, record: Alert) -> Alert | None:
+        return self.source.attention.current.get(record.key)
+
+    def revision(self) -> object:
+        return self.source.attention.current, self._acknowledged
+
+    def title(self) -> str:
+        return f"Needs attention (bell {'on' if self.source.bell else 'off'})"
+
+    def _age_ms(self, alert: Alert) -> int:
+        return -1 if alert.since_ms is None else self.source.now_ms - alert.since_ms
+
+    def _kind(self, alert: Alert) -> Cell:
+        if alert.key in self._acknowledged:
+            return Span(f" · {alert.kind.value}", "dim")
+        sign = RED if alert.urgent else AMBER
+        return Span(f" {sign.text} {alert.kind.value}", sign.tone)
+
+
+class Advice(TextWidget):
+    DEFAULT_CSS = "Advice { height: 4; }"
+
+    def __init__(self, panel: AttentionPanel) -> None:
+        super().__init__(id="advice")
+        self._panel = panel
+
+    def make_lines(self) -> list[TextLine]:
+        width = self.size.width - 2
+        if (alert := self._panel.selected) is None or width < 1:
+            return []
+        said = [Span(part) for part in textwrap.wrap(f"{alert.name}: {alert.detail}", width, max_lines=2)]
+        advice = [] if self._panel.source.locked else [Span(_ADVICE[alert.kind], "dim")]
+        rule = TextLine([Span("─" * (width + 1), "faint")])
+        return [rule, *(TextLine([Span(" "), *fit(span, width + 1)]) for span in (*said, *advice))]
 
 
 class AttentionScreen(MainScreen, digit="2", title="Attention"):
@@ -15,20 +104,16 @@ class AttentionScreen(MainScreen, digit="2", title="Attention"):
         yield Advice(panel)
 
 
-@action(
-    "o",
-    "Acknowledge",
-    "Acknowledge an entry, or take that back",
-    group="Attention",
-    screen=AttentionScreen,
-    needs=lambda context: None if context.chosen(Alert) else "Nothing needs attention.",
-    bar=6,
-)
+ATTENTION = ActionGroup("Attention", AttentionScreen)
+_needs_alert = needs_chosen(Alert, "Nothing needs attention.")
+
+
+@ATTENTION.action("o", "Acknowledge", "Acknowledge an entry, or take that back", needs=_needs_alert, bar=6)
 def acknowledge(context: Context) -> None:
     attention, keys = context.source.attention, [alert.key for alert in context.chosen(Alert)]
     context.unmark()
     if attention.acknowledged.issuperset(keys):
-        attention.forget(keys)
+        attention.unacknowledge(keys)
         return
     attention.acknowledge(keys)
     if rows := context.rows:
@@ -37,9 +122,9 @@ def acknowledge(context: Context) -> None:
         rows.cursor.index = min(rows.cursor.index, max(len(attention.open) - 1, 0))
 
 
-@action("b", "Bell", "Turn the bell for new entries on or off", group="Attention", screen=AttentionScreen, bar=7)
+@ATTENTION.action("b", "Bell", "Turn the bell for new entries on or off", bar=7)
 def switch_bell(context: Context) -> None:
-    attention = context.source.attention
-    attention.bell = not attention.bell
-    if attention.bell:
+    context.source.preferences.set("bell", not context.source.bell)
+    context.source.attention.has_news = False
+    if context.source.bell:
         context.app.bell()

@@ -1,28 +1,18 @@
-"""What all main screens share: the strip, the key bar, a digit, and being redrawn when there is news."""
+"""What all main screens share: the headline, the key bar, a digit, and being redrawn when there is news."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.screen import Screen
 
 from ..context import Context
-from ..registry import action
+from ..panels.headline import Headline
+from ..panels.keybar import KeyBar
+from ..registry import ActionGroup
 from ..source import Source
-from ..widgets.headline import Headline
-from ..widgets.keybar import KeyBar
-from ..widgets.painted import Painted
+from ..widgets.text_widget import TextWidget
 
-
-class Tab(NamedTuple):
-    title: str
-    screen: type["MainScreen"]
-
-    def maker(self, source: Source) -> Callable[[], "MainScreen"]:
-        return lambda: self.screen(source)
-
-
-MAIN_SCREENS: dict[str, Tab] = {}
+MAIN_SCREENS: dict[str, type["MainScreen"]] = {}
 """By digit."""
 
 
@@ -44,8 +34,8 @@ class SourceScreen(Screen[None]):
         return True
 
     def draw(self) -> None:
-        """Extend this to update widgets that are not `Painted`."""
-        for widget in self.walk_children(Painted):
+        """Extend this to update widgets that are not `TextWidget`."""
+        for widget in self.walk_children(TextWidget):
             widget.redraw()
 
     def on_screen_resume(self) -> None:
@@ -64,34 +54,24 @@ class MainScreen(SourceScreen):
     """Declare one as `class TeamScreen(MainScreen, digit="5", title="Team")`, and give it `compose_body`."""
 
     ALLOW_IN_MAXIMIZED_VIEW = "Headline, KeyBar, .-textual-system"
-    DEFAULT_CSS = """
-    MainScreen > Headline { dock: top; }
-    MainScreen > KeyBar { dock: bottom; }
-    """
-    tab_title: ClassVar[str] = ""
+    TAB: ClassVar[str] = ""
 
     def __init_subclass__(cls, digit: str | None = None, title: str = "", **options: Any) -> None:
         super().__init_subclass__(**options)
         if digit is None:
             return
         if digit in MAIN_SCREENS:
-            raise ValueError(f"{digit} already opens {MAIN_SCREENS[digit].title}")
-        cls.tab_title, MAIN_SCREENS[digit] = title, Tab(title, cls)
+            raise ValueError(f"{digit} already opens {MAIN_SCREENS[digit].TAB}")
+        cls.TAB, MAIN_SCREENS[digit] = title, cls
 
-        @action(digit, title, f"Go to {title}", group="Screens", screen=MainScreen, present=_several)
+        @ActionGroup("Screens", MainScreen).action(digit, title, f"Go to {title}")
         def go(context: Context) -> None:
             context.app.switch_mode(title)
 
     def compose(self) -> ComposeResult:
-        yield Headline(
-            self.source, {digit: MAIN_SCREENS[digit].title for digit in sorted(MAIN_SCREENS)}, self.tab_title
-        )
+        yield Headline(self.source, {digit: screen.TAB for digit, screen in sorted(MAIN_SCREENS.items())}, self.TAB)
         yield from self.compose_body()
         yield KeyBar()
 
     def compose_body(self) -> ComposeResult:
         raise NotImplementedError
-
-
-def _several(context: Context) -> bool:
-    return len(MAIN_SCREENS) > 1

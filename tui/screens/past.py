@@ -8,22 +8,23 @@ from typing import TypeVar
 from textual.app import ComposeResult
 
 from ...data.history.past import Moment, Rewinder, read_past
+from ...data.live.alerts import Alerts
 from ...data.store.store import Store
 from ...engine.machine import Machine
+from ...engine.model import MINUTE_MS, SECOND_MS
 from ...engine.text.when import write_when
-from ...engine.times import MINUTE_MS, SECOND_MS
 from ..context import Context
-from ..dialogs.looking import moment_form
-from ..errand import Errand
+from ..dialogs.history_forms import moment_form
+from ..latest import Latest
 from ..panels.feed import FeedPanel
+from ..panels.headline import Headline
 from ..panels.journal import words_for
-from ..registry import action
+from ..panels.keybar import KeyBar
+from ..registry import ActionGroup
 from ..source import LiveSource, Source
 from ..text import duration
-from ..widgets.headline import Headline
-from ..widgets.keybar import KeyBar
-from ..widgets.painted import Line, Painted
-from ..widgets.spans import Span, spread
+from ..widgets.spans import Span, justify
+from ..widgets.text_widget import TextLine, TextWidget
 from .floor import FloorScreen
 
 T = TypeVar("T")
@@ -34,12 +35,13 @@ class PastSource(Source):
         locked = "This is the past, which cannot be changed. Esc returns."
         super().__init__(present.name, moment.view, moment.at_ms, badge="past", locked=locked)
         self.present, self.rewinder, self.preferences = present, rewinder, present.preferences
+        self.attention = Alerts(self.preferences)
         self.narrow(present.only)
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._stand_at(moment)
 
     async def go(self, reach: Callable[[Store], Awaitable[Moment | None]]) -> bool:
-        async with self._turn:
+        async with self._lock:
             if moment := await read_past(self.present.floor, reach):
                 self._stand_at(moment)
         return moment is not None
@@ -49,7 +51,7 @@ class PastSource(Source):
         return super().catch_up(), self.present.now_ms // SECOND_MS
 
     async def read(self, question: Callable[[Machine], T]) -> T:
-        async with self._turn:
+        async with self._lock:
             return await asyncio.to_thread(question, self.rewinder.machine)
 
     def _stand_at(self, moment: Moment) -> None:
@@ -59,21 +61,21 @@ class PastSource(Source):
         self.feed.extendleft(moment.recent)
 
 
-class Banner(Painted):
+class Banner(TextWidget):
     DEFAULT_CSS = "Banner { height: 1; background: $warning 22%; }"
 
     def __init__(self, screen: "PastScreen") -> None:
         super().__init__(id="banner")
         self._past = screen
 
-    def paint(self) -> list[Line]:
-        source, errand = self._past.past, self._past.errand
+    def make_lines(self) -> list[TextLine]:
+        source, moving = self._past.past, self._past.moving
         latest, words = source.moment.latest, "The history begins here"
         if latest is not None:
-            words = words_for(latest, source.view.agents).text + f" ({latest.actor})" * bool(latest.actor)
-        left = [Span(" ◀◀ THE PAST  ", "strong"), Span(f"! {errand.failure}", "bad") if errand.failure else Span(words)]
-        ago = "…" if errand.busy else _ago(source.present.now_ms - source.now_ms)
-        return [Line(spread(left, [Span(f" {ago} ", "strong")], self.size.width))]
+            words = words_for(latest, source.view.agents).text + (f" ({latest.actor})" if latest.actor else "")
+        left = [Span(" ◀◀ THE PAST  ", "strong"), Span(f"! {moving.failure}", "bad") if moving.failure else Span(words)]
+        ago = "…" if moving.busy else _ago(source.present.now_ms - source.now_ms)
+        return [TextLine(justify(left, [Span(f" {ago} ", "strong")], self.size.width))]
 
 
 def _ago(span_ms: int) -> str:
@@ -90,7 +92,7 @@ class PastScreen(FloorScreen):
     def __init__(self, past: PastSource) -> None:
         super().__init__(past)
         self.past, self.feed = past, _JustBefore(past, id="feed")
-        self.errand = Errand(self, self.redraw)
+        self.moving = Latest(self, self.redraw)
         self._steps = self._minutes = 0
         self._jump_ms: int | None = None
 
@@ -107,7 +109,7 @@ class PastScreen(FloorScreen):
             self._jump_ms, self._steps, self._minutes = to_ms, 0, 0
         self._steps += steps
         self._minutes += minutes
-        self.errand.ask(self._move)
+        self.moving.ask(self._move)
 
     async def _move(self) -> None:
         past, jump_ms, minutes, steps = self.past, self._jump_ms, self._minutes, self._steps
@@ -118,7 +120,6 @@ class PastScreen(FloorScreen):
             tell_if_later(self.app.notify, past, at_ms)
         if steps and not await past.go(partial(past.rewinder.step, seq=past.moment.seq, steps=steps)):
             self.app.notify("Nothing has happened since." if steps > 0 else "The history begins here.")
-        self.redraw()
 
 
 def tell_if_later(notify: Callable[[str], None], past: PastSource, wanted_ms: int) -> None:
@@ -126,33 +127,24 @@ def tell_if_later(notify: Callable[[str], None], past: PastSource, wanted_ms: in
         notify(f"The history begins at {write_when(past.now_ms, past.view.rules.zone)}.")
 
 
-def _register(key: str, label: str, help: str, bar: int, **move: int) -> None:
-    @action(key, label, help, group="The past", screen=PastScreen, bar=bar)
-    def step(context: Context) -> None:
-        if isinstance(context.screen, PastScreen):
-            context.screen.move(**move)
+PAST = ActionGroup("The past", PastScreen)
+PAST.action("[", "Back", "Step back one event", bar=1)(lambda context: context.screen.move(steps=-1))
+PAST.action("]", "Next", "Step on one event", bar=2)(lambda context: context.screen.move(steps=1))
+PAST.action("{", "-1 min", "Go back a minute", bar=3)(lambda context: context.screen.move(minutes=-1))
+PAST.action("}", "+1 min", "Go on a minute", bar=4)(lambda context: context.screen.move(minutes=1))
 
 
-_register("[", "Back", "Step back one event", 1, steps=-1)
-_register("]", "Next", "Step on one event", 2, steps=1)
-_register("{", "-1 min", "Go back a minute", 3, minutes=-1)
-_register("}", "+1 min", "Go on a minute", 4, minutes=1)
-
-
-@action("@", "Time", "Go to another time", group="The past", screen=PastScreen, bar=5)
-async def go_to_time(context: Context) -> None:
-    if isinstance(screen := context.screen, PastScreen):
-        form = moment_form(screen.past.present, lambda at_ms: screen.move(to_ms=at_ms), on_day_ms=screen.past.now_ms)
-        await context.ask(form)
+@PAST.action("@", "Time", "Go to another time", bar=5)
+async def go_to_time(context: Context[PastScreen]) -> None:
+    screen, past = context.screen, context.screen.past
+    await context.ask(moment_form(past.present, lambda at_ms: screen.move(to_ms=at_ms), on_day_ms=past.now_ms))
 
 
 def _nothing_to_clear(context: Context) -> bool:
     rows = context.rows
-    return not (context.screen.maximized or (rows and (rows.sieve.text or rows.marks)))
+    return not (context.screen.maximized or (rows and (rows.sort_filter.text or rows.marks)))
 
 
-@action(
-    "escape", "Return", "Return to the history", group="The past", screen=PastScreen, present=_nothing_to_clear, bar=90
-)
+@PAST.action("escape", "Return", "Return to the history", present=_nothing_to_clear, bar=90)
 def leave(context: Context) -> None:
     context.app.pop_screen()

@@ -6,51 +6,43 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
-from ...engine.rules.problems import Problem
-from ...engine.times import to_datetime
+from ...engine import Problem
+from ...engine.model import to_datetime
 from ..context import Context
-from ..registry import action
+from ..registry import ActionGroup
 from ..rules import report
 from ..rules.editor import Editor
-from ..rules.page import BLANK, Page, Paragraph, title_line
 from ..rules.reviewer import Reviewer
 from ..source import LiveSource, Source
-from ..widgets.painted import Line, Painted
+from ..widgets.page import BLANK, Page, Paragraph, Part
 from ..widgets.spans import Span, fit
+from ..widgets.text_widget import TextLine, TextWidget, title_line
 from .base import MainScreen
 
 _ROOMY_LINES = 32
 _INVITATION = "Press e to edit, or M, O or L for a picker. What would change shows here, before anything is applied."
 
 
-class _Strip(Painted):
-    DEFAULT_CSS = "_Strip { height: 1; }"
+class _OneLine(TextWidget):
+    DEFAULT_CSS = "_OneLine { height: 1; }"
 
-    def __init__(self, line: Callable[[int], Line], *, id: str) -> None:
+    def __init__(self, line: Callable[[int], TextLine], *, id: str) -> None:
         super().__init__(id=id)
         self._line = line
 
-    def paint(self) -> list[Line]:
+    def make_lines(self) -> list[TextLine]:
         return [self._line(self.size.width)]
 
 
 class RulesScreen(MainScreen, digit="6", title="Rules"):
     AUTO_FOCUS = "#editor"
-    DEFAULT_CSS = """
-    RulesScreen {
-        & #book { width: 11fr; }
-        & #beside { width: 9fr; margin-left: 1; }
-        & #changes { height: 30%; }
-        & #status { background: $surface; }
-    }
-    """
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         assert isinstance(source, LiveSource)
         self.floor = source.floor
         self.editor = Editor(source.view.rules.toml)
-        self.reviewer = Reviewer(source, self.redraw)
+        self.reviewer = Reviewer(self, source, self.redraw)
         self.base_version = source.view.rules_version
         """The version from which the draft was made."""
         self._base_text = self.editor.text
@@ -58,7 +50,9 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
 
     def compose_body(self) -> ComposeResult:
         with Horizontal():
-            yield Vertical(_Strip(self._heading, id="title"), self.editor, _Strip(self._status, id="status"), id="book")
+            yield Vertical(
+                _OneLine(self._heading, id="title"), self.editor, _OneLine(self._status, id="status"), id="book"
+            )
             yield Vertical(self._preview, self._changes, id="beside")
 
     @property
@@ -82,9 +76,9 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         self.editor.set_typing(True)
 
     def on_mount(self) -> None:
-        self.source.objections.append(self._objection)
+        self.source.quit_checks.append(self._unapplied)
 
-    def _objection(self) -> str | None:
+    def _unapplied(self) -> str | None:
         return "Your draft of the rules has not been applied, and will be lost." if self.has_draft else None
 
     def draw(self) -> None:
@@ -98,15 +92,16 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         self.editor.mark({problem.line: kind for kind, problems in kinds for problem in problems if problem.line})
         diff = report.of_diff(view.rules.toml, self.editor.text) if drafted else []
         self._changes.display = drafted and self.size.height >= _ROOMY_LINES
-        self._changes.show(f"Changes from version {view.rules_version}", diff)
+        self._changes.show(Part(diff), title=f"Changes from version {view.rules_version}")
         page = list(self._report() if drafted else self._overview())
         if drafted and not self._changes.display:
             page += [Paragraph(Span(f"Changes from version {view.rules_version}", "strong")), *diff]
-        self._preview.show("Preview", page, self._freshness() if drafted else ())
+        self._preview.show(Part(page), title="Preview", notes=self._freshness() if drafted else ())
         super().draw()
 
     def _overview(self) -> Iterator[Paragraph]:
-        yield from (Paragraph(Span(_INVITATION, "dim")), BLANK) * (not self.source.locked)
+        if not self.source.locked:
+            yield from (Paragraph(Span(_INVITATION, "dim")), BLANK)
         yield from report.of_rules(self.source.view.rules)
         yield from report.of_problems(self.reviewer.review.warnings, "warning", "warn")
 
@@ -127,10 +122,10 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
     def _freshness(self) -> list[Span]:
         if (at_ms := self.reviewer.as_of_ms) is None:
             return []
-        whose = " for my queues" * (self.source.only is not None)
+        whose = "" if self.source.only is None else " for my queues"
         return [Span(f"{whose} as of {to_datetime(at_ms, self.source.view.rules.zone):%H:%M:%S}", "dim")]
 
-    def _heading(self, width: int) -> Line:
+    def _heading(self, width: int) -> TextLine:
         note = Span(f" version {self.base_version}, in force", "dim")
         if self.has_draft:
             note = Span(" · draft, not applied", "warn")
@@ -138,15 +133,15 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
             "Editing" if self.editor.typing else "Rulebook", [note], width, active=self.focused is self.editor
         )
 
-    def _status(self, width: int) -> Line:
+    def _status(self, width: int) -> TextLine:
         """The problem on the cursor's line, or the first error, or else the way in or out."""
         errors, row = self.reviewer.review.errors, self.editor.cursor_location[0] + 1
         if problem := next(iter([*(each for each in self.problems if each.line == row), *errors]), None):
-            place = f"line {problem.line}: " * (problem.line not in (row, None))
+            place = "" if problem.line in (row, None) else f"line {problem.line}: "
             text = f" {'✗' if errors else '!'} {place}{problem.message}"
-            return Line(fit(Span(text, "bad" if errors else "warn", "f8"), width))
+            return TextLine(fit(Span(text, "bad" if errors else "warn", "f8"), width))
         hint = "Keys type here until Esc. Ctrl+Z undoes." if self.editor.typing else "Press e, or click, to type here."
-        return Line(fit(Span(f" {self.source.locked or hint}", "dim"), width))
+        return TextLine(fit(Span(f" {self.source.locked or hint}", "dim"), width))
 
     def on_text_area_changed(self) -> None:
         self.redraw()
@@ -163,12 +158,10 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
     on_unmount = on_screen_suspend
 
 
-def is_typing(context: Context) -> bool:
-    return isinstance(context.screen, RulesScreen) and context.screen.editor.typing
+RULES = ActionGroup("Rules", RulesScreen)
 
 
 # Registered with the screen, and so ahead of the general meaning of Esc.
-@action("escape", "Stop editing", "Stop editing", group="Rules", screen=RulesScreen, present=is_typing, bar=0)
-def stop_editing(context: Context) -> None:
-    if isinstance(context.screen, RulesScreen):
-        context.screen.editor.set_typing(False)
+@RULES.action("escape", "Stop editing", "Stop editing", present=lambda context: context.screen.editor.typing, bar=0)
+def stop_editing(context: Context[RulesScreen]) -> None:
+    context.screen.editor.set_typing(False)

@@ -1,1 +1,1 @@
-"""Widgets that draw, and know little of routing."""
+"""Widgets that draw, and know nothing of routing."""

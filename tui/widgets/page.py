@@ -1,101 +1,126 @@
-"""Wrapped text under headings, which scrolls. Where there is room, its last part stands beside the others."""
+"""Wrapped text that scrolls. Where there is room, the last of several parts stands beside the others."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from textual.content import Content
+from rich.cells import cell_len, chop_cells
 
 from ..text import safe
-from .painted import Line, Painted
 from .spans import Span, fit, width_of
+from .text_widget import WHEEL_LINES, TextLine, TextWidget, thumb_lines, title_line
 
 _TWO_COLUMNS = 120
-_MARGINS = 3
 _GUTTER = 3
-_WHEEL_LINES = 3
 
 
 class Paragraph(NamedTuple):
-    text: Span
-    label: str = ""
-    """Stands in the margin, and the text wraps clear of it."""
+    body: Span
+    lead: Span = Span("")
+    """Stands in the margin, and the body wraps clear of it."""
+
+
+BLANK = Paragraph(Span(""))
 
 
 class Part(NamedTuple):
-    heading: str
     paragraphs: Sequence[Paragraph]
+    heading: str = ""
 
 
-class Page(Painted, can_focus=True):
-    DEFAULT_CSS = "Page { height: 1fr; }"
+class Page(TextWidget, can_focus=True):
+    DEFAULT_CSS = "Page { width: 1fr; height: 1fr; }"
 
-    def __init__(self, parts: Callable[[], Sequence[Part]], *, id: str | None = None) -> None:
+    def __init__(self, *, id: str, gap: int = 0) -> None:
+        """`gap` is the cells left clear before the scroll bar."""
         super().__init__(id=id)
-        self._parts = parts
-        self.top = 0
+        self._gap, self._title, self._top = gap, "", 0
+        self._notes: Sequence[Span] = ()
+        self._parts: Sequence[Part] = ()
+        self._wrapped: tuple[int, list[list[Span]]] = (0, [])
         self._last_part_top = 0
 
-    def move_by(self, lines: int) -> None:
-        self.top = max(self.top + lines, 0)
-        self.redraw()
+    def show(self, *parts: Part, title: str = "", notes: Sequence[Span] = ()) -> None:
+        if parts != self._parts:
+            self._wrapped = (0, [])
+        if title != self._title:
+            self._top = 0
+        self._title, self._parts, self._notes = title, parts, notes
+
+    @property
+    def _room(self) -> tuple[int, int]:
+        return self.size.width - 2 - self._gap, self.size.height - (1 if self._title else 0)
 
     @property
     def is_stacked(self) -> bool:
-        return self.size.width - _MARGINS < _TWO_COLUMNS
+        return len(self._parts) < 2 or self._room[0] < _TWO_COLUMNS
+
+    def move(self, lines: int = 0, pages: int = 0) -> None:
+        self._top += lines + pages * (self._room[1] - 1)
+        self.redraw()
 
     def flip(self) -> None:
         """To the last part, or from there back to the top."""
-        self.top = 0 if self.top >= self._last_part_top else self._last_part_top
-        self.redraw()
+        last = min(self._last_part_top, len(self._wrapped[1]) - self._room[1])
+        self.move((0 if self._top >= last else last) - self._top)
 
-    def paint(self) -> list[Line]:
-        width, height = self.size.width - _MARGINS, self.size.height
-        if width < 1 or height < 1:
+    def make_lines(self) -> list[TextLine]:
+        width, height = self._room
+        if width < 8 or height < 1:
             return []
-        parts = self._parts()
-        if not self.is_stacked:
-            half = (width - _GUTTER) // 2
-            (left, _), (right, last_start) = _set(parts[:-1], half), _set(parts[-1:], width - half - _GUTTER)
-            pairs = zip_longest(left, right, fillvalue=[Span("")])
-            lines = [[*fit(one, half + _GUTTER), *other] for one, other in pairs]
-        else:
-            lines, last_start = _set(parts, width)
-        hidden = max(len(lines) - height, 0)
-        self.top, self._last_part_top = min(self.top, hidden), min(last_start, hidden)
-        size = max(height * height // len(lines), 1) if hidden else 0
-        start = round((height - size) * self.top / hidden) if hidden else 0
-        return [
-            Line([Span(" "), *fit(spans, width + 1), Span("▐" if start <= y < start + size else " ", "faint")])
-            for y, spans in enumerate(lines[self.top : self.top + height])
+        if self._wrapped[0] != width:
+            self._wrapped = width, self._lay_out(width)
+        lines = self._wrapped[1]
+        top = self._top = max(min(self._top, len(lines) - height), 0)
+        thumb = thumb_lines(top, height, len(lines))
+        title = title_line(self._title, self._notes, self.size.width, active=self.screen.focused is self)
+        body = [
+            TextLine([Span(" "), *fit(spans, width + self._gap), Span("▐" if y in thumb else " ", "faint")])
+            for y, spans in enumerate(lines[top : top + height])
         ]
+        return [title, *body] if self._title else body
+
+    def _lay_out(self, width: int) -> list[list[Span]]:
+        others, last = self._parts[:-1], self._parts[-1:]
+        if self.is_stacked:
+            above = _lines(others, width)
+            self._last_part_top = len(above)
+            return [*above, *_lines(last, width)][:-1]
+        half = (width - _GUTTER) // 2
+        pairs = zip_longest(_lines(others, half), _lines(last, width - half - _GUTTER), fillvalue=[Span("")])
+        return [[*fit(left, half + _GUTTER), *right] for left, right in pairs][:-1]
 
     def on_mouse_scroll_down(self) -> None:
-        self.move_by(_WHEEL_LINES)
+        self.move(WHEEL_LINES)
 
     def on_mouse_scroll_up(self) -> None:
-        self.move_by(-_WHEEL_LINES)
+        self.move(-WHEEL_LINES)
 
 
-def _set(parts: Sequence[Part], width: int) -> tuple[list[list[Span]], int]:
-    """The lines, and where the last part starts."""
+def _lines(parts: Sequence[Part], width: int) -> list[list[Span]]:
+    """With a blank line after each part."""
     lines: list[list[Span]] = []
-    start = 0
-    for heading, paragraphs in parts:
-        start = len(lines)
-        title = Span(f"{heading} ", "accent")
-        lines.append([title, Span("─" * (width - width_of([title])), "faint")])
-        for text, label in paragraphs:
-            margin = Span(label, "dim")
-            for piece in _wrap(text.text, max(width - width_of([margin]), 2)):
-                lines.append([margin, Span(piece, text.tone)])
-                margin = Span(" " * width_of([margin]))
+    for paragraphs, heading in parts:
+        if heading:
+            title = Span(f"{heading} ", "accent")
+            lines.append([title, Span("─" * (width - width_of([title])), "faint")])
+        for body, lead in paragraphs:
+            indent = min(width_of([lead]), width // 2)
+            for n, text in enumerate(_wrap(body.text, max(width - indent, 2))):
+                lines.append([*fit("" if n else lead, indent), body._replace(text=text)])
         lines.append([])
-    return lines[:-1], start
+    return lines
 
 
 @lru_cache(maxsize=1024)
 def _wrap(text: str, width: int) -> list[str]:
-    """By cells, as Chinese takes two to a character."""
-    return [line.plain for line in Content(safe(text)).wrap(width)]
+    """By cells, as Chinese takes two to a character. Spaces are kept, since they line up diffs and tables."""
+    lines: list[str] = []
+    for word in safe(text).split(" "):
+        for piece in chop_cells(word, width) or [""]:
+            if lines and cell_len(f"{lines[-1]} {piece}") <= width:
+                lines[-1] += f" {piece}"
+            else:
+                lines.append(piece)
+    return lines

@@ -8,36 +8,37 @@ from typing import ClassVar, Generic, TypeVar
 from textual import events
 
 from .columns import Column, Layout, lay_out
-from .cursor import Cursor
-from .painted import Line, Painted
-from .rows import Group, Rows
-from .sieve import Sieve
+from .rows import Cursor, Rows, Section
+from .sort_filter import SortFilter
 from .spans import Span, fit, spans_of, width_of
+from .text_widget import WHEEL_LINES, TextLine, TextWidget, thumb_lines
 
 T = TypeVar("T")
 
-_WHEEL_LINES = 3
 _MARGINS = 2
 """The cursor's cell at the left, and the scroll bar's at the right."""
 
 
-class RowList(Painted, Generic[T], can_focus=True):
+class RowList(TextWidget, Generic[T], can_focus=True):
     """A subclass gives `make_columns`, `rows` and `key`. Its keys are in `actions/lists.py`."""
 
     ALLOW_MAXIMIZE = True
     DEFAULT_CSS = "RowList { width: 1fr; height: 1fr; }"
 
     TITLE: ClassVar[str] = ""
+    EMPTY: ClassVar[str] = "Nothing here."
     HEADINGS: ClassVar[bool] = True
     MARKS: ClassVar[bool] = False
     FILTERS: ClassVar[bool] = True
     """False where only some of the rows have been read, so that a filter would mislead."""
+    POINTS_WHEN_IDLE: ClassVar[bool] = False
+    """Whether the cursor means something while another list has the focus."""
     CLICKS_TO_ENTER: ClassVar[int] = 2
 
     def __init__(self, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self.cursor = Cursor(self.key)
-        self.sieve = Sieve(self.search_text, self.redraw)
+        self.sort_filter = SortFilter(self, self.search_text)
         self.marks: dict[Hashable, T] = {}
         self.typing = False
         self.visited = False
@@ -47,17 +48,17 @@ class RowList(Painted, Generic[T], can_focus=True):
         raise NotImplementedError
 
     def rows(self) -> Rows[T]:
-        """Called at every frame: hand over a `Lazy` where there may be many."""
+        """Called at every frame: return a `Lazy` where there may be many."""
         raise NotImplementedError
 
     def key(self, record: T) -> Hashable:
         raise NotImplementedError
 
     def current(self, record: T) -> T | None:
-        """That record as it is now, or None if it has left. A long list must say, or its cursor searches it all."""
+        """That record as it is now, or None if it has left. Without it, the cursor searches every row."""
         return record
 
-    def edition(self) -> object:
+    def revision(self) -> object:
         """Something that differs whenever the rows may."""
         return None
 
@@ -65,13 +66,13 @@ class RowList(Painted, Generic[T], can_focus=True):
         return self.TITLE
 
     def empty_text(self) -> str:
-        return "Nothing here."
+        return self.EMPTY
 
     def search_text(self, record: T) -> str:
         return " ".join("".join(span.text for span in spans_of(column.cell(record))) for column in self.columns)
 
     def holds_cursor(self) -> bool:
-        """Until someone comes to it, a list shows its top."""
+        """Whether the cursor follows its record as rows move. A list that was never visited stays at its top."""
         return self.visited
 
     @cached_property
@@ -108,7 +109,7 @@ class RowList(Painted, Generic[T], can_focus=True):
         self.marks.clear()
 
     def sort_by(self, column: Column[T] | None, *, descending: bool = False) -> None:
-        self.sieve.column, self.sieve.descending = column, descending
+        self.sort_filter.column, self.sort_filter.descending = column, descending
         self.redraw()
 
     def type_filter(self, key: str, character: str | None) -> bool:
@@ -117,83 +118,86 @@ class RowList(Painted, Generic[T], can_focus=True):
             return False
         if key in ("enter", "escape"):
             self.typing = False
-            self.sieve.text = self.sieve.text.strip() if key == "enter" else ""
+            self.sort_filter.text = self.sort_filter.text.strip() if key == "enter" else ""
         elif key == "backspace":
-            self.sieve.text = self.sieve.text[:-1]
+            self.sort_filter.text = self.sort_filter.text[:-1]
         elif character:
-            self.sieve.text += character
+            self.sort_filter.text += character
         else:
             return False
         self.redraw()
         return True
 
-    def paint(self) -> list[Line]:
+    def make_lines(self) -> list[TextLine]:
         cursor, whole = self.cursor, self.rows()
         cursor.height = max(self.size.height - 1 - self.HEADINGS, 1)
         stays = cursor.record is not None and self.holds_cursor() and self.current(cursor.record) is not None
-        cursor.follow(self.sieve.apply(whole, self.edition()), find=stays)
+        cursor.follow(self.sort_filter.apply(whole, self.revision()), find=stays)
         self.marks = {key: now for key, old in self.marks.items() if (now := self.current(old)) is not None}
         if self.size.width <= _MARGINS:
             return []
         lines = [self._title_line(len(whole))]
         if not len(cursor.rows):
             text = "Nothing matches. Esc clears the filter." if len(whole) else self.empty_text()
-            return lines + [Line([Span(f" {part}", "dim")]) for part in textwrap.wrap(text, self.size.width - _MARGINS)]
+            return lines + [
+                TextLine([Span(f" {part}", "dim")]) for part in textwrap.wrap(text, self.size.width - _MARGINS)
+            ]
         if self.HEADINGS:
-            lines.append(Line([Span(" "), *self.fitted.join([self._heading(c, w) for c, w in self.fitted.columns])]))
-        thumb, layout, width, active = cursor.thumb(), self.fitted, self.size.width - _MARGINS, self._active
+            lines.append(
+                TextLine([Span(" "), *self.fitted.join([self._heading(c, w) for c, w in self.fitted.columns])])
+            )
+        thumb = thumb_lines(cursor.top, cursor.height, cursor.rows.height)
+        layout, width, active = self.fitted, self.size.width - _MARGINS, self._active
         for y in range(min(cursor.height, cursor.rows.height - cursor.top)):
             spans, lit = self._row(cursor.rows.at_line(cursor.top + y), layout, width, active)
-            lines.append(Line([*spans, Span("▐" if y in thumb else " ", "faint")], lit))
+            lines.append(TextLine([*spans, Span("▐" if y in thumb else " ", "faint")], lit))
         return lines
 
     @property
     def _active(self) -> bool:
         return self.screen.focused is self
 
-    def _title_line(self, total: int) -> Line:
-        shown, sieve = len(self.cursor.rows), self.sieve
+    def _title_line(self, total: int) -> TextLine:
+        shown, sort_filter = len(self.cursor.rows), self.sort_filter
         rule = Span("━", "accent") if self._active else Span("─", "faint")
         title = Span(f" {self.title()}", "accent" if self._active else "strong")
         if self.screen.is_modal:
             rule, title = Span(""), Span(title.text)
-        notes = [Span(f" {shown:,} of {total:,}" if sieve.text else f" {total:,}" if self.HEADINGS else "", "dim")]
+        notes = [
+            Span(f" {shown:,} of {total:,}" if sort_filter.text else f" {total:,}" if self.HEADINGS else "", "dim")
+        ]
         if self.marks:
             notes.append(Span(f" {len(self.marks)} marked", "warn"))
-        if self.typing or sieve.text:
-            notes.append(Span(f" /{sieve.text}{'▏' if self.typing else ''}", "warn"))
-        if sieve.busy:
+        if self.typing or sort_filter.text:
+            notes.append(Span(f" /{sort_filter.text}{'▏' if self.typing else ''}", "warn"))
+        if sort_filter.busy:
             notes.append(Span(" …", "dim"))
         room = self.size.width - _MARGINS - 1 - width_of(notes)
         spans = [rule, *fit(title, max(min(width_of([title]), room), 0)), *notes, Span(" ")]
-        return Line([*spans, rule._replace(text=rule.text * (self.size.width - 1 - width_of(spans)))])
+        return TextLine([*spans, rule._replace(text=rule.text * (self.size.width - 1 - width_of(spans)))])
 
     def _heading(self, column: Column[T], width: int) -> Span:
         title = column.short or column.title if len(column.title) > width else column.title
-        if column is not self.sieve.column:
+        if column is not self.sort_filter.column:
             return Span(title, "dim")
-        return Span(title[: width - 1] + ("▼" if self.sieve.descending else "▲"), "strong")
+        return Span(title[: width - 1] + ("▼" if self.sort_filter.descending else "▲"), "strong")
 
-    def _row(self, at: Group | int, layout: Layout, width: int, active: bool) -> Line:
-        if isinstance(at, Group):
+    def _row(self, at: Section | int, layout: Layout, width: int, active: bool) -> TextLine:
+        if isinstance(at, Section):
             size = Span(f" {at.size:,}", "dim")
             name = fit(Span(at.name, "strong"), min(width_of([Span(at.name)]), width - len(size.text) - 2))
-            return Line([Span(" "), *fit([Span("▾ ", "dim"), *name, size], width)])
+            return TextLine([Span(" "), *fit([Span("▾ ", "dim"), *name, size], width)])
         record = self.cursor.rows.records[at]
         record = self.current(record) or record
         here = at == self.cursor.index
         if self.key(record) in self.marks:
             margin = Span("»" if here and active else "✓", "warn")
         else:
-            margin = Span("▸" if here and (active or self.points_when_idle()) else " ", "accent")
-        return Line([margin, *self.cells(record, layout), Span(" " * (width - layout.width))], here and active)
+            margin = Span("▸" if here and (active or self.POINTS_WHEN_IDLE) else " ", "accent")
+        return TextLine([margin, *self.cells(record, layout), Span(" " * (width - layout.width))], here and active)
 
     def cells(self, record: T, layout: Layout) -> list[Span]:
         return layout.join([column.cell(record) for column, _ in layout.columns])
-
-    def points_when_idle(self) -> bool:
-        """Whether the cursor means something while another list has the focus."""
-        return False
 
     def on_focus(self) -> None:
         self.visited = True
@@ -202,9 +206,6 @@ class RowList(Painted, Generic[T], can_focus=True):
     def on_blur(self) -> None:
         self.typing = self.typing and self._active
         self.redraw()
-
-    def on_unmount(self) -> None:
-        self.sieve.stop()
 
     def on_paste(self, event: events.Paste) -> None:
         self.type_filter("", event.text)
@@ -215,7 +216,7 @@ class RowList(Painted, Generic[T], can_focus=True):
         cursor, y = self.cursor, at.y - 1 - self.HEADINGS
         if y < 0:
             self._click_heading(self.fitted.column_at(at.x - 1))
-        elif at.x == self.size.width - 1 and cursor.thumb():
+        elif at.x == self.size.width - 1 and cursor.rows.height > cursor.height:
             self.move_to(len(cursor.rows) * y // max(cursor.height - 1, 1))
         elif cursor.top + y < cursor.rows.height and isinstance(index := cursor.rows.at_line(cursor.top + y), int):
             self.move_to(index)
@@ -227,13 +228,32 @@ class RowList(Painted, Generic[T], can_focus=True):
 
     def _click_heading(self, column: Column[T] | None) -> None:
         if column is not None and column.sort is not None:
-            again = column is self.sieve.column
-            self.sort_by(None if again and self.sieve.descending else column, descending=again)
+            again = column is self.sort_filter.column
+            self.sort_by(None if again and self.sort_filter.descending else column, descending=again)
 
     def on_mouse_scroll_down(self) -> None:
-        self.cursor.scroll(_WHEEL_LINES)
+        self.cursor.scroll(WHEEL_LINES)
         self.move_to(self.cursor.index)
 
     def on_mouse_scroll_up(self) -> None:
-        self.cursor.scroll(-_WHEEL_LINES)
+        self.cursor.scroll(-WHEEL_LINES)
         self.move_to(self.cursor.index)
+
+
+class FixedList(RowList[T]):
+    """Records that stay as they are while the list is open."""
+
+    HEADINGS = False
+
+    def __init__(self, title: str, rows: Rows[T], *columns: Column[T], id: str | None = None) -> None:
+        super().__init__(id=id)
+        self._title, self._rows, self.columns = title, rows, columns
+
+    def rows(self) -> Rows[T]:
+        return self._rows
+
+    def key(self, record: T) -> Hashable:
+        return id(record)
+
+    def title(self) -> str:
+        return self._title

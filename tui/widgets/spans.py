@@ -22,6 +22,8 @@ class Span(NamedTuple):
 
 AMBER, RED = Span("△", "warn"), Span("▲", "bad")
 """The two degrees of trouble, told apart by shape as well as by colour."""
+DASH = Span("-", "faint")
+"""In a cell with nothing to say."""
 
 Cell = str | Span | list[Span]
 
@@ -52,7 +54,7 @@ def fit(cell: Cell, width: int, *, right: bool = False) -> list[Span]:
     return [padding, *spans] if right else [*spans, padding]
 
 
-def spread(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Span]:
+def justify(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Span]:
     """One at each end of a line. The left gives way."""
     return [*fit(list(left), max(width - width_of(right), 0)), *right]
 

@@ -1,6 +1,6 @@
 """The only agent who fits declines three times, and a supervisor steps in."""
 
-from ....engine.simulation.people import Habits
+from ....engine.simulation import Habits
 from ..scene import Cue, Scene, arrives
 
 _RULES = """\

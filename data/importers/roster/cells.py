@@ -9,10 +9,8 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
-from ....engine.rules.rulebook import Rulebook
-from ....engine.state import PRESENCES
+from ....engine.model import PRESENCES, Rulebook, suggest
 from ....engine.text.dates import DateOrder, plain_lower
-from ....engine.wording import suggest
 from ...sheets import defused
 from ..tables.numbers import parse_number
 from ..tables.text import clean, is_blank, quoted

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from ....engine.rules.rulebook import Rulebook
-from ....engine.state import Agent
+from ....engine.model import Agent, Rulebook
 from ...agents import same, settings_of
 from ...sheets import Value
 from ..tables.columns import Columns

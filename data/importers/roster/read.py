@@ -9,15 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....engine.machine import Machine
-from ....engine.rules.rulebook import Rulebook
-from ....engine.state import Agent
+from ....engine.model import Agent, Rulebook, count, events
 from ....engine.text.dates import plain_lower
-from ....engine.wording import count
 from ...agents import attribute_changes, same, settings_of
 from ...errors import UserError
 from ...scorers import SCORERS
 from ..tables.columns import find_table, missing
-from ..tables.files import naming, read_file
+from ..tables.files import file_named_in_errors, read_file
 from ..tables.numbers import DecimalMark
 from ..tables.rows import Row, Skipped
 from ..tables.table import Table
@@ -56,7 +54,7 @@ def read_roster(
     decimal: DecimalMark | None = None,
 ) -> Roster:
     """Raises UserError with every bad row. `chosen` gives the user's own header for a column."""
-    with naming(path):
+    with file_named_in_errors(path):
         table, places = find_table(read_file(path), NAMES, chosen or {})
         if "agent" not in places and "name" not in places:
             raise missing("agent", table.header, can_choose=chosen is not None)
@@ -194,10 +192,10 @@ class _Reader:
     def _as_stored(self, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Tried on an empty floor, so that the engine's own rules judge it, and spell it as a real floor would."""
         event = self._trial.step({"do": "add_agent", "agent": name, **settings}).own[0]
-        if event["event"] == "refused":
-            raise ValueError(event["message"])
+        if isinstance(event, events.Refused):
+            raise ValueError(event.message)
         stored = settings_of(self._trial.state.agents[name])
-        self._trial.handle({"do": "remove_agent", "agent": name})
+        self._trial.step({"do": "remove_agent", "agent": name})
         return stored
 
 
@@ -207,7 +205,7 @@ def is_total(cell: str) -> bool:
 
 def roster_queues(path: str | Path) -> list[str]:
     """The queues that a roster names, each once, for when there is no rulebook to check them by. Raises UserError."""
-    with naming(path):
+    with file_named_in_errors(path):
         table, places = find_table(read_file(path), NAMES, {})
     names: dict[str, str] = {}
     for place in places.get("queues", ()):

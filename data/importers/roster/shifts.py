@@ -6,13 +6,11 @@ from datetime import UTC
 from itertools import groupby
 from typing import Any
 
-from ....engine.shifts import DAYS
-from ....engine.state import Shift
+from ....engine.model import DAYS, Shift
 from ....engine.text.dates import DateOrder, parse_moment, plain_lower, read_clock, read_weekday
 from ...errors import UserError
-from ..dates import date_order
+from ..tables.dates import date_order, without_serials
 from ..tables.text import quoted
-from ..traffic.arrivals import without_serials
 
 NEVER = "never"
 """A schedule with no shift in it. With no schedule at all, an agent is always working."""

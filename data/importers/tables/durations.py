@@ -2,8 +2,8 @@
 
 import re
 
+from ....engine.model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
 from ....engine.text.dates import plain_lower
-from ....engine.times import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
 from .numbers import DecimalMark, parse_number
 from .text import words
 

@@ -41,7 +41,7 @@ class Workbook(NamedTuple):
 
 
 @contextmanager
-def naming(path: str | Path) -> Iterator[None]:
+def file_named_in_errors(path: str | Path) -> Iterator[None]:
     """Put the file's name before any error raised inside."""
     try:
         yield

@@ -46,7 +46,7 @@ def read_table(source: Text | Workbook, recognise: Recognise) -> Table:
 
 
 def _best_header(readings: Mapping[str, Iterable[Row | Skipped]], recognise: Recognise) -> tuple[str, Row]:
-    def merit(candidate: tuple[str, Row]) -> tuple[int, int]:
+    def score(candidate: tuple[str, Row]) -> tuple[int, int]:
         cells = [cell for cell in candidate[1].cells if cell]
         figures = sum(cell[0].isdigit() for cell in cells)
         # "Created, 2024-02-01" above the table names a column too, and so may a row of data.
@@ -56,7 +56,7 @@ def _best_header(readings: Mapping[str, Iterable[Row | Skipped]], recognise: Rec
     candidates = [(name, row) for name, rows in readings.items() for row in rows if isinstance(row, Row) and row.cells]
     if not candidates:
         raise UserError(f"there is no table in the first {HEADER_WITHIN_LINES} lines")
-    return max(candidates, key=merit)
+    return max(candidates, key=score)
 
 
 def _fill(table: Table, rows: Iterable[Row | Skipped]) -> Table:

@@ -1,14 +1,14 @@
 """Works out how a table says when each item arrived: in one column or two, as text or as numbers."""
 
 from collections.abc import Callable, Collection, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ....engine.model import DAY_MS, SECOND_MS, to_ms
 from ....engine.text.dates import DateOrder, is_date, is_time, parse_moment
-from ....engine.times import DAY_MS, SECOND_MS, to_ms
 from ...errors import UserError
-from ..dates import date_order
+from ..tables.dates import SERIAL_DAYS, date_order, day_fraction, from_serial, is_serial_day, without_serials
 from ..tables.durations import UNIT_NAMES, split_unit
 from ..tables.numbers import DecimalMark, decimal_mark, is_number, parse_number
 from ..tables.table import Table
@@ -18,8 +18,6 @@ ArrivalUnit = Literal["days", "seconds"]
 
 LATEST_MS = to_ms(datetime(2200, 1, 1, tzinfo=UTC))
 
-_SERIAL_EPOCH = datetime(1899, 12, 30)
-_SERIAL_DAYS = range(32874, 73051)  # 1990 to 2099
 _SERIAL_SPAN_DAYS = 1100
 _MILLISECONDS_FROM = 10**11  # As seconds, this would be the year 5138.
 _ORDERS = {"dmy": ", day first", "mdy": ", month first", None: ""}
@@ -68,7 +66,7 @@ def find_arrivals(table: Table, places: Sequence[int], taken: Collection[int], h
             text = without_serials(text)
             if is_date(text):  # A row whose time is missing did not arrive at midnight.
                 return None
-        # A day after the epoch, so that no zone puts the morning before it.
+        # A time with no date is put on 2 January 1970, since in some zones the 1st begins before the epoch.
         moment = parse_moment(f"1970-01-02 {text}" if no_dates else text, order, zone)
         return None if moment is None else to_ms(moment)
 
@@ -114,44 +112,19 @@ def _is_compact(cell: str) -> bool:
     return cell.isdigit() and len(cell) in (8, 14) and cell.startswith(("19", "20")) and is_date(cell[:8])
 
 
-def _is_serial_day(cell: str) -> bool:
-    return len(cell) == 5 and cell.isdecimal() and int(cell) in _SERIAL_DAYS
-
-
 def _is_day(cell: str) -> bool:
-    return is_date(cell) or _is_serial_day(cell)
-
-
-def _day_fraction(cell: str) -> float | None:
-    return parse_number(cell.replace(",", ".")) if cell == "0" or cell.startswith(("0.", "0,")) else None
+    return is_date(cell) or is_serial_day(cell)
 
 
 def _is_time_of_day(cell: str) -> bool:
-    return is_time(cell) or _day_fraction(cell) is not None
-
-
-def without_serials(text: str) -> str:
-    """A spreadsheet that has lost its formats shows a date as 45323, and a time as 0.29."""
-    day, _, rest = text.partition(" ")
-    if _is_serial_day(day):
-        text = f"{_serial(int(day)).date()} {rest}".strip()
-    rest, _, clock = text.rpartition(" ")
-    if (fraction := _day_fraction(clock)) is not None and fraction < 1:
-        text = f"{rest} {_serial(fraction).time()}"
-    return text
-
-
-def _serial(days: float) -> datetime:
-    # Few files keep enough decimals of a day to give the milliseconds, so a near miss of a second is that second.
-    exact_s = days * DAY_MS / SECOND_MS
-    return _SERIAL_EPOCH + timedelta(seconds=round(exact_s, 0 if abs(exact_s - round(exact_s)) < 0.05 else 3))
+    return is_time(cell) or day_fraction(cell) is not None
 
 
 def _are_serials(numbers: Sequence[float], header: str) -> bool:
     """Whether sorted numbers are a spreadsheet's days. Seconds since midnight can be just as large."""
     # The tenths at either end are left out, so that a totals row or a slip cannot change how the rest is read.
     low, middle, high = numbers[len(numbers) // 10], numbers[len(numbers) // 2], numbers[-1 - len(numbers) // 10]
-    if int(middle) not in _SERIAL_DAYS or high - low >= _SERIAL_SPAN_DAYS:
+    if int(middle) not in SERIAL_DAYS or high - low >= _SERIAL_SPAN_DAYS:
         return False
     finer_than_ms = any(round(number, 3) != number for number in numbers)
     sharing_a_day = sum(int(earlier) == int(later) for earlier, later in pairwise(numbers))
@@ -161,7 +134,8 @@ def _are_serials(numbers: Sequence[float], header: str) -> bool:
         return False
     raise UserError(
         f"{quoted(header)} holds numbers such as {middle:.10g}, which could be a spreadsheet's days "
-        f"({_serial(middle):%Y-%m-%d %H:%M}) or seconds. Say which with --arrival-unit days or --arrival-unit seconds"
+        f"({from_serial(middle):%Y-%m-%d %H:%M}) or seconds. "
+        "Say which with --arrival-unit days or --arrival-unit seconds"
     )
 
 
@@ -169,13 +143,13 @@ def _from_numbers(table: Table, index: int, mark: DecimalMark, zone: tzinfo, uni
     numbers = sorted(number for cell in table.column(index) if (number := parse_number(cell, mark)) is not None) or [0]
     header, middle = table.header.cells[index], numbers[len(numbers) // 2]
     unit_ms = {"days": DAY_MS, "seconds": SECOND_MS}[unit] if unit else split_unit(header)[1]
-    serial = _are_serials(numbers, header) if unit_ms is None else unit_ms == DAY_MS and int(middle) in _SERIAL_DAYS
+    serial = _are_serials(numbers, header) if unit_ms is None else unit_ms == DAY_MS and int(middle) in SERIAL_DAYS
     scale_ms = unit_ms or (1 if middle >= _MILLISECONDS_FROM else SECOND_MS)
 
     def read(text: str) -> float | None:
         number = parse_number(text, mark)
         if number is None or not serial:
             return None if number is None else number * scale_ms
-        return to_ms(_serial(number).replace(tzinfo=zone)) if int(number) in _SERIAL_DAYS else None
+        return to_ms(from_serial(number).replace(tzinfo=zone)) if int(number) in SERIAL_DAYS else None
 
     return Arrivals([index], read, f"spreadsheet dates, in {zone}" if serial else f"{UNIT_NAMES[scale_ms]} since 1970")

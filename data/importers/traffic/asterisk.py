@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ....engine.simulation.traffic import Contact
-from ....engine.times import SECOND_MS
-from ....engine.wording import count
+from ....engine.model import SECOND_MS, count
+from ....engine.simulation import Contact
 from ..tables.files import Text
 from ..tables.rows import Skipped
 from ..tables.text import clean
@@ -87,7 +86,7 @@ def _advance(contact: Contact, line: _LogEntry) -> Contact:
 
 
 def _last_figures(arguments: Sequence[str]) -> list[str]:
-    """A transfer's head varies, and is followed by seconds waited, seconds talked and, lately, the position."""
+    """A transfer's first arguments vary. Its last are seconds waited, seconds talked and perhaps the position."""
     given = [argument for argument in arguments if argument]
     figures = list(takewhile(_SECONDS.fullmatch, reversed(given)))[:3]
     return figures[::-1] if len(figures) > 1 else []

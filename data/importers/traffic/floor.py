@@ -1,21 +1,16 @@
 """A stored floor as traffic: what came, what became of it, and who was at work."""
 
 import asyncio
-from contextlib import aclosing
 from pathlib import Path
 from typing import Any
 
-from ....engine.apply import NOTICES, apply
-from ....engine.state import Agent, Event, State
-from ....engine.times import format_time
-from ....engine.wording import count
+from ....engine.machine import apply
+from ....engine.model import Agent, EventRecord, State, count, events, format_time
 from ...agents import settings_of
 from ...history.span import damage_as_error, events_in, find_span
 from ...store.store import Store
 from .floor_contacts import Contacts
 from .log import FloorTraffic, Staff, give_ids
-
-_STAFF_EVENTS = frozenset({"agent_added", "agent_updated", "agent_removed", "presence_set"})
 
 
 async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: int | None = None) -> FloorTraffic:
@@ -50,19 +45,19 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
 
 def read_floor(path: str | Path) -> FloorTraffic:
     async def read() -> FloorTraffic:
-        async with aclosing(await Store.open(str(path), read_only=True)) as store:
+        async with await Store.open(str(path), read_only=True) as store:
             return await floor_traffic(store)
 
     return asyncio.run(read())
 
 
-def _follow(event: Event, state: State, contacts: Contacts, staff: Staff) -> None:
-    if event["event"] in _STAFF_EVENTS:
-        agent = state.agents.get(event["agent"])
+def _follow(event: EventRecord, state: State, contacts: Contacts, staff: Staff) -> None:
+    if isinstance(event, events.AgentEvent):
+        agent = state.agents.get(event.agent)
         apply(state, event)
-        staff.append((state.header.clock_ms, _command_for(event, agent, state.agents.get(event["agent"]))))
-    elif "item" in event and event["event"] not in NOTICES:
-        item = state.items.get(event["item"])
+        staff.append((state.header.clock_ms, _command_for(event, agent, state.agents.get(event.agent))))
+    elif isinstance(event, events.ItemEvent):
+        item = state.items.get(event.item)
         apply(state, event)
         contacts.follow(event, item, state.header.clock_ms)
     else:
@@ -73,13 +68,13 @@ def _add_agent(agent: Agent) -> dict[str, Any]:
     return {"do": "add_agent", "agent": agent.id, **settings_of(agent), "presence": agent.presence}
 
 
-def _command_for(event: Event, before: Agent | None, after: Agent | None) -> dict[str, Any]:
-    """The command for one of `_STAFF_EVENTS`, given the agent as it stood on either side of it."""
+def _command_for(event: events.AgentEvent, before: Agent | None, after: Agent | None) -> dict[str, Any]:
+    """The command that repeats an event, given the agent as it stood on either side of it."""
     if after is None:
-        return {"do": "remove_agent", "agent": event["agent"]}
+        return {"do": "remove_agent", "agent": event.agent}
     if before is None:
         return _add_agent(after)
-    if event["event"] == "presence_set":
+    if isinstance(event, events.PresenceSet):
         # With no reason: a simulated agent on a "break" would come back when it chose, not when the real one did.
         return {"do": "set_presence", "agent": after.id, "presence": after.presence}
     attrs = dict.fromkeys(before.attrs) | after.attrs

@@ -6,8 +6,8 @@ from typing import Any
 from msgspec import to_builtins
 from msgspec.structs import replace
 
-from ....engine.simulation.traffic import Contact, Outcome
-from ....engine.state import Event, Item
+from ....engine.model import STATE_AFTER, Item, begins_wait, ends_wait, events
+from ....engine.simulation import Contact, Outcome
 
 
 @dataclass(slots=True)
@@ -26,21 +26,21 @@ class Contacts:
         self.removed = 0
         self.entered_again = 0
 
-    def follow(self, event: Event, before: Item | None, now_ms: int) -> None:
+    def follow(self, event: events.ItemEvent, before: Item | None, now_ms: int) -> None:
         """`before` is the item as it stood before the event."""
-        name = event["event"]
-        again = name == "reopened" or (name == "transferred" and before is not None and before.answered)
+        begins = begins_wait(event, answered=before is not None and before.answered)
         if before is not None and (entry := self._open.get(before.id)) is not None:
-            if "waited" in event:
+            if ends_wait(event):
                 self._end_wait(entry, event, before, now_ms)
-            elif name in ("wrapping", "closed", "parked") or again:
+            elif begins or STATE_AFTER[type(event)] in ("wrapping", "closed", "parked"):
                 self._end_work(entry, before, now_ms)
-            elif name in ("assigned", "requeued"):
+            elif STATE_AFTER[type(event)] is not None:
                 entry.worked_ms += _assigned_ms(before, now_ms)
-        if name == "item_added" or again:
-            self._open[event["item"]] = _OpenRow(len(self._rows))
+        if begins:
+            self._open[event.item] = _OpenRow(len(self._rows))
             self._rows.append(None)
-            self.entered_again += again
+            if before is not None:
+                self.entered_again += 1
 
     def finish(self, items: dict[str, Item], now_ms: int) -> list[Contact]:
         """By arrival. Work that is not over has no handle time, and a wait that is not over has no outcome."""
@@ -48,12 +48,12 @@ class Contacts:
             self._rows[entry.place] = entry.answered or _contact(items[item], now_ms, None)
         return sorted(filter(None, self._rows), key=lambda contact: contact.arrival_ms)
 
-    def _end_wait(self, entry: _OpenRow, event: Event, item: Item, now_ms: int) -> None:
-        if event["event"] == "assigned":
-            entry.answered = replace(_contact(item, now_ms, "answered"), agent=event["agent"], by_bot="bot" in event)
+    def _end_wait(self, entry: _OpenRow, event: events.ItemEvent, item: Item, now_ms: int) -> None:
+        if isinstance(event, events.Assigned):
+            entry.answered = replace(_contact(item, now_ms, "answered"), agent=event.agent, by_bot=event.bot)
             return
         del self._open[item.id]
-        if event["outcome"] == "abandoned":
+        if isinstance(event, events.Closed) and event.outcome == "abandoned":
             self._rows[entry.place] = _contact(item, now_ms, "abandoned")
         else:
             self.removed += 1

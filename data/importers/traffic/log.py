@@ -7,9 +7,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ....engine.rules.rulebook import Rulebook
-from ....engine.simulation.traffic import Contact
-from ....engine.wording import count
+from ....engine.model import Rulebook, count
+from ....engine.simulation import Contact
 from ..tables.rows import Skipped
 
 Staff = list[tuple[int, Mapping[str, Any]]]
@@ -27,12 +26,12 @@ class Traffic:
 @dataclass
 class FloorTraffic(Traffic):
     staff: Staff
-    """Under any rulebook, the floor's own included, pass it through `fitted` first."""
+    """Under any rulebook, the floor's own included, pass it through `staff_under` first."""
     rules: str
     """The rulebook in force at the end."""
 
 
-def fitted(staff: Staff, rules: Rulebook) -> Staff:
+def staff_under(staff: Staff, rules: Rulebook) -> Staff:
     """Without the queues and profiles that these rules lack, for which the whole agent would be refused."""
 
     def fit(command: Mapping[str, Any]) -> Mapping[str, Any]:

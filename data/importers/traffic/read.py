@@ -7,7 +7,7 @@ from pathlib import Path
 from ....engine.text.dates import DateOrder
 from ...errors import UserError
 from ...locations import is_url, shown
-from ..tables.files import Text, is_database, naming, read_file
+from ..tables.files import Text, file_named_in_errors, is_database, read_file
 from ..tables.numbers import DecimalMark
 from .arrivals import ArrivalUnit, Hints
 from .asterisk import is_queue_log, read_queue_log
@@ -29,12 +29,12 @@ def read_traffic(
         from .floor import read_floor
 
         floor = read_floor(path)
-        with naming(shown(str(path))):
+        with file_named_in_errors(shown(str(path))):
             if columns:
                 raise UserError("this is a stored floor, which has no headers for --column to name")
             _check_playable(floor)
         return floor
-    with naming(path):
+    with file_named_in_errors(path):
         source = read_file(path)
         if isinstance(source, Text) and is_queue_log(source):
             if columns:

@@ -6,9 +6,8 @@ from datetime import tzinfo
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from ....engine.simulation.traffic import Contact, Outcome
-from ....engine.times import HOUR_MS, SECOND_MS, to_datetime
-from ....engine.wording import count
+from ....engine.model import HOUR_MS, SECOND_MS, count, to_datetime
+from ....engine.simulation import Contact, Outcome
 from ...errors import UserError
 from ..tables.columns import find_table, missing
 from ..tables.durations import UNIT_NAMES, parse_duration, split_unit, unit_ms

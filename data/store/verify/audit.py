@@ -1,21 +1,19 @@
 """Rebuilding a floor from its first checkpoint and its journal, and comparing all else with that."""
 
 from collections.abc import Iterator
-from contextlib import aclosing
 from itertools import islice
 from math import inf
 from typing import NamedTuple
 
 from msgspec import MsgspecError
-from msgspec.json import decode
 from sqlalchemy import Connection, RowMapping, select
 
-from ....engine.apply import apply
-from ....engine.rules.problems import RulebookError
-from ....engine.rules.read import read_rules
-from ....engine.state import Event, Header, State
-from ....engine.times import DAY_MS, MINUTE_MS, parse_time
+from ....engine import RulebookError
+from ....engine.machine import apply
+from ....engine.model import DAY_MS, MINUTE_MS, Header, State, events, read_event
+from ....engine.rules import read_rules
 from ..head import Head
+from ..journal import event_columns
 from ..minutes import SUMMED, Minutes
 from ..records import load_checkpoint
 from ..store import PAGE_EVENTS, Store
@@ -26,9 +24,6 @@ from .invariants import event_breaches, state_breaches
 
 MOST_PROBLEMS = 20
 _DAMAGE_ERRORS = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
-_REPEATED = {"from_agent": "previous"} | {
-    name: name for name in ("event", "item", "serial", "agent", "queue", "from_queue")
-}
 
 
 class Verdict(NamedTuple):
@@ -43,7 +38,7 @@ class Verdict(NamedTuple):
 
 async def verify(location: str) -> Verdict:
     """Raises FloorError if it cannot be read at all. It sees one moment, so the floor may be running."""
-    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading() as head:
+    async with await Store.open(location, read_only=True) as store, store.reading() as head:
         return await store.run(_audit, head, store.location)
 
 
@@ -111,17 +106,16 @@ class _Audit:
 
     def _play(self, row: RowMapping) -> Iterator[str]:
         self.seq, self.place = row["seq"], f"event {row['seq']}"
-        event = decode(row["body"], type=Event)
-        at_ms, sets_clock = parse_time(event["at"]), event["event"] == "clock_set"
-        columns = {"at_ms": at_ms, **{column: event.get(field) for column, field in _REPEATED.items()}}
-        yield from tables.differences(self.place, row, columns)
+        event = read_event(row["body"])
+        at_ms, sets_clock = event.at_ms, isinstance(event, events.ClockSet)
+        yield from tables.differences(self.place, row, event_columns(event))
         if at_ms < self._state.header.clock_ms and not sets_clock:
             yield f"{self.place} is earlier than the one before it"
         yield from (f"{self.place} {breach}" for breach in event_breaches(self._state, event))
         apply(self._state, event, at_ms)
-        if event["event"] == "rules_set":
+        if isinstance(event, events.RulesSet):
             yield from self._rulebook(row, event)
-            self._rules = read_rules(event["toml"])
+            self._rules = read_rules(event.toml)
         if sets_clock:
             self._add_minutes()
         self._minutes.follow(event, at_ms)
@@ -132,12 +126,12 @@ class _Audit:
         yield from tables.checkpoint_differs(self._connection, self.seq, state)
         yield from (f"after event {self.seq}, {breach}" for breach in state_breaches(state, self._rules.queues))
 
-    def _rulebook(self, row: RowMapping, event: Event) -> Iterator[str]:
-        query = select(RULEBOOKS).where(RULEBOOKS.c.version == event["version"])
+    def _rulebook(self, row: RowMapping, event: events.RulesSet) -> Iterator[str]:
+        query = select(RULEBOOKS).where(RULEBOOKS.c.version == event.version)
         if (stored := self._connection.execute(query).mappings().first()) is not None:
             actor = self._connection.scalar(select(COMMANDS.c.actor).where(COMMANDS.c.seq == row["command"]))
-            expected = {"event": self.seq, "at_ms": row["at_ms"], "actor": actor, "toml": event["toml"]}
-            yield from tables.differences(f"table rulebooks, version {event['version']}", stored, expected)
+            expected = {"event": self.seq, "at_ms": row["at_ms"], "actor": actor, "toml": event.toml}
+            yield from tables.differences(f"table rulebooks, version {event.version}", stored, expected)
 
     def _add_minutes(self) -> None:
         """A reset of the clock drops the minutes that then lie in the future."""

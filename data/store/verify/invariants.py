@@ -3,49 +3,37 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from ....engine.state import Event, State
-from ....engine.wording import quote
-
-_HELD = ("offered", "assigned", "wrapping")
-_TIMED = ("offered", "wrapping")
-_NEEDS = {
-    "offered": "waiting",
-    "declined": "offered",
-    "withdrawn": "offered",
-    "wrapping": "assigned",
-    "parked": "assigned",
-    "reopened": "parked",
-}
+from ....engine.model import STATES_BEFORE, EventRecord, State, events, quote
 
 
-def event_breaches(state: State, event: Event) -> Iterator[str]:
+def event_breaches(state: State, event: EventRecord) -> Iterator[str]:
     """Of an event that is about to be applied."""
-    kind, item = event["event"], state.items.get(event.get("item", ""))
-    if kind == "agent_added" and event["agent"] in state.agents:
-        yield f"adds agent {quote(event['agent'])} a second time"
-    if kind == "agent_removed" and state.agents[event["agent"]].load.items:
-        yield f"removes agent {quote(event['agent'])}, who still holds work"
-    if kind == "item_added" and event["serial"] != state.header.last_serial + 1:
-        yield f"has serial {event['serial']} after {state.header.last_serial}"
-    if item is None:
-        return
-    if kind == "item_added":
-        yield f"adds item {quote(item.id)}, which is still open"
-    elif _NEEDS.get(kind, item.state) != item.state:
-        yield f"finds item {quote(item.id)} {item.state}, not {_NEEDS[kind]}"
-    elif kind == "assigned" and item.state in _HELD and item.agent not in (event["agent"], event.get("previous")):
-        yield f"gives item {quote(item.id)} a second holder"
+    match event:
+        case events.AgentAdded(agent=agent) if agent in state.agents:
+            yield f"adds agent {quote(agent)} a second time"
+        case events.AgentRemoved(agent=agent) if state.agents[agent].load.items:
+            yield f"removes agent {quote(agent)}, who still holds work"
+        case events.ItemAdded():
+            if event.serial != state.header.last_serial + 1:
+                yield f"has serial {event.serial} after {state.header.last_serial}"
+            if event.item in state.items:
+                yield f"adds item {quote(event.item)}, which is still open"
+        case events.ItemEvent() if item := state.items.get(event.item):
+            if item.state not in (allowed := STATES_BEFORE[type(event)]):
+                yield f"finds item {quote(item.id)} {item.state}, not {' or '.join(allowed)}"
+            elif isinstance(event, events.Assigned) and item.holds and item.agent not in (event.agent, event.previous):
+                yield f"gives item {quote(item.id)} a second holder"
 
 
 def state_breaches(state: State, queues: Collection[str]) -> Iterator[str]:
     """`queues` are those of its rulebook."""
     holders = Counter(name for agent in state.agents.values() for name in agent.load.items)
     for item in state.items.values():
-        name, held = f"item {quote(item.id)}", item.state in _HELD
-        if holders[item.id] != held or (item.hold is not None) != held:
+        name, wanted = f"item {quote(item.id)}", 0 if item.state in ("waiting", "parked") else 1
+        if not holders[item.id] == len(item.holds) == wanted:
             yield f"{name} is {item.state}, and has {holders[item.id]} holders"
-        if (item.due_ms is not None) != (item.state in _TIMED):
-            yield f"{name} is {item.state}, and has {'no' if item.due_ms is None else 'a'} timer"
+        if any((hold.due_ms is None) != (hold.state == "assigned") for hold in item.holds):
+            yield f"{name} is {item.state}, and has {'a' if item.state == 'assigned' else 'no'} timer"
         if item.queue not in queues:
             yield f"{name} is in queue {quote(item.queue)}, which the rulebook lacks"
     for name in sorted(holders.keys() - state.items.keys()):

@@ -1,7 +1,7 @@
 """Comparing the tables with what the journal says they should hold. Each function yields what differs."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec import MsgspecError
@@ -9,10 +9,7 @@ from msgspec.json import decode
 from msgspec.structs import asdict
 from sqlalchemy import Connection, Result, and_, func, inspect, literal_column, or_, select
 
-from ....engine.commands import envelope
-from ....engine.state import State
-from ....engine.times import DAY_MS, format_time
-from ....engine.wording import quote
+from ....engine.model import DAY_MS, State, envelope, format_time, quote
 from ..columns import Row
 from ..head import Head
 from ..minutes import SUMMED
@@ -26,7 +23,7 @@ Totals = Counter[tuple[str, int, str]]
 
 
 def file_faults(connection: Connection) -> Iterator[str]:
-    if connection.dialect.name == "sqlite":  # A server looks after its own files.
+    if connection.dialect.name == "sqlite":  # PostgreSQL has no such check.
         for (fault,) in connection.exec_driver_sql("PRAGMA integrity_check(10)").all():
             if fault != "ok":
                 yield f"the file is damaged: {' '.join(fault.split())}"
@@ -46,15 +43,21 @@ def differences(place: str, stored: Mapping[Any, Any], expected: Row) -> Iterato
             yield f"{place}: {name} is {found!r:.80}, but the journal gives {value!r:.80}"
 
 
-def _rows_differ(place: str, stored: Mapping[Any, Any], expected: Row, kind: type[Any]) -> Iterator[str]:
+def _rows_differ(place: str, stored: Mapping[Any, Any], expected: Row, *shapes: type[Any]) -> Iterator[str]:
     """Bodies are compared as records, so that one written by an earlier release may lack a later field."""
     yield from differences(place, stored, {name: expected[name] for name in expected if name != "body"})
     try:
-        bodies = [decode(row["body"], type=kind) for row in (stored, expected)]
+        bodies = [_fields(row["body"], shapes) for row in (stored, expected)]
     except (MsgspecError, TypeError) as error:
         yield f"{place}: its body cannot be read ({error})"
     else:
-        yield from differences(f"{place}, body", *(body if kind is dict else asdict(body) for body in bodies))
+        yield from differences(f"{place}, body", *bodies)
+
+
+def _fields(body: str, shapes: Sequence[type[Any]]) -> Row:
+    if not shapes:
+        return decode(body, type=dict)
+    return {name: value for shape in shapes for name, value in asdict(decode(body, type=shape)).items()}
 
 
 def _records_differ(place: str, rows: Result[Any], part: StateTable, state: State) -> Iterator[str]:
@@ -66,12 +69,12 @@ def _records_differ(place: str, rows: Result[Any], part: StateTable, state: Stat
             yield f"{place} lacks the row {quote(name)}"
         else:
             wanted = {column: value for column, value in expected[name].items() if column in stored[name]}
-            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, part.kind)
+            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, *part.shapes)
 
 
 def present_differs(connection: Connection, state: State) -> Iterator[str]:
     floor = {"clock_ms": state.header.clock_ms, **header_row(state.header)}
-    yield from _rows_differ("table floor", connection.execute(select(FLOOR)).mappings().one(), floor, dict)
+    yield from _rows_differ("table floor", connection.execute(select(FLOOR)).mappings().one(), floor)
     for part in STATE_TABLES:
         yield from _records_differ(f"table {part.table.name}", connection.execute(select(part.table)), part, state)
 
@@ -79,7 +82,7 @@ def present_differs(connection: Connection, state: State) -> Iterator[str]:
 def checkpoint_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
     place, columns = f"the checkpoint after event {event}", CHECKPOINT_RECORDS.c
     stored = connection.execute(select(CHECKPOINTS).where(CHECKPOINTS.c.event == event)).mappings().one()
-    yield from _rows_differ(place, stored, {"at_ms": state.header.clock_ms, **header_row(state.header)}, dict)
+    yield from _rows_differ(place, stored, {"at_ms": state.header.clock_ms, **header_row(state.header)})
     for part in STATE_TABLES:
         copies = select(columns.id, columns.body).where(columns.checkpoint == event, columns.source == part.table.name)
         yield from _records_differ(f"{place}, {part.table.name}", connection.execute(copies), part, state)

@@ -9,11 +9,12 @@ import pytest
 from floorwalker.data.demo.centre import OPENING_MS, centre, centre_rules
 from floorwalker.data.demo.scenes import SCENES
 from floorwalker.data.rules import starter_rules
+from floorwalker.engine import queries
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.lint import warnings
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.rules.rulebook import Method
-from floorwalker.engine.times import HOUR_MS, MINUTE_MS
+from floorwalker.engine.model.rulebook import Method
+from floorwalker.engine.model.times import HOUR_MS, MINUTE_MS
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.rules.rulebook.warnings import warnings
 
 
 def opened(seed):
@@ -48,21 +49,21 @@ def test_the_centre_uses_every_method_and_channel():
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_it_opens_busy_and_an_item_is_exhausted_within_a_minute(seed):
     machine, play = opened(seed)
-    view = machine.view()
+    view = queries.view(machine)
     assert len(view.agents) == 15
     assert len(view.active) >= 12
     assert len(view.items) - len(view.active) >= 8
     play(OPENING_MS + MINUTE_MS)
-    assert machine.view().exhausted
+    assert queries.view(machine).exhausted
 
 
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_it_opens_with_lines_in_buckets_and_with_agents_to_choose_between(seed):
     machine, world = Machine(read_rules(centre_rules())), centre(seed)
     events = [event for step in world.play(machine, OPENING_MS) for event in step.due + step.own]
-    assert any(len(queue.buckets) > 1 for queue in machine.view().queues.values())
-    latest = [event["why"] for event in events if event["event"] == "offered"][-5:]
-    assert sum(why["candidates"] > 1 for why in latest) >= 2
+    assert any(len(queue.buckets) > 1 for queue in queries.view(machine).queues.values())
+    latest = [event.why for event in events if event.kind == "offered"][-5:]
+    assert sum(why.candidates > 1 for why in latest) >= 2
 
 
 def test_it_stays_believable_for_hours_with_nobody_steering():
@@ -70,18 +71,18 @@ def test_it_stays_believable_for_hours_with_nobody_steering():
     events = []
     for hour in range(1, 5):
         events += play(OPENING_MS + hour * HOUR_MS)
-        view = machine.view()
+        view = queries.view(machine)
         assert 10 <= len(view.items) <= 70
         assert sum(agent.presence == "available" for agent in view.agents.values()) >= 10
     today = view.today(view.clock_ms)
     assert 0.6 < today.service_level < 0.95
     assert 0.005 < today.abandon_rate < 0.1
-    kinds = Counter((event["event"], event.get("reason")) for event in events)
+    kinds = Counter((event.kind, getattr(event, "reason", None)) for event in events)
     assert not kinds["refused", None]
-    offers = [event for event in events if event["event"] == "offered"]
-    chosen = [offer for offer in offers if offer["why"]["candidates"] > 1]
+    offers = [event for event in events if event.kind == "offered"]
+    chosen = [offer for offer in offers if offer.why.candidates > 1]
     assert len(chosen) > len(offers) / 2
-    assert {offer["queue"] for offer in chosen} == set(view.queues)
+    assert {offer.queue for offer in chosen} == set(view.queues)
     for kind in (
         ("declined", "rejected"),
         ("declined", "timeout"),
@@ -96,7 +97,7 @@ def test_the_seed_alone_settles_what_happens():
 import sys
 from floorwalker.data.demo import centre
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules import read_rules
 machine = Machine(read_rules(centre.centre_rules()))
 print([step.due + step.own for step in centre.centre(int(sys.argv[1])).play(machine, centre.OPENING_MS)])
 """

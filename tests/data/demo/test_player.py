@@ -9,10 +9,10 @@ from floorwalker.data.demo.floors import demo, traffic_demo
 from floorwalker.data.demo.player import SPEEDS
 from floorwalker.data.errors import FloorError
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model.times import DAY_MS, MINUTE_MS, format_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.simulation.defaults import plain_rules
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.times import DAY_MS, MINUTE_MS, format_time
 
 
 def log(*arrivals_ms, handle_ms=1000):
@@ -77,11 +77,9 @@ async def test_a_supervisor_acts_at_the_simulated_present_and_people_react():
     async with log(0, DAY_MS) as player:
         await player.advance(MINUTE_MS)
         events = await player.send({"do": "add_item", "item": "mine", "queue": "q"})
-        assert [(e["event"], e["at"]) for e in events] == [
-            (k, format_time(MINUTE_MS)) for k in ("item_added", "assigned")
-        ]
+        assert [(e.kind, e.at) for e in events] == [(k, format_time(MINUTE_MS)) for k in ("item_added", "assigned")]
         (refusal,) = await player.send({"do": "accept", "item": "nobody's", "agent": "agent-1"})
-        assert refusal["code"] == "unknown"
+        assert refusal.code == "unknown"
         await player.advance(5 * MINUTE_MS)
         assert not player.floor.view.items
 

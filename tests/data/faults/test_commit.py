@@ -4,7 +4,6 @@ import asyncio
 import json
 import subprocess
 import sys
-from contextlib import aclosing
 from itertools import count
 
 import pytest
@@ -15,6 +14,7 @@ from floorwalker.data.live.replica import Replica
 from floorwalker.data.store import records, sqlite
 from floorwalker.data.store.database import backend_for
 from floorwalker.data.store.store import Store
+from floorwalker.engine.model import event_dict
 
 UNSURE = "may or may not have been stored"
 
@@ -30,7 +30,7 @@ async def until(condition):
 
 
 async def stored(place):
-    async with aclosing(await Store.open(place.location, read_only=True)) as store, store.reading() as head:
+    async with await Store.open(place.location, read_only=True) as store, store.reading() as head:
         state = await store.state(head)
         assert state == await store.state_after(head.last_event)
         return state, await store.entries(0, head.last_event)
@@ -112,7 +112,7 @@ async def test_a_failure_at_each_step_leaves_all_or_nothing_and_is_told_truly(pl
         done = [f"a{n}" in floor.view.agents, f"theirs {n}" not in floor.view.items, f"ours {n}" in floor.view.items]
         assert done == [faults.struck == "after commit"] * 3, faults.struck
         again = await floor.send_many(commands)
-        assert [step.own[0]["event"] for step in again] == ["agent_added", "rules_set", "closed", "item_added"]
+        assert [step.own[0].kind for step in again] == ["agent_added", "rules_set", "closed", "item_added"]
 
     assert faults.struck is None
     steps = """begin_write read entries_between first_answers commands events rulebooks agents items queues minutes
@@ -134,7 +134,7 @@ async def test_a_timer_whose_commit_fails_fires_once_all_the_same(place, monkeyp
         await floor.send_many([{"do": "cancel", "item": f"c{n}"}, {"do": "remove_agent", "agent": f"a{n}"}])
         if faults.struck is None:
             break
-    declined = [entry.event["item"] for entry in (await stored(place))[1] if entry.event["event"] == "declined"]
+    declined = [entry.event.item for entry in (await stored(place))[1] if entry.event.kind == "declined"]
     assert n > 10
     assert declined == [f"c{number}" for number in range(n + 1)]
 
@@ -157,7 +157,7 @@ async def test_a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room(liv
     assert "the disk is full" in floor.stale
     await until(lambda: floor.stale is None)
     assert list(floor.view.items) == list((await stored(live_site))[0].items) == ["small"]
-    assert (await floor.send(large))[0]["event"] == "item_added"
+    assert (await floor.send(large))[0].kind == "item_added"
 
 
 async def test_send_prints_only_what_was_stored_before_its_files_could_grow_no_more(live_site):
@@ -174,4 +174,4 @@ async def test_send_prints_only_what_was_stored_before_its_files_could_grow_no_m
     assert (sent.returncode, "the disk is full" in sent.stderr, "Traceback" in sent.stderr) == (2, True, False)
     printed = [json.loads(line) for line in sent.stdout.splitlines()]
     assert printed
-    assert printed == [entry.event for entry in (await stored(live_site))[1]]
+    assert printed == [event_dict(entry.event) for entry in (await stored(live_site))[1]]

@@ -10,7 +10,6 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import aclosing
 from importlib import import_module
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -22,7 +21,8 @@ from proof.invariants import Ledger, one_holder_each
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.store import Store
 from floorwalker.data.store.tables import COMMANDS
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 LONG = bool(os.environ.get("FLOORWALKER_LONG"))
 SEED = os.environ.get("FLOORWALKER_SEED", "0")
@@ -151,7 +151,7 @@ async def prepare(crew, location):
 
 
 async def stored(location):
-    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading() as head:
+    async with await Store.open(location, read_only=True) as store, store.reading() as head:
         keyed = COMMANDS.select().where(COMMANDS.c.key.is_not(None))
         commands = await store.run(lambda connection: connection.execute(keyed).all())
         return commands, await store.entries(0, head.last_event), await store.state(head)
@@ -161,12 +161,12 @@ def check_holders(events, state):
     """An offer ends once, an item closes once, and it passes to an agent only from whoever last had it."""
     ledger, holders = Ledger(), {}
     for event in events:
-        ledger.follow(event)
-        if event["event"] == "assigned":
-            assert event.get("previous") == holders.get(event["item"])
-            holders[event["item"]] = event["agent"]
-        elif event["event"] == "offered":
-            assert event["item"] not in holders
+        ledger.follow(event_dict(event))
+        if event.kind == "assigned":
+            assert event.previous == holders.get(event.item)
+            holders[event.item] = event.agent
+        elif event.kind == "offered":
+            assert event.item not in holders
     ledger.none_lost(state)
     one_holder_each(state)
 
@@ -198,7 +198,7 @@ def weather(crew, location, restart=None):
                 row.actor != storm.answered_to[row.key] for row in commands
             ),
             "events": len(events),
-            "offers timed out": sum(event["event"] == "declined" and event["reason"] != "rejected" for event in events),
+            "offers timed out": sum(event.kind == "declined" and event.reason != "rejected" for event in events),
         }
     )
     print(json.dumps(storm.counts, indent=2))

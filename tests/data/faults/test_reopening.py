@@ -11,7 +11,8 @@ from proof.rulebooks import rulebook
 
 from floorwalker.data.live.floor import Floor
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 SCRIPTS, COMMANDS = (20, 150) if os.environ.get("FLOORWALKER_LONG") else (1, 40)
 
@@ -29,4 +30,6 @@ async def test_reopening_between_any_two_commands_changes_no_event(location, see
         async with await Floor.open(location, shown=False) as floor:
             assert await floor.read(lambda stored: stored.state == machine.state)
             (step,) = await floor.send_many([line])
-        assert json.dumps(step.due + step.own) == json.dumps(machine.handle(line))  # As text, 3 and 3.0 differ.
+        assert json.dumps([*map(event_dict, step.due + step.own)]) == json.dumps(
+            machine.handle(line)
+        )  # As text, 3 and 3.0 differ.

@@ -28,11 +28,11 @@ async def test_two_who_assign_one_item_at_once_get_one_success_and_one_clear_ref
         await floors["ann"].send(chat(name))
         seen = about(floors["ann"].view.items[name])
         sending = [floor.send({"do": "assign", "agent": who, "force": True, **seen}) for who, floor in floors.items()]
-        (won,), (lost,) = sorted(await asyncio.gather(*sending), key=lambda events: events[0]["event"])
-        assert (won["event"], lost["code"]) == ("assigned", "conflict")
-        assert "has changed since you looked: it is assigned to" in lost["message"]
-        assert won["agent"] in lost["message"]
-        assert [(await floor.snapshot()).items[name].agent for floor in floors.values()] == [won["agent"]] * 2
+        (won,), (lost,) = sorted(await asyncio.gather(*sending), key=lambda events: events[0].kind)
+        assert (won.kind, lost.code) == ("assigned", "conflict")
+        assert "has changed since you looked: it is assigned to" in lost.message
+        assert won.agent in lost.message
+        assert [(await floor.snapshot()).items[name].agent for floor in floors.values()] == [won.agent] * 2
 
 
 async def test_each_timer_fires_once_as_the_processes_leave_one_by_one(place):
@@ -47,7 +47,7 @@ async def test_each_timer_fires_once_as_the_processes_leave_one_by_one(place):
         await until(lambda name=name: name in reader.view.items and reader.view.items[name].declines)
         await floors[-1].send_many([{"do": "cancel", "item": name}, {"do": "remove_agent", "agent": name}])
     await reader.snapshot()
-    assert [entry.event["item"] for entry in heard if entry.event["event"] == "declined"] == list("abcd")
+    assert [entry.event.item for entry in heard if entry.event.kind == "declined"] == list("abcd")
 
 
 async def test_a_key_sent_by_two_at_once_and_after_a_restart_has_one_answer(place):
@@ -57,7 +57,7 @@ async def test_a_key_sent_by_two_at_once_and_after_a_restart_has_one_answer(plac
         await one.send({"do": "cancel", "item": "c1"})
     place.time.run(3600)
     floor = await place.open()
-    assert first[0]["event"] == "item_added"
+    assert first[0].kind == "item_added"
     assert first == second == await floor.send(chat("c1"))
     assert not floor.view.items
 

@@ -9,10 +9,12 @@ import pytest
 from msgspec.json import encode
 
 from floorwalker.cli import main
+from floorwalker.data.store.records import item_row
 from floorwalker.data.store.store import copy_floor
 from floorwalker.data.store.tables import FORMAT
 from floorwalker.data.store.verify import verify
-from floorwalker.engine.apply import _APPLIERS, NOTICES
+from floorwalker.engine.model import read_event
+from floorwalker.engine.model.events import RECORDS
 
 HERE = Path(__file__).parent
 
@@ -48,7 +50,7 @@ def within(old, new):
 def test_the_newest_has_every_kind_of_event_and_a_row_in_every_table():
     with closing(sqlite3.connect(":memory:")) as floor:
         floor.executescript((HERE / f"format_{FORMAT}.sql").read_text(encoding="utf-8"))
-        assert {kind for (kind,) in floor.execute("SELECT event FROM events")} == {*_APPLIERS, *NOTICES}
+        assert {kind for (kind,) in floor.execute("SELECT event FROM events")} == set(RECORDS)
         for (table,) in floor.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
             assert floor.execute(f"SELECT 1 FROM {table}").fetchone(), table
 
@@ -65,14 +67,19 @@ async def test_it_opens_whole_and_goes_on(old_site, kept):
     floor = await old_site.open(actor="made-up-supervisor")
     state = await floor.snapshot()
     for part, records in json.loads(kept("state.json")).items():
-        assert within(records, json.loads(encode(getattr(state, part))))
+        loaded = json.loads(encode(getattr(state, part)))
+        if part == "items":  # Format 1 lays out a hold in its own way.
+            loaded = {name: json.loads(item_row(item)["body"]) for name, item in state.items.items()}
+        assert within(records, loaded)
         assert part == "header" or records.keys() == getattr(state, part).keys()
+    (offer,) = floor.view.offers()
+    assert (offer.item, offer.agent, offer.why.candidates, state.items["offered"].why) == ("offered", "ann", 1, None)
     assert await floor.preferences() == {"theme": "light"}
-    assert await floor.send({"do": "tick", "key": "first"}) == [json.loads(kept("events.jsonl").split("\n")[0])]
+    assert await floor.send({"do": "tick", "key": "first"}) == [read_event(kept("events.jsonl").split("\n")[0])]
 
     old_site.time.run(15)
     (step,) = await floor.send_many([{"do": "accept", "item": "offered", "agent": "ann"}])
-    assert [(event["event"], event["item"]) for event in step.own] == [("assigned", "offered")]
+    assert [(event.kind, event.item) for event in step.own] == [("assigned", "offered")]
     assert "wraps" not in floor.view.items
     assert (await verify(old_site.location)).problems == []
     assert old_site.sql("SELECT name FROM tokens") == [("made-up-token",)]

@@ -11,7 +11,8 @@ from floorwalker.data.history.past import Rewinder
 from floorwalker.data.history.trends import OVERALL, Period, Subject, read_trends
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.search import Search, find
-from floorwalker.engine.times import HOUR_MS, MINUTE_MS, parse_time
+from floorwalker.engine.model import event_dict, parse_time
+from floorwalker.engine.model.times import HOUR_MS, MINUTE_MS
 
 
 @pytest.fixture
@@ -27,9 +28,9 @@ def picture(view):
 
 async def test_pages_hold_every_match_once(player):
     async with player.floor.past() as store:
-        entries = [entry for entry in await store.entries(0, 10**9) if entry.event["event"] != "ticked"]
-        offer = [entry.event for entry in entries if entry.event["event"] == "offered"][40]
-        item, agent, queue, at_ms = offer["item"], offer["agent"], offer["queue"], parse_time(offer["at"])
+        entries = [entry for entry in await store.entries(0, 10**9) if entry.event.kind != "ticked"]
+        offer = [entry.event for entry in entries if entry.event.kind == "offered"][40]
+        item, agent, queue, at_ms = offer.item, offer.agent, offer.queue, offer.at_ms
         searches = {
             Search(item=item): lambda event: event.get("item") == item,
             Search(agent=agent, queue=queue): lambda event: (event.get("agent"), event.get("queue")) == (agent, queue),
@@ -41,7 +42,7 @@ async def test_pages_hold_every_match_once(player):
             while page := await store.run(find, search, found[-1] if found else None, 7):
                 found += [one.seq for one in page]
             assert found
-            assert found == [entry.seq for entry in reversed(entries) if holds(entry.event)]
+            assert found == [entry.seq for entry in reversed(entries) if holds(event_dict(entry.event))]
 
 
 async def test_a_moment_is_what_the_floor_showed_then_from_either_side(player):

@@ -1,4 +1,4 @@
-from floorwalker.engine.times import HOUR_MS
+from floorwalker.engine.model.times import HOUR_MS
 
 
 def test_it_follows_the_wall_forwards(site):

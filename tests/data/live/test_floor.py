@@ -8,7 +8,7 @@ import pytest
 from floorwalker.data.errors import FloorError
 from floorwalker.data.live import replica, transaction, writer
 from floorwalker.data.store import sqlite, sqlite_rows
-from floorwalker.engine.times import HOUR_MS
+from floorwalker.engine.model.times import HOUR_MS
 
 ANN = {"do": "add_agent", "agent": "ann", "queues": ["help"]}
 pytestmark = pytest.mark.both_databases
@@ -21,7 +21,7 @@ def chat(name, **fields):
 
 
 def names(events):
-    return [event["event"] for event in events]
+    return [event.kind for event in events]
 
 
 async def until(condition):
@@ -40,7 +40,7 @@ async def test_a_command_is_stored_and_shown_by_the_time_it_is_answered(live_sit
     floor, heard = await live_site.open(), []
     unsubscribe, before = floor.subscribe(heard.extend), floor.view
     events = await floor.send(chat("c1"))
-    assert (events[0]["at"], live_site.sql("SELECT id FROM items")) == ("2026-03-02T09:00:00Z", [("c1",)])
+    assert (events[0].at, live_site.sql("SELECT id FROM items")) == ("2026-03-02T09:00:00Z", [("c1",)])
     assert (list(before.items), list(floor.view.items)) == ([], ["c1"])
     unsubscribe()
     await floor.send(chat("c2"))
@@ -51,7 +51,7 @@ async def test_a_command_is_stored_and_shown_by_the_time_it_is_answered(live_sit
 async def test_a_long_list_is_committed_as_far_as_there_is_time(live_site, monkeypatch, deciding_s, taken):
     monkeypatch.setattr(transaction, "DECIDING_S", deciding_s)
     steps = await (await live_site.open()).send_some([chat(f"c{n}", key=f"k{n % 100}") for n in range(120)])
-    assert [step.own[0]["item"] for step in steps] == [f"c{n % 100}" for n in range(taken)]
+    assert [step.own[0].item for step in steps] == [f"c{n % 100}" for n in range(taken)]
     assert live_site.sql("SELECT count(*) FROM items") == [(min(taken, 100),)]
 
 
@@ -77,7 +77,7 @@ async def test_rows_are_stored_alike_by_the_short_way_and_through_core(site, mon
 
 async def test_a_live_floor_refuses_a_scripted_time(live_site):
     (event,) = await (await live_site.open()).send(chat("c1", at="2030-01-01T00:00:00Z"))
-    assert (event["event"], event["code"], event["at"]) == ("refused", "invalid", "2026-03-02T09:00:00Z")
+    assert (event.kind, event.code, event.at) == ("refused", "invalid", "2026-03-02T09:00:00Z")
 
 
 async def test_the_wall_clock_never_reaches_a_simulated_floor(simulated_site):
@@ -103,7 +103,7 @@ async def test_an_offer_that_fell_overdue_while_nothing_ran_is_no_decline(live_s
         await floor.send_many([ANN, chat("c1")])
     live_site.time.run(600)
     floor = await live_site.open()
-    await until(lambda: floor.view.items["c1"].offer == 2)
+    await until(lambda: floor.view.items["c1"].holds[0].offer == 2)
     assert floor.view.items["c1"].declines == {}
 
 
@@ -124,7 +124,7 @@ async def test_a_reader_follows_but_fires_nothing_and_sends_nothing(live_site):
     live_site.time.run(31)
     await until(lambda: reader.view.items)
     await asyncio.sleep(5 * writer.POLL_S)
-    assert (reader.view.items["c1"].offer, reader.stale) == (1, None)
+    assert (reader.view.items["c1"].holds[0].offer, reader.stale) == (1, None)
     with pytest.raises(FloorError, match="read-only"):
         await reader.send(chat("c2"))
 
@@ -162,7 +162,7 @@ async def test_senders_share_a_commit_and_each_gets_its_own_events(live_site):
     floor, commits = await live_site.open(), []
     floor.subscribe(commits.append)
     answers = await asyncio.gather(*(floor.send(chat(f"c{n}")) for n in range(20)))
-    assert [[event["item"] for event in events] for events in answers] == [[f"c{n}"] for n in range(20)]
+    assert [[event.item for event in events] for events in answers] == [[f"c{n}"] for n in range(20)]
     assert len(commits) == 1
 
 
@@ -213,7 +213,7 @@ async def test_a_job_reacts_to_its_events_and_if_it_raises_nothing_is_kept(simul
     def answer(step):
         step(ANN)
         offer = step(chat("c1")).own[-1]
-        step({"do": "accept", "item": offer["item"], "agent": offer["agent"]})
+        step({"do": "accept", "item": offer.item, "agent": offer.agent})
 
     def stumble(step):
         step(chat("c2"))

@@ -1,7 +1,6 @@
 """Real floors under a computer that sleeps, or whose clock jumps."""
 
 import asyncio
-from contextlib import aclosing
 
 import pytest
 
@@ -15,7 +14,7 @@ from floorwalker.data.store.prune import prune
 from floorwalker.data.store.search import Search, find
 from floorwalker.data.store.store import Store
 from floorwalker.data.store.verify import verify
-from floorwalker.engine.times import DAY_MS, HOUR_MS, MINUTE_MS, parse_time
+from floorwalker.engine.model.times import DAY_MS, HOUR_MS, MINUTE_MS
 from floorwalker.tui.source import LiveSource
 
 YEAR_MS = 365 * DAY_MS
@@ -28,7 +27,7 @@ def add(item, queue="help"):
 
 async def heard(floor, kind):
     async with asyncio.timeout(10):
-        while not (found := [entry.event for entry in await floor.recent(50) if entry.event["event"] == kind]):
+        while not (found := [entry.event for entry in await floor.recent(50) if entry.event.kind == kind]):
             await asyncio.sleep(0.02)
     return found[-1]
 
@@ -48,7 +47,7 @@ async def test_an_offer_that_a_sleep_outlasts_is_withdrawn_with_no_decline(live_
     await floor.send_many([ANA, add("i")])
     live_site.time.wall_ms += HOUR_MS
     event = await heard(floor, "withdrawn")
-    assert (event["reason"], parse_time(event["at"])) == ("overdue", live_site.time.wall_ms)
+    assert (event.reason, event.at_ms) == ("overdue", live_site.time.wall_ms)
     assert (await floor.snapshot()).items["i"].declines == {}
 
 
@@ -62,7 +61,7 @@ async def test_timers_fire_by_elapsed_time_while_the_wall_is_behind(live_site, r
     live_site.time.run(31)
     floor = await live_site.open() if restart else floor
     event = await heard(floor, "declined")
-    assert (event["reason"], parse_time(event["at"])) == ("timeout", start_ms + 30_000)
+    assert (event.reason, event.at_ms) == ("timeout", start_ms + 30_000)
     assert "60 minutes ahead. `floorwalker clock FLOOR --reset`" in LiveSource(floor).warning
 
 
@@ -78,7 +77,7 @@ async def test_every_process_follows_a_reset_and_none_pushes_the_clock_on(live_s
     await fixer.reset_clock()
     await fixer.send(add("next", "sales"))
     (event,) = await writer.send(add("after", "sales"))
-    assert parse_time(event["at"]) == live_site.time.wall_ms
+    assert event.at_ms == live_site.time.wall_ms
     state = await writer.snapshot()
     for floor in (writer, reader, fixer, await live_site.open()):
         assert await floor.snapshot() == state
@@ -122,7 +121,7 @@ async def test_history_is_sensible_after_a_reset(live_site, by_ms):
     await floor.reset_clock()
     time.run(10)
     await floor.send({"do": "cancel", "item": "during"})
-    async with aclosing(await Store.open(live_site.location, read_only=True)) as store:
+    async with await Store.open(live_site.location, read_only=True) as store:
         report = await report_on(store, await find_span(store), end_ms=time.wall_ms)
         assert (report.overall.tally.answered, report.overall.tally.wait_ms) == (1, 20_000)
         assert report.by_agent["ana"].busy_ms == 70_000
@@ -130,7 +129,7 @@ async def test_history_is_sensible_after_a_reset(live_site, by_ms):
         assert [(one.arrival_ms - start_ms, one.wait_ms) for one in contacts] == [(0, 20_000), (20_000, 70_000)]
         async with store.reading() as head:
             since = await store.run(find, Search(from_ms=time.wall_ms - 15_000, until_ms=start_ms + DAY_MS), None, 2)
-            assert [one.event["event"] for one in since] == ["closed", "clock_set"]
+            assert [one.event.kind for one in since] == ["closed", "clock_set"]
             rewinder = Rewinder()
             assert list((await rewinder.at_time(store, start_ms + 5000)).view.items) == ["before"]
             for seq in range(2, head.last_event + 1):
@@ -155,7 +154,7 @@ async def test_a_floor_that_was_reset_verifies_and_can_be_pruned(live_site, by_m
     assert (await verify(live_site.location)).problems == []
     kept = [kind for (kind,) in live_site.sql("select event from events order by seq")]
     assert kept[0] == ("agent_added" if before_s == 10 else "closed")
-    async with aclosing(await Store.open(live_site.location, read_only=True)) as store:
+    async with await Store.open(live_site.location, read_only=True) as store:
         report = await report_on(store, await find_span(store), end_ms=live_site.time.wall_ms)
     assert report.overall.tally.abandoned == 1
     assert report.overall.tally.max_wait_ms <= 20_000

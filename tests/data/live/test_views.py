@@ -2,7 +2,7 @@
 
 import asyncio
 
-from floorwalker.engine.machine import Machine
+from floorwalker.engine import queries
 
 
 def chat(name):
@@ -19,8 +19,8 @@ async def follow(ours, theirs, name):
 
 async def test_another_process_costs_no_view_until_one_is_asked_for(live_site, monkeypatch):
     ours, theirs = await live_site.open(), await live_site.open(shown=False)
-    made, make = [], Machine.view
-    monkeypatch.setattr(Machine, "view", lambda machine: made.append(machine) or make(machine))
+    made, make = [], queries.view
+    monkeypatch.setattr(queries, "view", lambda machine: made.append(machine) or make(machine))
     for name in ("c1", "c2"):
         await follow(ours, theirs, name)
     assert made == []

@@ -2,7 +2,7 @@ import pytest
 
 from floorwalker.data.rules import starter_rules
 from floorwalker.data.rules.edits import set_decline_limit, set_method, set_priority
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 LAYOUTS = {
     "starter": starter_rules(),

@@ -1,7 +1,5 @@
 """A copy is whole, of one moment, and answers every question as its source does."""
 
-from contextlib import aclosing
-
 import pytest
 from sqlalchemy import select
 
@@ -21,10 +19,8 @@ def every_row(connection):
 
 
 def every_answer(connection):
-    event = next(
-        one.event for one in search.find(connection, Search(), None, 500) if {"item", "agent"} <= set(one.event)
-    )
-    item, agent, queue = event["item"], event["agent"], event["queue"]
+    one = next(one for one in search.find(connection, Search(), None, 500) if one.item and one.agent)
+    item, agent, queue = one.item, one.agent, one.queue
     first_ms = minutes.first_minute_ms(connection)
     searches = [
         *(Search(item=item), Search(agent=agent, queue=queue), Search(queue=queue), Search(item="none")),
@@ -44,7 +40,7 @@ def every_answer(connection):
 
 
 async def ask(location, question):
-    async with aclosing(await Store.open(location, read_only=True)) as store, store.reading():
+    async with await Store.open(location, read_only=True) as store, store.reading():
         return await store.run(question)
 
 
@@ -54,7 +50,7 @@ async def test_there_and_back_keeps_every_row_and_every_answer(location, tmp_pat
     async with demo(paused=True) as player:
         source = player.floor.location
         await player.floor.send({"do": "cancel", "item": "none", "actor": "Sam 中", "key": "k"})
-        async with aclosing(await Store.open(source)) as store, store.writing():
+        async with await Store.open(source) as store, store.writing():
             await store.run(preferences.save_preference, AWKWARD, "theme", '"dark"')
             token = {"hash": "h", "name": AWKWARD, "role": "viewer", "created_ms": 1}
             await store.run(lambda connection: connection.execute(METADATA.tables["tokens"].insert(), token))

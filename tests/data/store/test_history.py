@@ -2,7 +2,6 @@
 
 import json
 import random
-from contextlib import aclosing
 
 import pytest
 
@@ -11,7 +10,8 @@ from floorwalker.data.store import records
 from floorwalker.data.store.store import Store
 from floorwalker.engine.apply import apply
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 pytestmark = pytest.mark.both_databases
 
@@ -52,7 +52,9 @@ async def test_reopening_between_commands_changes_no_event(simulated_site, seed)
             assert await floor.read(lambda stored: stored.state == machine.state)
             steps = await floor.send_many(piece)
         # As text, so that 3 and 3.0 differ.
-        assert [json.dumps(step.due + step.own) for step in steps] == [json.dumps(machine.handle(c)) for c in piece]
+        assert [json.dumps([*map(event_dict, step.due + step.own)]) for step in steps] == [
+            json.dumps(machine.handle(c)) for c in piece
+        ]
 
 
 async def test_the_state_after_any_event_is_rebuilt_from_a_checkpoint(simulated_site, monkeypatch):
@@ -64,7 +66,7 @@ async def test_the_state_after_any_event_is_rebuilt_from_a_checkpoint(simulated_
     for start in range(0, len(script), 7):
         await floor.send_many(script[start : start + 7])
     assert len(simulated_site.sql("SELECT event FROM checkpoints")) > 2
-    async with aclosing(await Store.open(simulated_site.location, read_only=True)) as store, store.reading():
+    async with await Store.open(simulated_site.location, read_only=True) as store, store.reading():
         assert await store.state_after(0) == state
         for entry in history:
             apply(state, entry.event)
@@ -83,7 +85,7 @@ async def test_opening_needs_no_history(simulated_site):
 async def test_a_gap_in_the_journal_is_not_passed_over(simulated_site):
     await (await simulated_site.open()).send_many([{"do": "order"}] * 3)
     simulated_site.sql("DELETE FROM events WHERE seq = 2")
-    async with aclosing(await Store.open(simulated_site.location)) as store:
+    async with await Store.open(simulated_site.location) as store:
         with pytest.raises(FloorError, match="missing"):
             await anext(store.pages())
 
@@ -116,7 +118,7 @@ async def test_the_journal_says_who_did_what_and_the_clock_did_the_rest(simulate
         (3, "order", "sam"),
         (4, None, "sam"),
     ]
-    assert [(entry.seq, entry.event["event"], entry.actor) for entry in await floor.recent(3)] == [
+    assert [(entry.seq, entry.event.kind, entry.actor) for entry in await floor.recent(3)] == [
         (3, "offered", "desk"),
         (4, "declined", None),
         (5, "offered", None),

@@ -2,7 +2,6 @@
 
 import asyncio
 import socket
-from contextlib import aclosing
 from urllib.parse import urlsplit
 
 import pytest
@@ -78,7 +77,7 @@ async def test_a_damaged_or_newer_floor_is_refused(live_site, harm, message):
 
 async def test_the_lock_is_waited_for_but_not_for_ever_and_holds_up_no_reader(live_site, monkeypatch):
     floor = await live_site.open()
-    async with aclosing(await Store.open(live_site.location)) as other:
+    async with await Store.open(live_site.location) as other:
         async with other.writing():
             waiting = asyncio.create_task(floor.send(chat("c1")))
             await until(lambda: live_site.sql("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"))
@@ -93,7 +92,7 @@ async def test_the_lock_is_waited_for_but_not_for_ever_and_holds_up_no_reader(li
 
 
 async def test_only_another_connections_commit_is_news(live_site):
-    async with aclosing(await Store.open(live_site.location)) as store:
+    async with await Store.open(live_site.location) as store:
         async with store.writing():
             await store.run(prove_writable)
         assert not await store.changed()
@@ -103,7 +102,7 @@ async def test_only_another_connections_commit_is_news(live_site):
 
 async def test_each_schema_has_a_floor_and_a_lock_of_its_own(live_site):
     live_site.sql("CREATE SCHEMA north")
-    async with aclosing(await Store.open(live_site.location)) as store, store.writing():
+    async with await Store.open(live_site.location) as store, store.writing():
         live_site.location += "?options=-csearch_path%3Dnorth"
         await (await (await live_site.create("live")).open()).send(chat("c1"))
     assert [live_site.sql(f"SELECT id FROM {schema}.items") for schema in ("public", "north")] == [[], [("c1",)]]

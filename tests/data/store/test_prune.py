@@ -10,7 +10,7 @@ from floorwalker.data.store import prune as pruning
 from floorwalker.data.store.prune import Pruned, prune
 from floorwalker.data.store.search import Search, find
 from floorwalker.data.store.verify import verify
-from floorwalker.engine.times import DAY_MS, parse_time
+from floorwalker.engine.model.times import DAY_MS, parse_time
 
 pytestmark = pytest.mark.both_databases
 
@@ -43,8 +43,8 @@ async def test_only_what_is_older_goes(worked_site):
 async def test_a_pruned_key_is_new_again_and_a_kept_one_is_not(worked_site):
     floor = await worked_site.open()
     await prune(worked_site.location, THIRD)
-    assert (await floor.send({"do": "pause", "queue": "help", "key": "c3-0"}))[0]["event"] == "item_added"
-    assert (await floor.send({"do": "pause", "queue": "help", "key": "c2-0"}))[0]["event"] == "paused"
+    assert (await floor.send({"do": "pause", "queue": "help", "key": "c3-0"}))[0].kind == "item_added"
+    assert (await floor.send({"do": "pause", "queue": "help", "key": "c2-0"}))[0].kind == "paused"
 
 
 @pytest.mark.parametrize("before_ms", [THIRD, THIRD + 9 * DAY_MS])

@@ -4,7 +4,6 @@ import asyncio
 import shutil
 import subprocess
 import sys
-from contextlib import aclosing
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -80,7 +79,7 @@ async def test_the_migrations_make_the_same_tables_as_a_new_floor_has(live_site)
         assert shape(connection) == new
         assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
 
-    async with aclosing(await Store.open(live_site.location)) as opened, opened.writing():
+    async with await Store.open(live_site.location) as opened, opened.writing():
         await opened.run(compare)
 
 
@@ -90,7 +89,7 @@ async def test_an_older_floor_is_backed_up_and_upgraded_once(worked_site, next_r
     next_release()
     floor, _ = await asyncio.gather(worked_site.open(), worked_site.open())
     assert worked_site.sql("SELECT format, team FROM floor, agents") == [(FORMAT + 1, "blue")]
-    assert (await floor.send({"do": "pause", "queue": "help"}))[0]["event"] == "paused"
+    assert (await floor.send({"do": "pause", "queue": "help"}))[0].kind == "paused"
     assert (await verify(worked_site.location)).problems == []
 
     (backup,) = tmp_path.glob("*.backup*")

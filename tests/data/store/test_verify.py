@@ -13,7 +13,7 @@ from floorwalker.data.live.floor import Floor
 from floorwalker.data.store import records
 from floorwalker.data.store.prune import prune
 from floorwalker.data.store.verify import verify
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 LAST = "(SELECT max(event) FROM checkpoints)"
 HARMS = {

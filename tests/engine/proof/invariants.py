@@ -34,9 +34,10 @@ def within_capacity(state, event, command, rules):
         if "has_capacity" not in rule.when.split(" and "):
             return
     agent = state.agents[item.agent]
-    holds = [each.hold for each in state.items.values() if each.agent == agent.id and each.state in HELD]
-    assert item.hold.units == 0 or sum(hold.units for hold in holds) <= agent.capacity
-    for name in item.hold.profiles:
+    holds = [hold.cost for each in state.items.values() for hold in each.holds if hold.agent == agent.id]
+    cost = item.hold_of(agent.id).cost
+    assert cost.units == 0 or sum(hold.units for hold in holds) <= agent.capacity
+    for name in cost.profiles:
         if not rules.profiles[name].daily:
             assert sum(name in hold.profiles for hold in holds) <= agent.profiles.get(name, rules.profiles[name].max)
 

@@ -6,7 +6,8 @@ from datetime import datetime
 from model import Model
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import event_dict, event_json, read_event
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 from . import invariants
 
@@ -23,8 +24,8 @@ FIELDS = {
     "ordered": ("items",),
 }
 TINY = {
-    "FEW_AGENTS": [0, 1, 2], "FEW_GROUPS": [0, 1], "ANDS_PER_AGENT": [0, 1], "RUNGS_PER_AGENT": [0, 1],
-    "IDLE_GROUPS": [1, 2], "IDLE_GATES": [0, 1], "FACETS": [1, 2], "TIERS": [1, 2], "CACHED_TIERS": [1, 4],
+    "FEW_AGENTS": [0, 1, 2], "FEW_GROUPS": [0, 1], "ANDS_PER_AGENT": [0, 1], "STEPS_PER_AGENT": [0, 1],
+    "IDLE_GROUPS": [1, 2], "IDLE_RULE_INDEXES": [0, 1], "FACETS": [1, 2], "TIERS": [1, 2], "CACHED_TIERS": [1, 4],
 }  # fmt: skip
 
 
@@ -67,7 +68,7 @@ class Trial:
     def send(self, command):
         self.commands.append(command)
         line, rules_before = json.dumps(command), self.model.rules
-        due, own, _ = self.engine.step(line)
+        due, own = ([event_dict(event) for event in part] for part in self.engine.step(line)[:2])
         got, wanted = fixed(due + own), fixed(self.model.handle(line))
         assert got == wanted, f"the engine gave {got}, and the model {wanted}"
         assert self.twin.handle(line) == due + own, "a restored or following machine went another way"
@@ -87,8 +88,10 @@ class Trial:
         return got
 
     def follow(self, events, command, rules):
-        for event in json.loads(json.dumps(events)):
-            self.follower.apply(event)
+        for event in events:
+            record = read_event(json.dumps(event))
+            assert json.loads(event_json(record)) == event, "an event changed on its way through JSON"
+            self.follower.apply(record)
             self.ledger.follow(event)
             invariants.within_capacity(self.follower.state, event, command, rules)
 

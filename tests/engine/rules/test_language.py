@@ -3,9 +3,9 @@
 import pytest
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.evaluate import evaluate
-from floorwalker.engine.rules.parse import parse
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.language.evaluate import evaluate
+from floorwalker.engine.rules.language.parse import parse
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 RULES = """
 [settings]
@@ -35,7 +35,7 @@ def scene():
     machine.handle({"do": "add_agent", "agent": "A1", "queues": ["q"], "skills": skills, "attrs": attrs})
     wanted = {"cards": 2, "loans": 3, "french": 1}
     machine.handle({"do": "add_item", "item": "I1", "queue": "q", "attrs": ITEM, "skills": wanted})
-    return machine.core.scene(machine.state.items["I1"], machine.state.agents["A1"])
+    return machine.facts(machine.state.items["I1"], machine.state.agents["A1"])
 
 
 @pytest.mark.parametrize(

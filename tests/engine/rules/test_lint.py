@@ -6,10 +6,10 @@ import pytest
 
 from floorwalker.data.rules import starter_rules
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.implies import implies
-from floorwalker.engine.rules.lint import warnings
-from floorwalker.engine.rules.parse import parse
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.language.parse import parse
+from floorwalker.engine.rules.rulebook.implies import implies
+from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.rules.rulebook.warnings import warnings
 
 SAFE = 'presence in ["available", "busy"] and has_capacity'
 

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from floorwalker.engine import RulebookError
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 
 def problems(toml, scorers=None):

@@ -2,8 +2,8 @@ from math import log2
 
 import pytest
 
+from floorwalker.engine.model.tally import Tally
 from floorwalker.engine.simulation.calibrate import GAPS_MS, Calibration, Guess, misses
-from floorwalker.engine.tally import Tally
 
 
 def centre(guess):

@@ -1,8 +1,8 @@
 """The measures of a floor that people steer."""
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.simulation.collector import Collector
+from floorwalker.engine.measures.collector import Collector
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 RULES = "[queues.a]\n[queues.b]\n[queues.c]\n"
 BEFORE = [
@@ -20,8 +20,9 @@ def measure(script, until_s=None):
         machine.handle({"at": at, "do": do, **fields})
     collector = Collector(machine.state, since_ms=10_000, by="tier")
     for at, do, fields in script:
-        events = machine.handle({"at": at, "do": do, **fields})
-        assert "refused" not in [event["event"] for event in events], events
+        due, own, _ = machine.step({"at": at, "do": do, **fields})
+        events = due + own
+        assert "refused" not in [event.kind for event in events], events
         collector.follow(events)
     return collector.report(until_s and until_s * 1000)
 

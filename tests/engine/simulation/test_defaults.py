@@ -1,5 +1,5 @@
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
 from floorwalker.engine.simulation.people import Customer
 from floorwalker.engine.simulation.traffic import Contact

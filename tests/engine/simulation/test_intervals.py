@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
+from floorwalker.engine.model.tally import Tally
+from floorwalker.engine.model.times import DAY_MS
 from floorwalker.engine.simulation.erlang import erlang_c
 from floorwalker.engine.simulation.intervals import cut, difference, student_t
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.tally import Tally
-from floorwalker.engine.times import DAY_MS
 
 
 def waits(*blocks_s):

@@ -5,13 +5,13 @@ from datetime import UTC
 
 import pytest
 
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model.times import DAY_MS, HOUR_MS, parse_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules, with_wrap_up
 from floorwalker.engine.simulation.people import Habits
 from floorwalker.engine.simulation.replay import Replay, play
-from floorwalker.engine.simulation.rota import staff_from_roster
+from floorwalker.engine.simulation.shifts_worked import staff_from_roster
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.times import DAY_MS, HOUR_MS, parse_time
 
 MONDAY_NINE = parse_time("2026-03-02T09:00:00Z")
 

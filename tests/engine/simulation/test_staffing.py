@@ -1,7 +1,7 @@
 import pytest
 
+from floorwalker.engine.model.tally import Tally
 from floorwalker.engine.simulation.staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
-from floorwalker.engine.tally import Tally
 
 
 def search(percent_of, start, ample=20):

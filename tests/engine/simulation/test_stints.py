@@ -1,6 +1,6 @@
 from floorwalker.engine.simulation.defaults import plain_rules
 from floorwalker.engine.simulation.replay import Replay, play
-from floorwalker.engine.simulation.stints import staff_from_log, stints
+from floorwalker.engine.simulation.shifts_worked import staff_from_log, stints
 from floorwalker.engine.simulation.traffic import Contact
 
 

@@ -4,8 +4,9 @@ from statistics import mean
 
 import pytest
 
+from floorwalker.engine.simulation import customers_from, what_is_drawn
+from floorwalker.engine.simulation.missing_data import Patience
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.simulation.unknowns import Patience, customers_from, what_is_drawn
 
 
 def answered(wait_ms, handle_ms=1000, **more):

@@ -4,11 +4,12 @@ from random import Random
 import pytest
 
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.model import event_dict
+from floorwalker.engine.model.times import parse_time
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
 from floorwalker.engine.simulation.people import Customer, Habits
 from floorwalker.engine.simulation.world import World
-from floorwalker.engine.times import parse_time
 
 OFFERS = """
 settings.away_after_missed = 2
@@ -30,13 +31,13 @@ class Run:
 
     def play(self, until_s=None):
         for step in self.world.play(self.machine, None if until_s is None else until_s * 1000):
-            self.events += step.due + step.own
+            self.events += map(event_dict, step.due + step.own)
         assert self.seen("refused", "message") == []
         return self
 
     def send(self, at_s, do, **fields):
         self.play(at_s)
-        self.events += self.world.send(self.machine, {"do": do, **fields}, at_s * 1000).own
+        self.events += map(event_dict, self.world.send(self.machine, {"do": do, **fields}, at_s * 1000).own)
         return self
 
     def seen(self, kind, *fields):

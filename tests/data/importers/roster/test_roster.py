@@ -9,8 +9,8 @@ from floorwalker.data.importers.roster.shifts import read_days_off, read_shifts
 from floorwalker.data.rules import starter_rules
 from floorwalker.data.sheets import write_sheet
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.rules.read import read_rules
-from floorwalker.engine.shifts import DAYS
+from floorwalker.engine.model.shifts import DAYS
+from floorwalker.engine.rules.rulebook.read import read_rules
 
 RULES = read_rules(starter_rules())
 TRICKY = ["name", "team", "Total", "-", "n/a", "true", "1.234", "1,5", "007", "=1", "a.b", "a b", '"a"', "{}", "a; -b"]

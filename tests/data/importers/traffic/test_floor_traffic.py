@@ -1,12 +1,10 @@
-from contextlib import aclosing
-
 import pytest
 
 from floorwalker.data.errors import FloorError
 from floorwalker.data.importers.traffic.floor import floor_traffic
-from floorwalker.data.importers.traffic.log import fitted
+from floorwalker.data.importers.traffic.log import staff_under
 from floorwalker.data.store.store import Store
-from floorwalker.engine.rules.read import read_rules
+from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.simulation.replay import Replay, play
 
 pytestmark = pytest.mark.both_databases
@@ -22,8 +20,8 @@ def traffic_of(simulated_site):
         floor = await simulated_site.open()
         for at, command in script:
             events = await floor.send({**command, "at": at})
-            assert [event for event in events if event["event"] == "refused"] == []
-        async with aclosing(await Store.open(simulated_site.location, read_only=True)) as store:
+            assert [event for event in events if event.kind == "refused"] == []
+        async with await Store.open(simulated_site.location, read_only=True) as store:
             return await floor_traffic(store, **span)
 
     return read
@@ -43,7 +41,7 @@ def told(traffic):
 
 def replayed(traffic, rules=None):
     rules = rules or traffic.rules
-    staff = fitted(traffic.staff, read_rules(rules))
+    staff = staff_under(traffic.staff, read_rules(rules))
     return play(Replay(contacts=traffic.contacts, rules=rules, queue="help", staff=staff))
 
 

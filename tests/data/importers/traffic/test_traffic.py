@@ -12,8 +12,8 @@ import pytest
 from floorwalker.data.errors import UserError
 from floorwalker.data.importers.tables.rows import Skipped
 from floorwalker.data.importers.traffic.read import read_traffic
+from floorwalker.engine.model.times import parse_time
 from floorwalker.engine.simulation.traffic import Contact
-from floorwalker.engine.times import parse_time
 
 CLEAN = """\
 id,arrival,queue,skills,handle,wait,outcome,agent,value

@@ -1,0 +1,73 @@
+"""What happens by time alone."""
+
+from collections.abc import Callable
+
+from ..model import MINUTE_MS, SECOND_MS, Timer, TimerKind, earliest
+from ..routing import holding
+from ..routing.cycle import cycle
+from ..routing.floor import IndexedFloor
+
+OVERDUE_MS = 5 * SECOND_MS
+_RECORD_CYCLE_MS = 5 * MINUTE_MS
+
+
+def next_due_ms(floor: IndexedFloor) -> int | None:
+    index = floor.index
+    if len(floor.state.items) == len(index.active):  # Nothing waits, so no cycle could find anything.
+        return index.timers.first_ms
+    return earliest(index.timers.first_ms, _record_cycle_ms(floor) if floor.rules.classic else index.next_wake_ms())
+
+
+def play_until(floor: IndexedFloor, until_ms: int) -> None:
+    while (due_ms := next_due_ms(floor)) is not None and due_ms <= until_ms:
+        _play(floor, due_ms)
+    floor.index.move(until_ms)
+
+
+def catch_up(floor: IndexedFloor, now_ms: int) -> None:
+    """For a live floor, where what fell due while nothing was running is not played as history."""
+    due_ms = next_due_ms(floor)
+    if due_ms is not None and now_ms - due_ms > OVERDUE_MS:
+        _play(floor, now_ms)
+    play_until(floor, now_ms)
+
+
+def _play(floor: IndexedFloor, now_ms: int) -> None:
+    """One instant: its timeouts and wrap-up ends, then whoever has missed too many offers, then one cycle."""
+    floor.index.move(now_ms)
+    due = floor.index.timers.due(now_ms)
+    for name in [silent for timer in due if (silent := _EFFECTS[timer.kind](floor, timer))]:
+        agent = floor.state.agents[name]
+        if 0 < floor.rules.away_after_missed <= agent.missed:
+            holding.change_presence(floor, agent, "away", "missed")
+    cycle(floor, records_only=floor.rules.classic and not due)
+
+
+def _time_out(floor: IndexedFloor, timer: Timer) -> str | None:
+    item = floor.state.items[timer.subject]
+    hold = item.hold_of(timer.agent)
+    assert hold is not None
+    if floor.now_ms - timer.at_ms > OVERDUE_MS and hold.agent not in item.lapsed:
+        holding.withdraw(floor, hold, "overdue")
+        return None
+    holding.decline(floor, hold, "timeout")
+    return hold.agent
+
+
+def _end_wrap_up(floor: IndexedFloor, timer: Timer) -> None:
+    holding.close(floor, floor.state.items[timer.subject], "completed")
+
+
+_EFFECTS: dict[TimerKind, Callable[[IndexedFloor, Timer], str | None]] = {
+    "offer_timeout": _time_out,
+    "wrap_up_end": _end_wrap_up,
+}
+"""Each returns the agent who has missed an offer, if one has."""
+
+
+def _record_cycle_ms(floor: IndexedFloor) -> int | None:
+    """The next multiple of five minutes at which a cycle could find anything new."""
+    if all(queue.workstream.channel != "record" for queue in floor.rules.queues.values()):
+        return None
+    from_ms = floor.index.next_wake_ms() if floor.index.settled else floor.now_ms + 1
+    return None if from_ms is None else from_ms + -from_ms % _RECORD_CYCLE_MS

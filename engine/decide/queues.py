@@ -1,0 +1,74 @@
+"""Commands about queues, their rules and their cycles."""
+
+from collections import Counter
+from typing import Literal
+
+from ..model import Command, Refusal, clip, count, events, quote
+from ..model.fields import Id
+from ..model.parts import Number
+from ..routing.floor import IndexedFloor
+from ..rules import RulebookError, read_rules
+from .commands import command
+
+_MESSAGE_CHARS = 4000
+
+
+class Pause(Command):
+    """Stop or restart the matching of a queue. Open offers stand."""
+
+    do: Literal["pause", "resume"]
+    queue: Id
+
+
+@command("pause", cycle="eager")
+def pause(floor: IndexedFloor, command: Pause) -> None:
+    if not floor.state.is_paused(floor.queue(command.queue).name):
+        floor.emit(events.Paused(floor.at, command.queue))
+
+
+@command("resume")
+def resume(floor: IndexedFloor, command: Pause) -> None:
+    if floor.state.is_paused(floor.queue(command.queue).name):
+        floor.emit(events.Resumed(floor.at, command.queue))
+
+
+class SetRules(Command):
+    """Replace the rulebook."""
+
+    do: Literal["set_rules"]
+    toml: str
+    replaces: Number | None = None
+    """A conflict if the rulebook in force has another version."""
+
+
+@command(cycle="eager")
+def set_rules(floor: IndexedFloor, command: SetRules) -> None:
+    try:
+        rules = read_rules(command.toml, floor.scorers)
+    except RulebookError as error:
+        raise Refusal("invalid", clip(f"toml: {error}", _MESSAGE_CHARS)) from None
+    version = floor.state.header.rules_version
+    if command.replaces not in (None, version):
+        raise Refusal("conflict", f"the rules in force are version {version}, not version {command.replaces}")
+    dropped = [name for name in floor.rules.queues if name not in rules.queues]
+    in_use = Counter(item.queue for item in floor.state.items.values()) if dropped else Counter()
+    for name in dropped:
+        if in_use[name]:
+            raise Refusal("conflict", f"the new rules drop {quote(name)}, which has {count(in_use[name], 'open item')}")
+    for agent in list(floor.state.agents.values()):
+        kept = [name for name in agent.turns if name in rules.queues]
+        if len(kept) < len(agent.turns):
+            floor.emit(events.AgentUpdated(floor.at, agent.id, queues=kept))
+    floor.emit(events.RulesSet(floor.at, version + 1, rules.zone.key, dropped, command.toml))
+
+
+class Nudge(Command):
+    """Force a cycle, or only move the clock."""
+
+    do: Literal["cycle", "tick"]
+
+
+@command("cycle")
+@command("tick", cycle="eager")
+def nudge(floor: IndexedFloor, command: Nudge) -> None:
+    """The clock has moved already, and a cycle follows."""

@@ -1,0 +1,134 @@
+"""Builds a report from a stream of events: a replay's, or a stored floor's."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from typing import Any
+
+from msgspec.structs import replace
+
+from ..apply import apply
+from ..model import EventRecord, State, Tally, begins_wait, events, leading_to
+from ..routing.order import Placer, bucket_name
+from ..rules.language.facts import Facts, Present
+from ..rules.rulebook.read import read_rules
+from .report import Count, Hours, Report, RowKey, attribute_of
+from .timesheet import Timesheet
+
+
+class Collector:
+    """Follows every event after a state, which it leaves alone. A wait counts in the span in which it ends.
+
+    The span begins at `since_ms`, or else at the state's clock. `target_ms` overrides every queue's own, and `by` names
+    an item attribute to break the measures down by.
+    """
+
+    def __init__(
+        self, state: State, *, since_ms: int | None = None, target_ms: int | None = None, by: str | None = None
+    ) -> None:
+        self._start_ms = self._last_ms = state.header.clock_ms if since_ms is None else since_ms
+        self._target_ms, self._by = target_ms, by
+        self._counts: defaultdict[RowKey, Count] = defaultdict(Count)
+        self._timesheet = Timesheet(state, self._start_ms)
+        self._comings_and_goings: list[events.AgentEvent] = []
+        """Held back until an item next moves, so that shifts after the last work do not count as idle time."""
+        self._waits_from_ms = {item.id: item.wait_from_ms for item in state.items.values() if not item.answered}
+        # Events name no bucket, so the items are kept as rules see them. Who holds them is left out, to save time.
+        self._items = State(replace(state.header))
+        self._items.items = {name: replace(item, holds=(), agent=None) for name, item in state.items.items()}
+        self._read_rules(state.header.rules_toml)
+        self._handlers: dict[type[EventRecord], Callable[[Any, int], None]] = {
+            **dict.fromkeys(leading_to("waiting", "parked"), self._moved),
+            events.Assigned: self._assigned,
+            events.Declined: self._declined,
+            events.Closed: self._closed,
+            events.ItemUpdated: lambda event, _: apply(self._items, event),
+            events.RulesSet: lambda event, _: self._read_rules(event.toml),
+        }
+        del self._handlers[events.Withdrawn]  # An offer is neither work nor the end of a wait.
+
+    def follow(self, happened: Iterable[EventRecord], at_ms: int | None = None) -> None:
+        """`at_ms` is the time of them all, if the caller knows it."""
+        for event in happened:
+            if (handle := self._handlers.get(type(event))) is not None:
+                if self._comings_and_goings:
+                    self._settle_agents()
+                self._last_ms = event.at_ms if at_ms is None else at_ms
+                handle(event, self._last_ms)
+            elif isinstance(event, events.AgentEvent):
+                self._comings_and_goings.append(event)
+
+    def report(self, until_ms: int | None = None) -> Report:
+        """The span ends at `until_ms`, or else when an item last moved. Items still waiting then are unfinished."""
+        end_ms = self._last_ms if until_ms is None else until_ms
+        self._settle_agents(end_ms)
+        counts = deepcopy(self._counts) if self._waits_from_ms else self._counts
+        for item in self._waits_from_ms:
+            counts[self._row_key(item, end_ms)].add(Tally(unfinished=1))
+        return Report.of(
+            counts,
+            by_agent=self._timesheet.until(end_ms),
+            start_ms=self._start_ms,
+            end_ms=end_ms,
+            timezone=self._rules.zone.key,
+            attribute=self._by,
+        )
+
+    def _read_rules(self, toml: str) -> None:
+        rules = self._rules = read_rules(toml)
+        self._hours, self._present = Hours(rules.zone), Present(rules, self._last_ms)
+        every_queue = [Facts(rules, queue, self._present) for queue in rules.queues.values()]
+        self._placers = {facts.queue.name: (facts, Placer(facts)) for facts in every_queue}
+
+    def _settle_agents(self, until_ms: int | None = None) -> None:
+        held_back, self._comings_and_goings = self._comings_and_goings, []
+        for event in held_back:
+            at_ms = event.at_ms
+            if until_ms is None or at_ms <= until_ms:
+                self._timesheet.agent_changed(event, at_ms)
+            else:
+                self._comings_and_goings.append(event)
+
+    def _row_key(self, name: str, now_ms: int) -> RowKey:
+        item = self._items.items[name]
+        facts, placer = self._placers[item.queue]
+        place = 0
+        if facts.queue.prioritize or item.affinity:
+            self._present.move(now_ms)
+            place = placer.place(facts.of(item))[1]
+        bucket = bucket_name(facts.queue, place)
+        hour = self._hours.of(self._waits_from_ms.get(name, item.entered_ms))
+        return RowKey(item.queue, bucket, hour, attribute_of(item.attrs, self._by))
+
+    def _moved(self, event: events.ItemEvent, now_ms: int) -> None:
+        self._timesheet.release(event.item, now_ms)
+        if isinstance(event, events.HolderEvent):
+            return
+        enters = begins_wait(event, answered=event.item not in self._waits_from_ms)
+        apply(self._items, event, now_ms)
+        if enters:
+            self._waits_from_ms[event.item] = self._items.items[event.item].entered_ms
+
+    def _end_wait(self, event: events.ItemEvent, now_ms: int) -> None:
+        if (tally := event.tally(self._target_ms)) is not None:
+            self._counts[self._row_key(event.item, now_ms)].add(tally)
+        self._waits_from_ms.pop(event.item, None)
+
+    def _assigned(self, event: events.Assigned, now_ms: int) -> None:
+        self._end_wait(event, now_ms)
+        self._timesheet.give(event.item, event.agent, now_ms)
+
+    def _closed(self, event: events.Closed, now_ms: int) -> None:
+        if event.item in self._waits_from_ms:
+            self._end_wait(event, now_ms)
+        self._timesheet.release(event.item, now_ms)
+        del self._items.items[event.item]
+
+    def _declined(self, event: events.Declined, now_ms: int) -> None:
+        work, missed = self._timesheet.work_of(event.agent), event.reason == "timeout"
+        work.missed += missed
+        work.rejected += not missed
+        if not work.bot:
+            count = self._counts[self._row_key(event.item, now_ms)]
+            count.missed += missed
+            count.rejected += not missed

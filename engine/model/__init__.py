@@ -1,0 +1,21 @@
+"""The nouns: state, events, the rulebook and times, with the small helpers that all layers share."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401, I001
+from . import events, explanations, limits, shifts
+from .commands import Command, Envelope, Refusal, envelope
+from .event_json import Event, event_dict, event_json, read_event
+from .events import EventRecord
+from .expression import Expression
+from .rulebook import Method, QueueRules, Rule, Rulebook, Workstream
+from .state import AT_WORK, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState
+from .shifts import DAYS
+from .state import Load, Presence, Queue, Schedule, Selector, Shift, State, Why
+from .tally import Tally
+from .timers import Timer, TimerKind, timers_of
+from .times import DAY_MS, HOUR_MS, MINUTE_MS, QUARTER_MS, SECOND_MS
+from .times import earliest, format_time, local_day, parse_time, to_datetime, to_ms, to_seconds
+from .transitions import ALLOWED_IN, STATE_AFTER, STATES_BEFORE, begins_wait, ends_wait, leading_to
+from .values import fold, merged
+from .view import Place, QueueView, View
+from .wording import clip, count, percent, quote, skill_list, spell_out, suggest

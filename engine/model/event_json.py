@@ -1,0 +1,47 @@
+"""Events at the edge, where they become JSON or dictionaries."""
+
+from functools import cache, reduce
+from operator import or_
+from typing import Any
+
+from msgspec import convert, json, to_builtins
+
+from .events import RECORDS, EventRecord, Explained
+from .explanations import ActiveExplained, AgentExplained, WaitingExplained
+
+Event = dict[str, Any]
+"""An event, exactly as it is printed."""
+
+_encode = json.Encoder().encode
+
+
+def event_json(event: EventRecord) -> bytes:
+    # msgspec writes the tag first, and the released format has `at` before it. Neither value holds a comma.
+    kind, at, *rest = _encode(event)[1:-1].split(b",", 2)
+    return b"{%b}" % b",".join([at, kind, *rest])
+
+
+def event_dict(event: EventRecord) -> Event:
+    """It shares nothing with the record."""
+    return {"at": event.at, **_with_lists(to_builtins(event))}
+
+
+def read_event(line: bytes | str) -> EventRecord:
+    """Raises ValueError."""
+    event: EventRecord = _decoder().decode(line)
+    if type(event) is not Explained:
+        return event
+    fields = json.decode(line)
+    shape = AgentExplained if "item" not in fields else WaitingExplained if "place" in fields else ActiveExplained
+    return convert(fields, shape)
+
+
+@cache
+def _decoder() -> json.Decoder[Any]:
+    return json.Decoder(reduce(or_, list[Any](RECORDS.values())))
+
+
+def _with_lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _with_lists(member) for name, member in value.items()}
+    return [_with_lists(member) for member in value] if isinstance(value, list | tuple) else value

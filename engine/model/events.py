@@ -1,0 +1,271 @@
+"""Every event, as a typed record. A record's fields are its JSON's, in that order, and defaults are left out.
+
+Treat records as read-only: the state shares their parts.
+"""
+
+import re
+from typing import Any, Literal
+
+from msgspec import UNSET, Struct, UnsetType
+
+from .state import Cost, Presence, Selector, Why
+from .tally import Tally
+from .times import parse_time
+
+Changes = tuple[str | None, tuple[str, ...], tuple[str, ...]]
+"""An item, some agents and some queues."""
+Duration = int | float
+"""In seconds, and whole where it can be."""
+AssignedBy = Literal["offer", "auto", "supervisor", "agent"]
+DeclineReason = Literal["rejected", "timeout"]
+WithdrawReason = Literal["presence", "left_queue", "agent_removed", "cancelled", "transferred", "reassigned", "overdue"]
+Ending = Literal["completed", "abandoned", "removed"]
+RefusalCode = Literal["invalid", "unknown", "duplicate", "conflict"]
+
+
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+
+
+class EventRecord(Struct, frozen=True, gc=False, omit_defaults=True, tag_field="event", tag=_snake_case):
+    at: str
+
+    @property
+    def kind(self) -> str:
+        """The JSON's `event`."""
+        return str(self.__struct_config__.tag)
+
+    @property
+    def at_ms(self) -> int:
+        return parse_time(self.at)
+
+    def changes(self) -> Changes:
+        """The records that it may change or remove, besides the header. Only `ClockSet` changes more than it says."""
+        return None, (), ()
+
+    def tally(self, target_ms: int | None = None) -> Tally | None:
+        """What it adds to the measures, if it ends a wait. `target_ms` overrides the queue's own target."""
+        return None
+
+
+class AgentEvent(EventRecord, frozen=True):
+    agent: str
+
+    def changes(self) -> Changes:
+        return None, (self.agent,), ()
+
+
+class AgentAdded(AgentEvent, frozen=True):
+    name: str
+    queues: list[str]
+    capacity: int
+    profiles: dict[str, int]
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    bot: bool
+    schedule: dict[str, Any] | None
+    presence: Presence
+
+
+class AgentUpdated(AgentEvent, frozen=True):
+    """It has the fields that the command gave, each with its whole new value."""
+
+    name: str | None = None
+    queues: list[str] | None = None
+    capacity: int | None = None
+    profiles: dict[str, int] | None = None
+    skills: dict[str, int | float] | None = None
+    attrs: dict[str, Any] | None = None
+    bot: bool | None = None
+    schedule: dict[str, Any] | UnsetType | None = UNSET
+
+
+class AgentRemoved(AgentEvent, frozen=True): ...
+
+
+class PresenceSet(AgentEvent, frozen=True):
+    presence: Presence
+    reason: str | None = None
+
+
+class ItemEvent(EventRecord, frozen=True):
+    item: str
+    serial: int
+    queue: str
+
+    def changes(self) -> Changes:
+        return self.item, (), (self.queue,)
+
+
+class ItemUpdated(ItemEvent, frozen=True):
+    """As `AgentUpdated`."""
+
+    skills: dict[str, int | float] | None = None
+    attrs: dict[str, Any] | None = None
+    labels: dict[str, Any] | None = None
+    selectors: tuple[Selector, ...] | None = None
+
+
+class ItemAdded(ItemEvent, frozen=True):
+    skills: dict[str, int | float] = {}
+    attrs: dict[str, Any] = {}
+    labels: dict[str, Any] = {}
+    selectors: tuple[Selector, ...] = ()
+    units: int | None = None
+    affinity: str | None = None
+    queued_at: str | None = None
+
+
+class HolderEvent(ItemEvent, frozen=True):
+    agent: str
+
+    def changes(self) -> Changes:
+        return self.item, (self.agent,), (self.queue,)
+
+
+class Offered(HolderEvent, frozen=True):
+    rule: str
+    offer: int
+    expires_at: str
+    hold: Cost
+    why: Why
+
+
+class Assigned(HolderEvent, frozen=True):
+    by: AssignedBy
+    hold: Cost
+    rule: str | None = None
+    why: Why | None = None
+    previous: str | None = None
+    waited: Duration | None = None
+    """With `target` and `bot`, only where it ends a wait."""
+    target: Duration | None = None
+    bot: bool = False
+
+    def changes(self) -> Changes:
+        return self.item, (self.agent,) if self.previous is None else (self.agent, self.previous), (self.queue,)
+
+    def tally(self, target_ms: int | None = None) -> Tally | None:
+        if self.waited is None or self.target is None:
+            return None
+        if self.bot:
+            return Tally(by_bots=1)
+        return Tally.of_answer(round(self.waited * 1000), round(self.target * 1000) if target_ms is None else target_ms)
+
+
+class Declined(HolderEvent, frozen=True):
+    reason: DeclineReason
+    count: int
+
+
+class Withdrawn(HolderEvent, frozen=True):
+    reason: WithdrawReason
+
+
+class Requeued(HolderEvent, frozen=True): ...
+
+
+class Wrapping(HolderEvent, frozen=True):
+    until: str
+
+
+class Parked(HolderEvent, frozen=True): ...
+
+
+class Closed(ItemEvent, frozen=True):
+    outcome: Ending
+    agent: str | None = None
+    waited: Duration | None = None
+
+    def changes(self) -> Changes:
+        return self.item, () if self.agent is None else (self.agent,), (self.queue,)
+
+    def tally(self, target_ms: int | None = None) -> Tally | None:
+        return Tally(abandoned=1) if self.waited is not None and self.outcome == "abandoned" else None
+
+
+class Transferred(ItemEvent, frozen=True):
+    from_queue: str
+    agent: str | None = None
+
+    def changes(self) -> Changes:
+        return self.item, () if self.agent is None else (self.agent,), (self.queue,)
+
+
+class Reopened(ItemEvent, frozen=True):
+    affinity: str | None = None
+
+
+class Exhausted(ItemEvent, frozen=True): ...
+
+
+class Revived(ItemEvent, frozen=True): ...
+
+
+class DeclinesReset(ItemEvent, frozen=True): ...
+
+
+class QueueEvent(EventRecord, frozen=True):
+    queue: str
+
+    def changes(self) -> Changes:
+        return None, (), (self.queue,)
+
+
+class Paused(QueueEvent, frozen=True): ...
+
+
+class Resumed(QueueEvent, frozen=True): ...
+
+
+class RulesSet(EventRecord, frozen=True):
+    version: int
+    timezone: str
+    dropped: list[str]
+    toml: str
+
+    def changes(self) -> Changes:
+        return None, (), tuple(self.dropped)
+
+
+class ClockSet(EventRecord, frozen=True):
+    was: str
+    tallies: dict[str, Tally]
+
+
+class Notice(EventRecord, frozen=True):
+    """An event that moves the clock and changes nothing else."""
+
+
+class Refused(Notice, frozen=True):
+    code: RefusalCode
+    message: str
+    forcible: bool = False
+
+
+class Explained(Notice, frozen=True):
+    """Each kind of answer is a subclass, in `explanations`."""
+
+
+class Ordered(Notice, frozen=True):
+    items: list[str]
+
+
+class Ticked(Notice, frozen=True): ...
+
+
+class ScorerFailed(Notice, frozen=True):
+    item: str
+    serial: int
+    queue: str
+    scorer: str
+    message: str
+
+
+def _records(base: type[EventRecord]) -> list[type[EventRecord]]:
+    return [record for child in base.__subclasses__() for record in _records(child) or [child]]
+
+
+RECORDS = {str(record.__struct_config__.tag): record for record in _records(EventRecord)}
+"""By kind."""
+NOTICES = frozenset(kind for kind, record in RECORDS.items() if issubclass(record, Notice))

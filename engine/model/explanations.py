@@ -1,0 +1,124 @@
+"""The three shapes of an `explained` event: about a waiting item, about any other open item, and about an agent."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+from .events import Duration, Explained
+from .state import ItemState, Presence, Why
+
+Reason = Literal["declined", "skills", "selectors", "presence", "capacity", "rule"]
+Outlook = Literal["ready", "no_members", "exhausted", "never", "busy", "later"]
+
+
+class _Part(Struct, frozen=True, omit_defaults=True): ...
+
+
+class FailedClause(_Part, frozen=True):
+    rule: str
+    clause: str
+    """With the values that it read."""
+
+
+class Details(_Part, frozen=True):
+    """Why one agent is no candidate for one item."""
+
+    label: str
+    """A few words by which agents can be counted: "full", "away", "declined 3 times"."""
+    never: bool
+    """Neither finishing work, changing presence nor waiting would help."""
+    clauses: list[FailedClause]
+
+
+class About(Details, frozen=True):
+    item: str
+    state: ItemState
+
+
+class Example(_Part, frozen=True):
+    item: str
+    reason: Reason
+    label: str
+    never: bool
+    clauses: list[FailedClause]
+
+
+class ItemsAhead(_Part, frozen=True):
+    bucket: str | None
+    items: int
+
+
+class PassedBucket(_Part, frozen=True):
+    bucket: str
+    when: str
+    after: Duration
+
+
+class Position(_Part, frozen=True):
+    position: int
+    of: int
+    bucket: str | None
+    ahead: list[ItemsAhead]
+    just_ahead: list[str]
+    ahead_elsewhere: dict[str, int]
+    affinity: str | None = None
+    passed_over: list[PassedBucket] | None = None
+    when: str | None = None
+    order_by: list[str] | None = None
+
+
+class HeldItem(_Part, frozen=True):
+    item: str
+    state: ItemState
+
+
+class Membership(_Part, frozen=True):
+    queue: str
+    paused: bool
+    waiting: int
+    candidate_for: int
+    tally: str
+    examples: list[Example]
+    turn: int
+    members: int
+
+
+class ItemExplained(Explained, frozen=True, tag="explained"):
+    item: str
+    serial: int
+    queue: str
+    state: ItemState
+    version: int
+
+
+class ActiveExplained(ItemExplained, frozen=True):
+    agent: str | None
+    since: str
+    why: Why | None
+
+
+class WaitingExplained(ItemExplained, frozen=True, kw_only=True):
+    candidates: list[str]
+    scores: dict[str, float | None] | None = None
+    scorer_failed: str | None = None
+    excluded: dict[str, Reason]
+    details: dict[str, Details]
+    tally_text: str = field(name="tally")
+    outlook: Outlook
+    waited: Duration
+    paused: bool
+    place: Position
+    in_block: bool | None = None
+
+
+class AgentExplained(Explained, frozen=True, tag="explained"):
+    agent: str
+    name: str
+    presence: Presence
+    presence_reason: str | None
+    reads_as: Presence
+    capacity: int
+    free_units: int
+    holds: list[HeldItem]
+    queues: list[Membership]
+    about: About | None = None

@@ -1,0 +1,149 @@
+"""The values that commands carry: times, skills, attributes, selectors and schedules."""
+
+import re
+import sys
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, tzinfo
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
+
+from . import limits
+from .fields import WHOLE, Id, Seconds, Strict, Zone, any_case, folded
+from .shifts import DAYS
+from .state import ItemState
+from .times import parse_time, to_ms
+from .values import fold, is_finite
+from .wording import quote, suggest
+
+T = TypeVar("T")
+
+_CONTAINERS = (dict, list)
+_END_MS = to_ms(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC))
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00")
+
+
+def read_time(value: Any, zone: tzinfo) -> int:
+    if isinstance(value, str):
+        try:
+            at_ms = parse_time(value[:100].strip().upper(), zone)
+        except (ValueError, OverflowError):
+            raise ValueError(f'must be a time such as "2026-03-02T09:00:00Z", not {quote(value)}') from None
+    elif type(value) in (int, float) and is_finite(at_ms := value * 1000):
+        at_ms = round(at_ms)
+    else:
+        raise ValueError(f"must be ISO 8601 text or seconds since 1970, not {quote(value)}")
+    if not 0 <= at_ms < _END_MS:
+        raise ValueError(f"must lie in the years 1970 to {limits.LAST_YEAR}, not {quote(value)}")
+    return at_ms
+
+
+def _by_folded_name(pairs: Iterable[tuple[Any, T]]) -> dict[str, T]:
+    table: dict[str, T] = {}
+    for name, value in pairs:
+        if not isinstance(name, str) or len(name) > limits.ID_CHARS or not (key := fold(name)):
+            raise ValueError(f"a name must be text of 1 to {limits.ID_CHARS} characters, not {quote(name)}")
+        # Interned, since fifty thousand items tend to repeat a handful of names.
+        if table.setdefault(sys.intern(key), value) != value:
+            raise ValueError(f"{quote(name)} is given twice: names ignore letter case and surrounding spaces")
+    return table
+
+
+def _data(value: Any, depth: int = 0) -> Any:
+    """A checked copy of any JSON value, with its names folded."""
+    if isinstance(value, _CONTAINERS):
+        if depth >= limits.ATTRIBUTE_DEPTH:
+            raise ValueError(f"is nested more than {limits.ATTRIBUTE_DEPTH} deep")
+        if isinstance(value, list):
+            return [_data(member, depth + 1) for member in value]
+        return _by_folded_name((name, _data(member, depth + 1)) for name, member in value.items())
+    if value is None or type(value) in (str, bool) or (type(value) in (int, float) and is_finite(value)):
+        return value
+    raise ValueError(f"holds {quote(value)}, which is not text, a finite number, true, false or null")
+
+
+def _skills(value: Any, info: ValidationInfo) -> dict[str, float]:
+    if isinstance(value, list):
+        return _by_folded_name((name, 1) for name in value)
+    if not isinstance(value, dict):
+        raise ValueError(f'must be a list of names, or levels such as {{"refunds": 3}}, not {quote(value)}')
+    assert info.context is not None
+    return _by_folded_name((name, _level(name, level, info.context.levels)) for name, level in value.items())
+
+
+def _level(skill: Any, level: Any, levels: dict[str, float]) -> float:
+    if isinstance(level, str) and fold(level) in levels:
+        return levels[fold(level)]
+    if isinstance(level, bool) or not isinstance(level, int | float) or not 0 < level <= limits.COUNT:
+        wanted = "a number above 0 or a name from the rulebook's levels"
+        raise ValueError(f"the level of {quote(skill)} must be {wanted}, not {quote(level)}{suggest(level, levels)}")
+    return level
+
+
+def _time(value: Any, info: ValidationInfo) -> int:
+    assert info.context is not None
+    return read_time(value, info.context.zone)
+
+
+def _clock(text: str) -> str:
+    if not _CLOCK.fullmatch(text):
+        raise ValueError(f'must be a time of day such as "09:30", not {quote(text)}')
+    return text.zfill(5)
+
+
+def _start(text: str) -> str:
+    if text == "24:00":
+        raise ValueError('a shift that starts at midnight starts at "00:00"')
+    return text
+
+
+def _date(text: str) -> str:
+    try:
+        return date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise ValueError(f'must be a date such as "2026-12-25", not {quote(text)}') from None
+
+
+Time = Annotated[int, PlainValidator(_time, json_schema_input_type=str | float)]
+Skills = Annotated[dict[str, float], PlainValidator(_skills, json_schema_input_type=list[str] | dict[str, float | str])]
+Attributes = Annotated[dict[Any, Any], AfterValidator(_data)]
+TimeOfDay = Annotated[str, AfterValidator(_clock)]
+Weekday = Annotated[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(folded), any_case(DAYS)]
+Number = Annotated[int, Field(ge=0, lt=2**63), WHOLE]
+
+
+class Selector(Strict):
+    """A test of one of an agent's attributes."""
+
+    key: Annotated[Id, AfterValidator(fold)]
+    op: Literal["==", "!=", "<", "<=", ">", ">="]
+    value: Annotated[Any, AfterValidator(_data)]
+    expires: Seconds | None = None
+    """It is live until this many seconds after the item entered its queue."""
+
+
+class Shift(Strict):
+    days: list[Weekday]
+    """The days on which it starts."""
+    start: Annotated[TimeOfDay, AfterValidator(_start)] = Field(alias="from")
+    end: TimeOfDay = Field(alias="to")
+    """On the next day, if it is not after `from`."""
+
+
+class Schedule(Strict):
+    shifts: list[Shift]
+    timezone: Zone | None = None
+    """By default the rulebook's."""
+    off: list[Annotated[str, AfterValidator(_date)]] = Field(default_factory=list)
+    """Dates on which no shift starts."""
+
+
+class Expect(Strict):
+    """What the sender saw of the item. If any of it has changed, the command is a conflict."""
+
+    serial: Number | None = None
+    state: ItemState | None = None
+    agent: Id | None = None
+    """Null: nobody held it."""
+    queue: Id | None = None
+    version: Number | None = None

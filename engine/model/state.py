@@ -1,0 +1,281 @@
+"""What a floor is at one instant. Only `apply` changes it.
+
+Agents, items and queues are frozen: a change replaces the record. So a copy of the state costs three
+dictionaries, and a view that a widget holds never shifts beneath it. Their dictionaries are never edited either.
+"""
+
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from .tally import Tally
+from .times import Day, local_day
+
+Presence = Literal["available", "busy", "dnd", "away", "offline"]
+Channel = Literal["voice", "messaging", "record"]
+HoldState = Literal["offered", "assigned", "wrapping"]
+ItemState = Literal["waiting", HoldState, "parked"]
+
+PRESENCES: tuple[Presence, ...] = ("available", "busy", "dnd", "away", "offline")
+AT_WORK: tuple[Presence, ...] = ("available", "busy")
+
+
+class Selector(Struct, frozen=True, gc=False, omit_defaults=True):
+    key: str
+    op: str
+    value: Any
+    expires: int | float | None = None
+    """Seconds after the item entered its queue."""
+
+
+class Shift(Struct, frozen=True, gc=False):
+    days: tuple[str, ...]
+    start: str = field(name="from")
+    end: str = field(name="to")
+
+
+class Schedule(Struct, frozen=True, gc=False, omit_defaults=True):
+    shifts: tuple[Shift, ...]
+    timezone: str | None = None
+    off: tuple[str, ...] = ()
+
+
+class Cost(Struct, frozen=True, gc=False):
+    """What an item took from its holder. It keeps these whatever becomes of the rulebook."""
+
+    units: int
+    profiles: tuple[str, ...]
+    channel: Channel
+
+
+class Why(Struct, frozen=True, gc=False, omit_defaults=True):
+    """Why the engine chose an agent. It is small, whatever the floor's size."""
+
+    rule: str
+    candidates: int
+    runners_up: list[str]
+    ahead_on: Literal["declines", "transfer", "affinity", "rule", "score", "key", "turn"] | None = None
+    """The first thing on which it beat the first runner-up."""
+    key: str | None = None
+    values: list[Any] | None = None
+    """Its own, and then the runner-up's."""
+
+
+class Hold(Struct, frozen=True, gc=False, omit_defaults=True):
+    """One agent's offer, assignment or wrap-up of one item."""
+
+    item: str
+    agent: str
+    state: HoldState
+    cost: Cost
+    due_ms: int | None = None
+    """When the offer times out or the wrap-up ends."""
+    offer: int | None = None
+    why: Why | None = None
+    """Of an offer. Accepting it passes this on to the item."""
+
+
+class Declines(Struct, frozen=True, gc=False):
+    """One agent's declines of one item."""
+
+    rejected: int = 0
+    timeout: int = 0
+
+    @property
+    def count(self) -> int:
+        return self.rejected + self.timeout
+
+
+class Item(Struct, frozen=True, gc=False, kw_only=True):
+    id: str
+    serial: int
+    """Its number on this floor, from 1. It tells apart the items that have used one id."""
+    version: int = 1
+    """Goes up with every change."""
+    queue: str
+    state: ItemState = "waiting"
+    since_ms: int
+    """When it entered this state."""
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    labels: dict[str, Any]
+    selectors: tuple[Selector, ...] = ()
+    units: int | None = None
+    """None: the workstream's."""
+    affinity: str | None = None
+    queued_ms: int
+    entered_ms: int
+    arrival: int
+    """Breaks ties in `queued_ms`: the order in which items were added or reopened."""
+    wait_from_ms: int
+    """When the wait that the measures count began. A transfer restarts it only after an assignment."""
+    answered: bool = False
+    """That wait has ended."""
+    agent: str | None = None
+    """Its holder, or whoever parked it."""
+    holds: tuple[Hold, ...] = ()
+    declines: dict[str, Declines]
+    transferred_from: str | None = None
+    lapsed: tuple[str, ...] = ()
+    """Agents whose offer of it fell overdue while nothing was running."""
+    exhausted_ms: int | None = None
+    why: Why | None = None
+    """Why the engine chose its assignee, if the engine did."""
+
+    def hold_of(self, agent: str | None) -> Hold | None:
+        for hold in self.holds:
+            if hold.agent == agent:
+                return hold
+        return None
+
+
+class Load(Struct, frozen=True, gc=False):
+    """What an agent holds. It follows from the items, and is not stored."""
+
+    items: tuple[str, ...] = ()
+    """Their ids, in no fixed order."""
+    units: int = 0
+    calls: int = 0
+    slots: tuple[str, ...] = ()
+    """A profile's name for each slot in use."""
+    offered_slots: tuple[str, ...] = ()
+    """The same, for open offers alone."""
+
+    def plus(self, hold: Hold) -> "Load":
+        cost = hold.cost
+        return Load(
+            (*self.items, hold.item),
+            self.units + cost.units,
+            self.calls + (cost.channel == "voice"),
+            self.slots + cost.profiles,
+            self.offered_slots + cost.profiles if hold.state == "offered" else self.offered_slots,
+        )
+
+    def minus(self, hold: Hold) -> "Load":
+        cost = hold.cost
+        return Load(
+            _without(self.items, (hold.item,)),
+            self.units - cost.units,
+            self.calls - (cost.channel == "voice"),
+            _without(self.slots, cost.profiles),
+            _without(self.offered_slots, cost.profiles) if hold.state == "offered" else self.offered_slots,
+        )
+
+
+def _without(names: tuple[str, ...], gone: tuple[str, ...]) -> tuple[str, ...]:
+    if names == gone:
+        return ()
+    for name in gone:
+        place = names.index(name)
+        names = names[:place] + names[place + 1 :]
+    return names
+
+
+class Agent(Struct, frozen=True, gc=False, kw_only=True):
+    id: str
+    joined: int
+    """Orders agents as they were added."""
+    name: str
+    turns: dict[str, int]
+    """Its queues, each with a stamp: the member with the smallest is next in that queue's rotation."""
+    capacity: int
+    profiles: dict[str, int]
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    bot: bool
+    schedule: Schedule | None
+    presence: Presence
+    """As chosen. Rules may read another: see `capacity.presence`."""
+    reason: str | None = None
+    presence_since_ms: int
+    available_since_ms: int
+    last_released_ms: int
+    missed: int = 0
+    """Timeouts in a row."""
+    taken: dict[str, tuple[tuple[int, int], ...]]
+    """By profile, recent assignments as (start of a quarter hour in ms, count). Midnight falls on a quarter hour in
+    every zone, so daily counts stay right when the zone changes or a profile turns daily."""
+    day: str = ""
+    """The local date that the next two figures are for."""
+    day_assigned: int = 0
+    day_declined: int = 0
+    load: Load = Load()
+
+
+class Queue(Struct, frozen=True, gc=False):
+    """What a queue has besides its rules. A queue with nothing to remember may have no record."""
+
+    name: str
+    paused: bool = False
+    day: str = ""
+    """The local date that `tally` is for."""
+    tally: Tally = Tally()
+
+
+class Header(Struct, kw_only=True):
+    """The floor's own figures."""
+
+    clock_ms: int = 0
+    rules_toml: str
+    rules_version: int = 1
+    timezone: str
+    last_serial: int = 0
+    last_offer: int = 0
+    last_stamp: int = 0
+    """One counter behind `Item.arrival`, `Agent.joined` and `Agent.turns`."""
+
+
+class State:
+    """A header, with the agents, open items and queues by name."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.agents: dict[str, Agent] = {}
+        self.items: dict[str, Item] = {}
+        self.queues: dict[str, Queue] = {}
+        self._day = ("", Day("", 0, 0))
+
+    @classmethod
+    def restore(cls, header: Header, agents: Iterable[Agent], items: Iterable[Item], queues: Iterable[Queue]) -> Self:
+        """Build a state from stored records, in any order, working out each agent's load."""
+        state = cls(header)
+        state.agents = {agent.id: replace(agent, load=Load()) for agent in sorted(agents, key=lambda a: a.joined)}
+        state.items = {item.id: item for item in sorted(items, key=lambda i: i.serial)}
+        state.queues = {queue.name: queue for queue in queues}
+        for item in state.items.values():
+            for hold in item.holds:
+                holder = state.agents[hold.agent]
+                state.agents[holder.id] = replace(holder, load=holder.load.plus(hold))
+        return state
+
+    def copy(self) -> "State":
+        state = State(replace(self.header))
+        state.agents, state.items, state.queues = self.agents.copy(), self.items.copy(), self.queues.copy()
+        return state
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and self._records() == other._records()
+
+    def _records(self) -> tuple[object, ...]:
+        agents = {name: replace(agent, load=Load()) for name, agent in self.agents.items()}
+        return self.header, agents, self.items, self.queues
+
+    def day(self, at_ms: int) -> Day:
+        """The floor's local day at that time."""
+        zone, day = self._day
+        if zone != self.header.timezone or not day.start_ms <= at_ms < day.end_ms:
+            day = local_day(at_ms, ZoneInfo(self.header.timezone))
+            self._day = (self.header.timezone, day)
+        return day
+
+    def holds_of(self, agent: Agent) -> list[Hold]:
+        """Those of the oldest item first."""
+        items = sorted((self.items[name] for name in agent.load.items), key=lambda item: item.serial)
+        return [hold for item in items for hold in item.holds if hold.agent == agent.id]
+
+    def is_paused(self, queue: str) -> bool:
+        record = self.queues.get(queue)
+        return record is not None and record.paused

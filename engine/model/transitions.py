@@ -1,0 +1,67 @@
+"""The one table of how an item moves between states. Deciding, applying, verifying and measuring all read it."""
+
+from typing import Literal, NamedTuple, get_args
+
+from . import events
+from .events import ItemEvent
+from .state import ItemState
+
+OPEN: tuple[ItemState, ...] = get_args(ItemState)
+_MOVABLE: tuple[ItemState, ...] = ("waiting", "offered", "assigned")
+
+
+class Transition(NamedTuple):
+    command: str | None
+    """None: it comes of a cycle, a timer, or a command about an agent."""
+    before: tuple[ItemState, ...]
+    event: type[ItemEvent]
+    after: ItemState | Literal["closed"] | None
+    """None: the state stays."""
+
+
+TRANSITIONS = (
+    Transition("add_item", (), events.ItemAdded, "waiting"),
+    Transition(None, ("waiting",), events.Offered, "offered"),
+    Transition("accept", ("offered",), events.Assigned, "assigned"),
+    Transition("assign", _MOVABLE, events.Assigned, "assigned"),
+    Transition("pick", ("waiting",), events.Assigned, "assigned"),
+    Transition("reject", ("offered",), events.Declined, "waiting"),
+    Transition(None, ("offered",), events.Withdrawn, "waiting"),
+    Transition(None, ("assigned",), events.Requeued, "waiting"),
+    Transition("transfer", _MOVABLE, events.Transferred, "waiting"),
+    Transition("park", ("assigned",), events.Parked, "parked"),
+    Transition("reopen", ("parked",), events.Reopened, "waiting"),
+    Transition("complete", ("assigned",), events.Wrapping, "wrapping"),
+    Transition("complete", ("assigned", "parked"), events.Closed, "closed"),
+    Transition("end_wrap_up", ("wrapping",), events.Closed, "closed"),
+    Transition("cancel", OPEN, events.Closed, "closed"),
+    Transition("update_item", OPEN, events.ItemUpdated, None),
+    Transition("reset_declines", OPEN, events.DeclinesReset, None),
+    Transition(None, ("waiting",), events.Exhausted, None),
+    Transition(None, ("waiting",), events.Revived, None),
+)
+
+
+def _states(key: object) -> tuple[ItemState, ...]:
+    return tuple(state for state in OPEN if any(state in row.before for row in TRANSITIONS if key in row))
+
+
+ALLOWED_IN = {row.command: _states(row.command) for row in TRANSITIONS if row.command}
+"""The states in which an item may be given each command."""
+STATES_BEFORE = {row.event: _states(row.event) for row in TRANSITIONS}
+STATE_AFTER = {row.event: row.after for row in TRANSITIONS}
+
+
+def leading_to(*states: str) -> list[type[ItemEvent]]:
+    return [event for event, after in STATE_AFTER.items() if after in states]
+
+
+def begins_wait(event: ItemEvent, *, answered: bool) -> bool:
+    """Whether the item enters anew, for the measures. `answered`: its last wait had ended before the event."""
+    if isinstance(event, events.Transferred):
+        return answered
+    return isinstance(event, events.ItemAdded | events.Reopened)
+
+
+def ends_wait(event: ItemEvent) -> bool:
+    return isinstance(event, events.Assigned | events.Closed) and event.waited is not None

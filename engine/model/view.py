@@ -1,0 +1,76 @@
+"""A still picture of a floor, for whoever shows it. Later commands do not change a view."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .rulebook import QueueRules, Rulebook
+from .state import Agent, Hold, Item
+from .tally import Tally
+from .times import local_day
+
+Place = tuple[Any, ...]
+"""A waiting item's sort key. Places compare across queues, and the last member is the item's id."""
+
+
+class Bucket(NamedTuple):
+    """A run of a queue's line. `name` is empty where a queue has no prioritize rules and no affinity items."""
+
+    name: str
+    start: int
+    size: int
+
+
+class Unservable(NamedTuple):
+    """Waiting items that ask the same thing, which no member could give however free it were."""
+
+    first: str
+    size: int
+
+
+@dataclass(frozen=True, slots=True)
+class QueueView:
+    rules: QueueRules
+    paused: bool
+    members: Sequence[str]
+    line: Sequence[Place]
+    """The waiting items, in the order in which they will be served."""
+    buckets: Sequence[Bucket]
+    """Those that have items."""
+    longest_since_ms: int | None
+    """The earliest `wait_from_ms` in the line."""
+    unservable: Sequence[Unservable]
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    clock_ms: int
+    """The time of the last event. A live floor's present is later."""
+    rules: Rulebook
+    rules_version: int
+    queues: Mapping[str, QueueView]
+    """In the order in which they are served."""
+    agents: Mapping[str, Agent]
+    """In the order in which they were added."""
+    items: Mapping[str, Item]
+    """Every open item."""
+    active: Mapping[str, Item]
+    """The open items that are not waiting: offered, assigned, wrapping or parked."""
+    exhausted: Mapping[str, Item]
+    tallies: Mapping[str, tuple[str, Tally]]
+    """By queue, the last local date on which a wait ended there, and that date's tally."""
+
+    def offers(self) -> list[Hold]:
+        """The open ones, oldest first."""
+        offers = (hold for item in self.active.values() if item.state == "offered" for hold in item.holds)
+        return sorted(offers, key=lambda hold: hold.offer or 0)
+
+    def date(self, now_ms: int) -> str:
+        """The local date, to compare with `Agent.day`."""
+        return local_day(now_ms, self.rules.zone).date
+
+    def today(self, now_ms: int, queues: Sequence[str] | None = None) -> Tally:
+        """The waits that have ended since midnight, in those queues or in all."""
+        date = self.date(now_ms)
+        chosen = (entry for name, entry in self.tallies.items() if queues is None or name in queues)
+        return sum((tally for day, tally in chosen if day == date), Tally())

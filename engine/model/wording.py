@@ -1,0 +1,42 @@
+"""Small parts of messages for people."""
+
+import json
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+
+def clip(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def quote(value: Any, most: int = 60) -> str:
+    """A value as it would be written in a command, cut short, with control characters spelled out."""
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=str)
+    except (ValueError, TypeError, RecursionError):
+        text = "…"
+    return spell_out(clip(text, most))
+
+
+def spell_out(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: ` (did you mean "x"?)`, or nothing."""
+    by_case = {name.casefold(): name for name in known}
+    close = get_close_matches(str(word)[:100].strip().casefold(), by_case, n=1)
+    return f" (did you mean {quote(by_case[close[0]])}?)" if close else ""
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float | None, places: int = 0) -> str:
+    return "-" if share is None else f"{share:.{places}%}"
+
+
+def skill_list(levels: Mapping[str, float]) -> str:
+    return ", ".join(name if level == 1 else f"{name} {level:g}" for name, level in levels.items())

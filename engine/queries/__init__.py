@@ -1,0 +1,67 @@
+"""The one door through which other layers read a floor. Nothing here changes a machine."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..decide.clock import OVERDUE_MS
+from ..explain import explanation
+from ..machine import Machine
+from ..model import Item, View, events
+from ..rules.language.capacity import presence
+from .fit import Fit, rank_by_fit
+from .free_agents import FreeAgents
+from .preview import Preview, preview
+
+
+@contextmanager
+def as_of(machine: Machine, now_ms: int) -> Iterator[Machine]:
+    """The machine as it reads at a later time, with no timer fired. Its own clock stands still between events."""
+    index, was_ms = machine.index, machine.now_ms
+    if now_ms <= was_ms:
+        yield machine
+    elif now_ms < min(index.next_wake_ms() or now_ms + 1, index.present.day.end_ms):
+        # No rule's answer changes in between, so the indexes hold and need not be built again.
+        index.present.move(now_ms)
+        try:
+            yield machine
+        finally:
+            index.present.move(was_ms)
+    else:
+        state = machine.state.copy()
+        state.header.clock_ms = now_ms
+        yield Machine.restore(state, machine.scorers)
+
+
+def view(machine: Machine, now_ms: int = 0) -> View:
+    """By default, as of its last event."""
+    with as_of(machine, now_ms) as floor:
+        state, index = floor.state, floor.index
+        return View(
+            clock_ms=floor.now_ms,
+            rules=floor.rules,
+            rules_version=state.header.rules_version,
+            queues={name: queue.view(state.is_paused(name)) for name, queue in index.queues.items()},
+            agents=state.agents.copy(),
+            items=state.items.copy(),
+            active=index.active.copy(),
+            exhausted=index.exhausted.copy(),
+            tallies={name: (queue.day, queue.tally) for name, queue in state.queues.items()},
+        )
+
+
+def explain(machine: Machine, now_ms: int, item: str | None = None, agent: str | None = None) -> events.Explained:
+    """What the `explain` command would answer. Raises Refusal."""
+    with as_of(machine, now_ms) as floor:
+        return explanation(floor, item, agent)
+
+
+def fits(machine: Machine, now_ms: int, item: Item) -> dict[str, Fit]:
+    """How each agent fits an item that is to be given out by hand, the best first."""
+    with as_of(machine, now_ms) as floor:
+        return rank_by_fit(floor, item)
+
+
+def has_overdue_offers(machine: Machine, now_ms: int) -> bool:
+    return any(timer.kind == "offer_timeout" for timer in machine.index.timers.due(now_ms - OVERDUE_MS - 1))

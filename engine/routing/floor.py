@@ -1,0 +1,90 @@
+"""What deciding code works on. It reads the state and the indexes, and can change them only by emitting an event."""
+
+from collections.abc import Mapping
+
+from ..apply import apply
+from ..model import Agent, EventRecord, Item, QueueRules, Refusal, State, events, quote, suggest
+from ..rules import read_rules
+from ..rules.language.facts import Facts
+from .index import Index
+from .scoring import Scorer
+
+_EDITS = frozenset({events.AgentAdded, events.AgentUpdated, events.AgentRemoved})
+REBUILDS = (events.RulesSet, events.ClockSet)
+"""Events after which the indexes are built afresh, which is slow on a large floor."""
+
+
+class IndexedFloor:
+    def __init__(self, state: State, scorers: Mapping[str, Scorer]) -> None:
+        self.state, self.scorers = state, scorers
+        self.explains = True
+        self._events: list[EventRecord] = []
+        self._load_rules()
+
+    @property
+    def now_ms(self) -> int:
+        return self.index.present.now_ms
+
+    @property
+    def at(self) -> str:
+        """The present, as events give it."""
+        return self.index.present.text
+
+    def about(self, item: Item) -> tuple[str, str, int, str]:
+        """The fields with which every event about an item begins."""
+        return self.index.present.text, item.id, item.serial, item.queue
+
+    def emit(self, event: EventRecord) -> None:
+        self._events.append(event)
+        self._absorb(event)
+
+    def take_events(self) -> list[EventRecord]:
+        taken, self._events = self._events, []
+        return taken
+
+    def apply(self, event: EventRecord) -> None:
+        """Take in an event that was decided elsewhere."""
+        self.index.move(event.at_ms)
+        self._absorb(event)
+
+    def item(self, name: str) -> Item:
+        if name not in self.state.items:
+            raise Refusal("unknown", f"there is no open item {quote(name)}")
+        return self.state.items[name]
+
+    def agent(self, name: str) -> Agent:
+        if name not in self.state.agents:
+            raise Refusal("unknown", f"there is no agent {quote(name)}")
+        return self.state.agents[name]
+
+    def queue(self, name: str) -> QueueRules:
+        if name not in self.rules.queues:
+            raise Refusal("unknown", f"there is no queue {quote(name)}{suggest(name, self.rules.queues)}")
+        return self.rules.queues[name]
+
+    def facts(self, item: Item, agent: Agent | None = None) -> Facts:
+        facts = self.index.queues[item.queue].facts.fresh().of(item)
+        if agent is not None:
+            facts.agent = agent
+        return facts
+
+    def _load_rules(self) -> None:
+        self.rules = read_rules(self.state.header.rules_toml)
+        self.index = Index(self.state, self.rules)
+
+    def _absorb(self, event: EventRecord) -> None:
+        state, index = self.state, self.index
+        item, agents, _ = event.changes()
+        old_item = state.items.get(item) if item else None
+        apply(state, event, index.present.now_ms)
+        if item:
+            index.item_changed(old_item, state.items.get(item))
+        for agent in agents:
+            if type(event) in _EDITS:
+                index.agent_edited(agent, state.agents.get(agent))
+            else:
+                index.agent_changed(state.agents[agent])
+        if type(event) is events.Resumed:
+            index.mark_changed(index.queues[event.queue])
+        elif type(event) in REBUILDS:
+            self._load_rules()

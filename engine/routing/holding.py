@@ -1,0 +1,65 @@
+"""The ways in which an agent comes to hold an item and lets it go, which commands, cycles and timers share."""
+
+from ..model import Agent, Cost, Hold, Item, Presence, Why, events, format_time, to_seconds
+from .floor import IndexedFloor
+
+
+def offer(floor: IndexedFloor, item: Item, agent: Agent, why: Why) -> None:
+    number = floor.state.header.last_offer + 1
+    expires_at = format_time(floor.now_ms + floor.rules.queues[item.queue].workstream.offer_timeout_ms)
+    floor.emit(events.Offered(*floor.about(item), agent.id, why.rule, number, expires_at, _cost(floor, item), why))
+
+
+def assign(
+    floor: IndexedFloor,
+    item: Item,
+    agent: Agent,
+    by: events.AssignedBy,
+    why: Why | None = None,
+    cost: Cost | None = None,
+) -> None:
+    """`cost` is that of the offer which it accepts."""
+    previous = item.agent if item.state == "assigned" else None
+    waited = _waited(floor, item)
+    target = None if waited is None else to_seconds(floor.rules.queues[item.queue].target_ms)
+    rule, is_bot, cost = why.rule if why else None, agent.bot and waited is not None, cost or _cost(floor, item)
+    floor.emit(events.Assigned(*floor.about(item), agent.id, by, cost, rule, why, previous, waited, target, is_bot))
+
+
+def decline(floor: IndexedFloor, hold: Hold, reason: events.DeclineReason) -> None:
+    item = floor.state.items[hold.item]
+    before = item.declines.get(hold.agent)
+    floor.emit(events.Declined(*floor.about(item), hold.agent, reason, 1 + (before.count if before else 0)))
+
+
+def withdraw(floor: IndexedFloor, hold: Hold, reason: events.WithdrawReason) -> None:
+    """Work that has been accepted stays."""
+    if hold.state == "offered":
+        floor.emit(events.Withdrawn(*floor.about(floor.state.items[hold.item]), hold.agent, reason))
+
+
+def withdraw_all(floor: IndexedFloor, item: Item, reason: events.WithdrawReason) -> Item:
+    """Returns the item as it then is."""
+    for hold in item.holds:
+        withdraw(floor, hold, reason)
+    return floor.state.items[item.id]
+
+
+def close(floor: IndexedFloor, item: Item, outcome: events.Ending) -> None:
+    floor.emit(events.Closed(*floor.about(item), outcome, item.agent if item.holds else None, _waited(floor, item)))
+
+
+def change_presence(floor: IndexedFloor, agent: Agent, presence: Presence, reason: str | None) -> None:
+    floor.emit(events.PresenceSet(floor.at, agent.id, presence, reason or None))
+    for hold in floor.state.holds_of(agent):
+        if presence not in floor.rules.queues[floor.state.items[hold.item].queue].workstream.presences:
+            withdraw(floor, hold, "presence")
+
+
+def _waited(floor: IndexedFloor, item: Item) -> events.Duration | None:
+    return None if item.answered else to_seconds(floor.now_ms - item.wait_from_ms)
+
+
+def _cost(floor: IndexedFloor, item: Item) -> Cost:
+    workstream = floor.rules.queues[item.queue].workstream
+    return Cost(workstream.units if item.units is None else item.units, workstream.profiles, workstream.channel)

@@ -1,0 +1,171 @@
+"""The whole floor's index. It is told of each changed record and of the clock, and passes the news to the queues."""
+
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+
+from ...model import Agent, Item, Place, QueueRules, Rulebook, State, Timer, earliest, shifts, timers_of
+from ...rules.language.facts import Present
+from ...rules.language.matching import expiry_ms
+from .queue import QueueIndex
+from .seating import Seating, seats
+from .wake_times import WakeTimes
+
+_RANK = attrgetter("rules.rank")
+
+
+class Index:
+    def __init__(self, state: State, rules: Rulebook) -> None:
+        self._state, self._rules = state, rules
+        self.present = Present(rules, state.header.clock_ms)
+        self.seating = Seating(rules.zone)
+        self.queues = {
+            name: QueueIndex(queue, rules, self.present, self.seating, state.items)
+            for name, queue in rules.queues.items()
+        }
+        self.active: dict[str, Item] = {}
+        self.exhausted: dict[str, Item] = {}
+        self.timers: WakeTimes[Timer] = WakeTimes()
+        self.settled = False
+        """Nothing has changed since the last cycle."""
+        self._item_wakes: WakeTimes[str] = WakeTimes()
+        self._shift_wakes: WakeTimes[int] = WakeTimes()
+        self.to_match: set[QueueIndex] = set()
+        self.to_judge: set[QueueIndex] = set()
+        """The queues in which a change may have made a match, and those in which it may have exhausted an item."""
+        self._afters_ms = {name: _afters_ms(queue) for name, queue in rules.queues.items()}
+        self._asks_shifts = any("is_working" in _names(queue) for queue in rules.queues.values())
+        self._counts_daily = any(profile.daily for profile in rules.profiles.values())
+        for agent in state.agents.values():
+            self.agent_edited(agent.id, agent)
+        for item in state.items.values():
+            self.item_changed(None, item)
+
+    def next_wake_ms(self) -> int | None:
+        """When the clock alone next changes what a rule says."""
+        midnight_ms = self.present.day.end_ms if self._counts_daily else None
+        return earliest(self._item_wakes.first_ms, self._shift_wakes.first_ms, midnight_ms)
+
+    def move(self, now_ms: int) -> None:
+        if now_ms == self.present.now_ms:
+            return
+        if self.present.move(now_ms) and self._counts_daily:
+            for queue in self.queues.values():
+                for seat in seats(queue.groups.members):
+                    queue.member_changed(seat)
+                self.mark_changed(queue)
+        if self._item_wakes.first_ms is None and self._shift_wakes.first_ms is None:
+            return
+        for name in self._item_wakes.due(now_ms):
+            self.item_changed(self._state.items[name], self._state.items[name])
+        for seat in self._shift_wakes.due(now_ms):
+            self._set_shift_wake(seat)
+            self._member_changed(seat, self.seating.agents[seat].turns)
+
+    def mark_changed(self, queue: QueueIndex) -> None:
+        if queue.entries:
+            self.to_match.add(queue)
+            self.to_judge.add(queue)
+            self.settled = False
+
+    def item_changed(self, old: Item | None, new: Item | None) -> None:
+        if old is not None:
+            self.exhausted.pop(old.id, None)
+            if old.state == "waiting":
+                queue = self.queues[old.queue]
+                queue.remove(old)
+                if not queue.entries:
+                    self.to_match.discard(queue)
+                    self.to_judge.discard(queue)
+                if self._item_wakes.first_ms is not None:
+                    self._item_wakes.set(old.id, None)
+                self.settled = False  # Its leaving may let another into a classic block.
+            else:
+                del self.active[old.id]
+                for timer in timers_of(old):
+                    self.timers.set(timer, None)
+        if new is None:
+            return
+        if new.state != "waiting":
+            self.active[new.id] = new
+            for timer in timers_of(new):
+                self.timers.set(timer, timer.at_ms)
+            return
+        if new.exhausted_ms is not None:
+            self.exhausted[new.id] = new
+        self.queues[new.queue].add(new)
+        self.mark_changed(self.queues[new.queue])
+        if new.selectors or self._afters_ms[new.queue]:
+            self._item_wakes.set(new.id, self._item_wake_ms(new))
+
+    def agent_changed(self, agent: Agent) -> None:
+        """For a change that leaves its queues, its schedule and its facets alone."""
+        seat = self.seating.seat_of[agent.id]
+        old, self.seating.agents[seat] = self.seating.agents[seat], agent
+        if _as_rules_see(old) != _as_rules_see(agent):
+            self._member_changed(seat, agent.turns)
+
+    def agent_edited(self, name: str, new: Agent | None) -> None:
+        """For any change, its coming and going included."""
+        old = self.seating.agents.get(self.seating.seat_of.get(name, -1))
+        seat = self.seating.edit(old, new)
+        queues = {queue for agent in (old, new) if agent for queue in agent.turns}
+        for queue in queues:
+            self.queues[queue].seat_edited(seat)
+        self._set_shift_wake(seat)
+        self._member_changed(seat, queues)
+
+    def _member_changed(self, seat: int, queues: Iterable[str]) -> None:
+        for name in queues:
+            queue = self.queues[name]
+            queue.member_changed(seat)
+            self.mark_changed(queue)
+
+    def first_match(self, *, records_only: bool) -> Item | None:
+        """The first waiting item, outside the paused queues, that has a candidate."""
+        best: Place | None = None
+        for queue in sorted(self.to_match, key=_RANK) if len(self.to_match) > 1 else [*self.to_match]:
+            if best is not None and best[0] < queue.rules.rank:
+                break
+            if records_only and queue.rules.workstream.channel != "record":
+                continue
+            place = None if self._state.is_paused(queue.rules.name) else queue.first()
+            if place is None:
+                self.to_match.remove(queue)
+            elif self._rules.classic:
+                place = queue.first_in_block()
+            if place is not None and (best is None or place < best):
+                best = place
+        return None if best is None else self._state.items[best[-1]]
+
+    def verdicts(self) -> list[tuple[Item, bool]]:
+        """The waiting items whose exhaustion has turned true or false, oldest first."""
+        found: list[tuple[Item, bool]] = []
+        while self.to_judge:
+            found += self.to_judge.pop().verdicts()
+        return sorted(found, key=lambda verdict: verdict[0].serial) if found else found
+
+    def _item_wake_ms(self, item: Item) -> int | None:
+        times_ms = [item.entered_ms + after_ms for after_ms in self._afters_ms[item.queue]]
+        times_ms += (expiry_ms(item, selector) or 0 for selector in item.selectors)
+        return min((at_ms for at_ms in times_ms if at_ms > self.present.now_ms), default=None)
+
+    def _set_shift_wake(self, seat: int) -> None:
+        agent = self.seating.agents.get(seat)
+        schedule = agent.schedule if agent and self._asks_shifts else None
+        edge_ms = shifts.next_edge_ms(schedule, self.present.now_ms, self._rules.zone) if schedule else None
+        self._shift_wakes.set(seat, edge_ms)
+
+
+def _as_rules_see(agent: Agent) -> tuple[object, ...]:
+    """All that the live names read, apart from what only an edit changes. Many accepts change none of it."""
+    return agent.load, agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
+
+
+def _afters_ms(queue: QueueRules) -> set[int]:
+    return {rule.after_ms for rule in (*queue.prioritize, *queue.assign) if rule.after_ms}
+
+
+def _names(queue: QueueRules) -> Iterator[str]:
+    for rule in queue.assign:
+        for tree in (rule.when, *(key.expression for key in rule.order_by)):
+            yield from tree.names()

@@ -1,0 +1,166 @@
+"""Waiting items that ask the same thing form a group, so that a thousand of them cost what one does."""
+
+from bisect import bisect_left, insort
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from ...model import Item, Place
+from ...rules.language.facts import Facts
+from ..order import applies
+from ..rank import barred
+from . import tuning
+from .live import RuleIndex
+from .plan import RulePlan
+from .reads import probes
+from .seating import Seating
+
+_NOBODY: frozenset[str] = frozenset()
+
+
+@dataclass(slots=True)
+class Eligible:
+    """An assign rule that applies to a group, and who could ever take its items under that rule."""
+
+    rule_index: RuleIndex
+    fit: int
+    """The members, not barred, for whom its fixed clauses hold."""
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    key: tuple[object, ...]
+    barred: frozenset[str] | None
+    eligible: list[Eligible]
+    fit: int = 0
+    """The members who fit any rule. With none, the group is unservable."""
+    places: list[Place] = field(default_factory=list)
+    """In order."""
+    exhausted: bool | None = None
+    """None: not yet judged."""
+
+
+class Groups:
+    """One queue's groups, with its members and an index for each assign rule."""
+
+    def __init__(self, plans: list[RulePlan], facts: Facts, seating: Seating, items: Mapping[str, Item]) -> None:
+        self.plans, self._facts, self._seating, self._items = plans, facts, seating, items
+        self._probes = probes((plan.rule.when for plan in plans), facts.rules.zone)
+        self._probes += [partial(applies, plan.rule) for plan in plans if plan.rule.after_ms]
+        self.members = 0
+        self.rule_indexes: dict[tuple[int, int], RuleIndex] = {}
+        self._indexes_allowed = tuning.IDLE_RULE_INDEXES
+        self._filled: dict[tuple[object, ...], Group] = {}
+        self._idle: dict[tuple[object, ...], Group] = {}
+        self.heads: list[tuple[Place, Group]] = []
+        """The servable groups, by their first item."""
+        self.unservable: set[Group] = set()
+        self.with_barred: set[Group] = set()
+        """The groups from which some agent is barred by its declines: only these can be exhausted."""
+
+    def add(self, facts: Facts, place: Place) -> Group:
+        """Add the item in hand."""
+        left_out = barred(facts.item, facts.rules) if facts.item.declines else _NOBODY
+        key = (facts.units, left_out, *[probe(facts) for probe in self._probes])
+        group = self._filled.get(key)
+        if group is None:
+            idle = self._idle.pop(key, None)
+            group = self._filled[key] = idle or self._new(key, left_out, facts)
+            group.places.append(place)
+            self._list(group)
+            if left_out != _NOBODY:
+                self.with_barred.add(group)
+            return group
+        head = group.places[0]
+        insort(group.places, place)
+        if place < head:
+            self._new_head(group, head)
+        return group
+
+    def remove(self, group: Group, place: Place) -> None:
+        head = group.places[0]
+        if len(group.places) > 1:
+            del group.places[bisect_left(group.places, place)]
+            if place is head:
+                self._new_head(group, head)
+            return
+        self._unlist(group)
+        group.places.clear()
+        group.exhausted = None
+        self.with_barred.discard(group)
+        del self._filled[group.key]
+        if len(self._idle) >= tuning.IDLE_GROUPS:
+            self._idle.clear()
+        self._idle[group.key] = group
+
+    def seat_edited(self, seat: int) -> None:
+        """The agent in this seat has joined, has left or has other facets."""
+        bit, agent = 1 << seat, self._seating.agents.get(seat)
+        if agent is not None and self._facts.queue.name not in agent.turns:
+            agent = None
+        self.members = self.members | bit if agent else self.members & ~bit
+        self._idle.clear()
+        for plan in self.plans:
+            plan.forget_tiers()
+        for group in self._filled.values():
+            facts = self.facts_of(group)
+            group.fit = 0
+            for eligible in group.eligible:
+                eligible.fit &= ~bit
+                if agent and agent.id not in (group.barred or ()):
+                    facts.agent = agent
+                    eligible.fit |= bit if eligible.rule_index.plan.fits(facts) else 0
+                group.fit |= eligible.fit
+            if bool(group.fit) == (group in self.unservable):
+                self._unlist(group)
+                self._list(group)
+
+    def facts_of(self, group: Group) -> Facts:
+        """Any of a group's items answers for them all."""
+        return self._facts.of(self._items[group.places[0][-1]])
+
+    def _list(self, group: Group) -> None:
+        if group.fit:
+            insort(self.heads, (group.places[0], group))
+        else:
+            self.unservable.add(group)
+
+    def _unlist(self, group: Group) -> None:
+        if group in self.unservable:
+            self.unservable.remove(group)
+        else:
+            del self.heads[bisect_left(self.heads, (group.places[0],))]
+
+    def _new_head(self, group: Group, old: Place) -> None:
+        if group not in self.unservable:
+            del self.heads[bisect_left(self.heads, (old,))]
+            insort(self.heads, (group.places[0], group))
+
+    def _new(self, key: tuple[object, ...], left_out: frozenset[str] | None, facts: Facts) -> Group:
+        if left_out is None:
+            return Group(key, None, [])
+        if len(self.rule_indexes) > self._indexes_allowed:
+            self._drop_idle_indexes()
+        seat_of = self._seating.seat_of
+        allowed = self.members & ~sum(1 << seat_of[agent] for agent in left_out if agent in seat_of)
+        group = Group(key, left_out, [])
+        for plan in self.plans:
+            if applies(plan.rule, facts):
+                fit = allowed
+                for narrow in plan.filters:
+                    fit = narrow(facts, self._seating, fit)
+                group.eligible.append(Eligible(self._rule_index(plan, facts), fit))
+                group.fit |= fit
+        return group
+
+    def _rule_index(self, plan: RulePlan, facts: Facts) -> RuleIndex:
+        key = plan.place, facts.units
+        if key not in self.rule_indexes:
+            self.rule_indexes[key] = RuleIndex(plan, facts, self._seating, self.members)
+        return self.rule_indexes[key]
+
+    def _drop_idle_indexes(self) -> None:
+        self._idle.clear()
+        used = {eligible.rule_index for group in self._filled.values() for eligible in group.eligible}
+        self.rule_indexes = {key: rule_index for key, rule_index in self.rule_indexes.items() if rule_index in used}
+        self._indexes_allowed = len(self.rule_indexes) + tuning.IDLE_RULE_INDEXES

@@ -1,0 +1,103 @@
+"""The live half of an assign rule. An agent that changes is only noted, and is looked at when somebody asks."""
+
+from bisect import bisect_left, insort
+from heapq import nsmallest
+from itertools import islice
+from typing import Any
+
+from ...rules.language.capacity import unburdened
+from ...rules.language.facts import Facts
+from . import tuning
+from .plan import RulePlan
+from .seating import Seating, seats
+
+
+class LiveFilter:
+    """The members for whom a plan's live clauses hold: as they are or, if `idle`, as if they held nothing."""
+
+    __slots__ = ("_facts", "_holds", "_idle", "_seating", "dependants", "last", "stale")
+
+    def __init__(self, plan: RulePlan, facts: Facts, seating: Seating, *, idle: bool) -> None:
+        self._holds, self._facts, self._seating, self._idle = plan.live, facts, seating, idle
+        self.last = 0
+        self.stale: set[int] = set()
+        self.dependants: list[set[int]] = []
+        """The stale sets of what is built on this filter. A seat that is looked at again here becomes stale there."""
+
+    def mask(self) -> int:
+        if self.stale:
+            facts, agents = self._facts, self._seating.agents
+            for seat in self.stale:
+                agent, passes = agents.get(seat), False
+                if agent is not None and facts.queue.name in agent.turns:
+                    facts.agent = unburdened(agent) if self._idle else agent
+                    passes = self._holds(facts)
+                if passes != self.last >> seat & 1:
+                    self.last ^= 1 << seat
+            for dependant in self.dependants:
+                dependant |= self.stale
+            self.stale.clear()
+        return self.last
+
+
+class SortedAgents:
+    """The members who pass a live filter, in the order of a plan's last keys."""
+
+    def __init__(self, plan: RulePlan, facts: Facts, seating: Seating, live: LiveFilter) -> None:
+        self._plan, self._facts, self._seating, self._live = plan, facts, seating, live
+        self._key_of: dict[int, tuple[Any, ...]] = {}
+        self._keys: list[tuple[Any, ...]] = []
+        self._stale: set[int] = set()
+        live.dependants.append(self._stale)
+
+    def best(self, mask: int, wanted: int) -> list[int]:
+        """The seats of the first few agents in the mask, all of whom pass the live filter."""
+        size = mask.bit_count()
+        if size <= tuning.FEW_AGENTS:
+            return sorted(seats(mask), key=self._key)[:wanted]
+        self._refresh()
+        found = []
+        for key in islice(self._keys, size * tuning.STEPS_PER_AGENT):
+            if mask >> key[-1] & 1:
+                found.append(key[-1])
+                if len(found) == wanted:
+                    return found
+        return nsmallest(wanted, seats(mask), key=self._key_of.__getitem__)
+
+    def _key(self, seat: int) -> tuple[Any, ...]:
+        self._facts.agent = self._seating.agents[seat]
+        return self._plan.key(self._facts, seat)
+
+    def _refresh(self) -> None:
+        passing, keys = self._live.mask(), self._keys
+        for seat in self._stale:
+            if seat in self._key_of:
+                del keys[bisect_left(keys, self._key_of.pop(seat))]
+            if passing >> seat & 1:
+                key = self._key_of[seat] = self._key(seat)
+                insort(keys, key)
+        self._stale.clear()
+
+
+class RuleIndex:
+    """One assign rule of one queue, for items of one size. A member that changes is added to `open.stale`."""
+
+    __slots__ = ("_idle", "open", "plan", "sorted")
+
+    def __init__(self, plan: RulePlan, facts: Facts, seating: Seating, members: int) -> None:
+        own = facts.fresh()
+        own.units = facts.units
+        self.plan = plan
+        self.open = LiveFilter(plan, own, seating, idle=False)
+        self._idle = LiveFilter(plan, own, seating, idle=True)
+        self.sorted = SortedAgents(plan, own, seating, self.open)
+        self.open.dependants.append(self._idle.stale)
+        self.open.stale.update(seats(members))
+
+    def idle_mask(self) -> int:
+        self.open.mask()
+        return self._idle.mask()
+
+    def idle_changed(self) -> bool:
+        """Whether the idle mask differs from the last one given."""
+        return self._idle.last != self.idle_mask()

@@ -1,0 +1,200 @@
+"""One queue's index: which of its items can be matched now, and which are exhausted."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+
+from ...model import Agent, Item, Place, QueueRules, QueueView, Rulebook
+from ...model.view import Unservable
+from ...rules.language.capacity import unburdened
+from ...rules.language.facts import Facts, Present
+from ..order import Placer
+from ..rank import TURN, Ranker
+from . import tuning
+from .choose import Pools
+from .groups import Eligible, Group, Groups
+from .plan import RulePlan
+from .seating import Seating, seats
+from .waiting import WaitingList
+
+
+class QueueIndex:
+    """A change re-examines only what it could help. A group and a member are known not to match unless one of them
+    is *fresh*: new or changed since this queue was last found to have no match."""
+
+    def __init__(
+        self, queue: QueueRules, rules: Rulebook, present: Present, seating: Seating, items: Mapping[str, Item]
+    ) -> None:
+        self.rules, self._seating, self._items = queue, seating, items
+        self.facts = Facts(rules, queue, present, self._turn_of)
+        self.ranker, self._placer = Ranker(self.facts), Placer(self.facts)
+        plans = [RulePlan(n, rule, self.ranker.keys[n], self.facts) for n, rule in enumerate(queue.assign)]
+        self.groups = Groups(plans, self.facts.fresh(), seating, items)
+        self.line = WaitingList(queue, rules, items)
+        self.entries: dict[str, tuple[Place, Group]] = {}
+        self._asks_turn = any(TURN in rule.when.walk() for rule in queue.assign)
+        self._scans = any(plan.scanned for plan in plans)
+        self._fresh_agents = 0
+        self._fresh_groups: set[Group] = set()
+        self._unjudged: set[str] = set()
+        self._judge_all = False
+        self._stamps: list[int] | None = None
+        self._member_ids: list[str] | None = None
+        self._view: QueueView | None = None
+
+    def add(self, item: Item) -> None:
+        facts = self.facts.of(item)
+        place = self._placer.place(facts)
+        group = self.groups.add(facts, place)
+        self.line.add(item, place)
+        self.entries[item.id] = place, group
+        self._view = None
+        if len(group.places) == 1:
+            self._fresh_groups.add(group)
+        if item.exhausted_ms is not None or group in self.groups.with_barred:
+            self._unjudged.add(item.id)
+
+    def remove(self, item: Item) -> None:
+        place, group = self.entries.pop(item.id)
+        if len(group.places) == 1:
+            self._fresh_groups.discard(group)
+        self.groups.remove(group, place)
+        self.line.remove(item, place)
+        self._unjudged.discard(item.id)
+        self._view = None
+
+    def member_changed(self, seat: int) -> None:
+        """Something live has changed about this member."""
+        for rule_index in self.groups.rule_indexes.values():
+            rule_index.open.stale.add(seat)
+        self._fresh_agents |= self.groups.members if self._asks_turn else 1 << seat
+        self._stamps = None
+        self._judge_all |= self._scans
+
+    def seat_edited(self, seat: int) -> None:
+        self.groups.seat_edited(seat)
+        self._judge_all = True
+        self._member_ids = self._view = None
+
+    def members(self) -> list[Agent]:
+        """In the order in which they were added."""
+        return sorted((self._seating.agents[seat] for seat in seats(self.groups.members)), key=lambda each: each.joined)
+
+    def first(self) -> Place | None:
+        """The first item that has a candidate."""
+        groups, found = self.groups, None
+        if len(self._fresh_groups) > tuning.FEW_GROUPS:
+            self._fresh_groups.clear()
+            self._fresh_agents = groups.members
+        if self._fresh_agents and groups.heads:
+            ready = 0
+            for rule_index in groups.rule_indexes.values():
+                ready |= rule_index.open.mask()
+            if ready := ready & self._fresh_agents:
+                found = self._first_for(ready)
+        if found is None:
+            self._fresh_agents = 0
+        for group in list(self._fresh_groups):
+            if found is None or group.places[0] < found:
+                if self._reaches(group, groups.members):
+                    found = group.places[0]
+                else:
+                    self._fresh_groups.remove(group)
+        return found
+
+    def first_in_block(self) -> Place | None:
+        """The first item that has a candidate, of those that a classic cycle sees."""
+        hopeless = set()
+        for place in self.line.block():
+            group = self.entries[place[-1]][1]
+            if group not in hopeless and self._reaches(group, self.groups.members):
+                return place
+            hopeless.add(group)
+        return None
+
+    def pools(self, item: Item) -> Pools:
+        group, pools, left = self.entries[item.id][1], [], self.groups.members
+        for eligible in group.eligible:
+            pool = eligible.fit & left & eligible.rule_index.open.mask()
+            if eligible.rule_index.plan.scanned:
+                pool = sum(1 << seat for seat in self._scan(group, eligible, pool, idle=False))
+            if pool:
+                pools.append((eligible.rule_index, pool))
+                left ^= pool
+        return pools
+
+    def verdicts(self) -> Iterator[tuple[Item, bool]]:
+        """The waiting items whose exhaustion has turned true or false."""
+        with_barred = self.groups.with_barred
+        if with_barred and (
+            sum(rule_index.idle_changed() for rule_index in self.groups.rule_indexes.values()) or self._judge_all
+        ):
+            for group in with_barred:
+                before, group.exhausted = group.exhausted, self.is_exhausted(group)
+                if before != group.exhausted:
+                    self._unjudged.update(place[-1] for place in group.places)
+        self._judge_all = False
+        while self._unjudged:
+            item = self._items[self._unjudged.pop()]
+            group = self.entries[item.id][1]
+            if group.exhausted is None:
+                group.exhausted = group in with_barred and self.is_exhausted(group)
+            if group.exhausted != (item.exhausted_ms is not None):
+                yield item, group.exhausted
+
+    def view(self, paused: bool) -> QueueView:
+        if self._member_ids is None:
+            self._member_ids = [agent.id for agent in self.members()]
+        if self._view is None or self._view.paused != paused:
+            line, hopeless = self.line, self.groups.unservable - self.groups.with_barred
+            # A group that a later rule has yet to reach may still be served.
+            heads = sorted((g.places[0], len(g.places)) for g in hopeless if len(g.eligible) == len(self.rules.assign))
+            unservable = [Unservable(place[-1], size) for place, size in heads]
+            self._view = QueueView(
+                self.rules,
+                paused,
+                self._member_ids,
+                list(line.places),
+                line.buckets(),
+                line.longest_since_ms,
+                unservable,
+            )
+        return self._view
+
+    def _first_for(self, agents: int) -> Place | None:
+        for place, group in self.groups.heads:
+            if group.fit & agents and self._reaches(group, agents):
+                return place
+        return None
+
+    def _reaches(self, group: Group, among: int) -> bool:
+        for eligible in group.eligible:
+            pool = eligible.fit & among and eligible.fit & among & eligible.rule_index.open.mask()
+            if pool and (not eligible.rule_index.plan.scanned or _any(self._scan(group, eligible, pool, idle=False))):
+                return True
+        return False
+
+    def is_exhausted(self, group: Group) -> bool:
+        takers = (
+            self._scan(group, eligible, eligible.fit & eligible.rule_index.idle_mask(), idle=True)
+            for eligible in group.eligible
+        )
+        return not any(map(_any, takers))
+
+    def _scan(self, group: Group, eligible: Eligible, pool: int, *, idle: bool) -> Iterator[int]:
+        facts, holds = self.groups.facts_of(group), eligible.rule_index.plan.scanned
+        for seat in seats(pool):
+            agent = self._seating.agents[seat]
+            facts.agent = unburdened(agent) if idle else agent
+            if holds is None or holds(facts):
+                yield seat
+
+    def _turn_of(self, agent: Agent) -> int:
+        name = self.rules.name
+        if self._stamps is None:
+            self._stamps = sorted(self._seating.agents[seat].turns[name] for seat in seats(self.groups.members))
+        # A supervisor may ask about an agent who is no member: it would join at the back.
+        return bisect_right(self._stamps, agent.turns[name]) if name in agent.turns else len(self._stamps) + 1
+
+
+def _any(found: Iterator[int]) -> bool:
+    return next(found, None) is not None

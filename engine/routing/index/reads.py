@@ -1,0 +1,85 @@
+"""What an expression depends on, which decides how it can be indexed."""
+
+from collections.abc import Iterable, Iterator
+from datetime import tzinfo
+from typing import Any
+
+from ...model import Expression
+from ...model.values import normalise
+from ...rules.language.evaluate import compiled
+from ...rules.language.facts import Facts
+from ...rules.language.matching import live_selectors
+from ...rules.language.names import NAMES, Evaluator, Reads, reads_skill
+
+Facet = tuple[str, Any]
+"""One fixed thing about an agent: ("skill", its name), ("agent", an attribute's path) or ("name", a built-in name)."""
+
+
+def reads(tree: Expression) -> Reads:
+    if tree.kind == "name":
+        return NAMES[tree.value].reads
+    if tree.kind in ("item", "agent"):
+        return Reads.ITEM if tree.kind == "item" else Reads.FIXED
+    found = Reads.NOTHING
+    for part in tree.parts:
+        found |= reads(part)
+    if reads_skill(tree):
+        # Which skill `skill(agent.main)` reads differs from agent to agent, so it is no facet.
+        found |= Reads.FIXED if reads(tree.parts[0]) in Reads.ITEM else Reads.LIVE
+    return found
+
+
+def probes(trees: Iterable[Expression], zone: tzinfo) -> list[Evaluator]:
+    """Two items on which all these agree look the same to the expressions, whatever the agent."""
+    return list(dict.fromkeys(probe for tree in trees for probe in _probes(tree, zone)))
+
+
+def facets(tree: Expression, facts: Facts) -> Iterator[Facet]:
+    """For the item in hand, all that an expression without live names reads of an agent."""
+    for node in tree.walk():
+        if is_facet(node):
+            yield node.kind, node.value
+        elif reads_skill(node):
+            yield "skill", compiled(node.parts[0], facts.rules.zone)(facts)
+        elif _compares(node) == "skills":
+            yield from (("skill", name) for name in facts.item.skills)
+        elif _compares(node):
+            names = [*facts.item.labels, *(selector.key for selector in live_selectors(facts))]
+            yield from (("agent", (name,)) for name in names)
+
+
+def is_facet(node: Expression) -> bool:
+    return node.kind in ("agent", "name") and reads(node) == Reads.FIXED
+
+
+def _compares(node: Expression) -> str | None:
+    return NAMES[node.value].compares if node.kind == "name" else None
+
+
+def _probes(tree: Expression, zone: tzinfo) -> Iterator[Evaluator]:
+    if reads(tree) == Reads.ITEM:
+        # The largest such part, so that `item.value > 1000` makes two groups and not thousands.
+        yield compiled(tree, zone)
+    elif _compares(tree) == "skills":
+        yield _skills
+    elif _compares(tree):
+        yield _selectors
+        if _compares(tree) == "labels":
+            yield _labels
+    else:
+        for part in tree.parts:
+            yield from _probes(part, zone)
+
+
+def _skills(facts: Facts) -> object:
+    return tuple(facts.item.skills.items())
+
+
+def _labels(facts: Facts) -> object:
+    return tuple((name, normalise(value, facts.rules.zone)) for name, value in facts.item.labels.items())
+
+
+def _selectors(facts: Facts) -> object:
+    if not facts.item.selectors:
+        return ()
+    return tuple((each.key, each.op, normalise(each.value, facts.rules.zone)) for each in live_selectors(facts))

@@ -1,0 +1,79 @@
+"""Gives each agent a seat, and knows which agents share each value of a facet."""
+
+from collections.abc import Iterable, Iterator
+from datetime import tzinfo
+
+from ...model import Agent
+from ...model.values import Value, look_up, normalise
+from ...rules.language.matching import level_of
+from . import tuning
+from .reads import Facet
+
+
+def seats(mask: int) -> Iterator[int]:
+    while mask:
+        seat = mask.bit_length() - 1
+        mask ^= 1 << seat
+        yield seat
+
+
+class Seating:
+    def __init__(self, zone: tzinfo) -> None:
+        self.agents: dict[int, Agent] = {}
+        self.seat_of: dict[str, int] = {}
+        self._vacant: list[int] = []
+        self._zone = zone
+        self._tables: dict[Facet, dict[Value, int]] = {}
+
+    def edit(self, old: Agent | None, new: Agent | None) -> int:
+        """Add, change or remove an agent, and return its seat."""
+        if old is None:
+            seat = self._vacant.pop() if self._vacant else len(self.agents)
+        else:
+            seat = self.seat_of.pop(old.id)
+            del self.agents[seat]
+            self._toggle(old, seat)
+        if new is None:
+            self._vacant.append(seat)
+        else:
+            self.seat_of[new.id], self.agents[seat] = seat, new
+            self._toggle(new, seat)
+        return seat
+
+    def table(self, facet: Facet) -> dict[Value, int]:
+        """For each value of the facet, the agents that have it."""
+        table = self._tables.get(facet)
+        if table is None:
+            if len(self._tables) >= tuning.FACETS:
+                self._tables.clear()
+            table = self._tables[facet] = {}
+            for seat, agent in self.agents.items():
+                value = self._value(facet, agent)
+                table[value] = table.get(value, 0) | 1 << seat
+        return table
+
+    def alike(self, mask: int, facets: Iterable[Facet]) -> Iterator[tuple[Agent, int]]:
+        """Cut a set of agents into parts that agree on the facets, so that one agent can answer for each part."""
+        parts = [mask] if mask else []
+        for facet in dict.fromkeys(facets):
+            sharers = self.table(facet).values()
+            if len(parts) * len(sharers) > tuning.ANDS_PER_AGENT * mask.bit_count():
+                parts = [1 << seat for seat in seats(mask)]
+                break
+            parts = [both for part in parts for others in sharers if (both := part & others)]
+        return ((self.agents[part.bit_length() - 1], part) for part in parts)
+
+    def _toggle(self, agent: Agent, seat: int) -> None:
+        for facet, table in self._tables.items():
+            value = self._value(facet, agent)
+            table[value] = table.get(value, 0) ^ 1 << seat
+            if not table[value]:
+                del table[value]
+
+    def _value(self, facet: Facet, agent: Agent) -> Value:
+        kind, name = facet
+        if kind == "skill":
+            return level_of(agent, name, self._zone)
+        if kind == "agent":
+            return normalise(look_up(agent.attrs, name), self._zone)
+        return agent.bot if name == "is_bot" else normalise(agent.id, self._zone)

@@ -1,0 +1,1 @@
+"""The expression language: parsing it, its built-in names, and evaluating it."""

@@ -1,0 +1,50 @@
+"""What an expression can see."""
+
+from collections.abc import Callable
+
+from ...model import Agent, Item, QueueRules, Rulebook, format_time, local_day
+
+
+class Present:
+    """The instant being decided, and the local day that it falls in."""
+
+    __slots__ = ("day", "now_ms", "text", "zone")
+
+    def __init__(self, rules: Rulebook, now_ms: int) -> None:
+        self.zone = rules.zone
+        self.now_ms, self.text = now_ms, format_time(now_ms)
+        self.day = local_day(now_ms, self.zone)
+
+    def move(self, now_ms: int) -> bool:
+        """Returns whether the day has changed."""
+        self.now_ms, self.text = now_ms, format_time(now_ms)
+        if now_ms < self.day.end_ms:
+            return False
+        self.day = local_day(now_ms, self.zone)
+        return True
+
+
+class Facts:
+    """An item of one queue beside an agent. A loop sets `agent` on one of these, rather than make thousands."""
+
+    __slots__ = ("agent", "item", "present", "queue", "rules", "turn_of", "units")
+
+    rules: Rulebook
+    turn_of: Callable[[Agent], int]
+    agent: Agent
+    item: Item
+    units: int
+    """What the item would take."""
+
+    def __init__(
+        self, rules: Rulebook, queue: QueueRules, present: Present, turn_of: Callable[[Agent], int] = lambda agent: 0
+    ) -> None:
+        self.rules, self.queue, self.present, self.turn_of = rules, queue, present, turn_of
+
+    def of(self, item: Item) -> "Facts":
+        self.item = item
+        self.units = self.queue.workstream.units if item.units is None else item.units
+        return self
+
+    def fresh(self) -> "Facts":
+        return Facts(self.rules, self.queue, self.present, self.turn_of)

@@ -1,0 +1,214 @@
+"""Parses the rule language. It is not Python's parser, so nothing of Python's can be reached, and any word can name
+an attribute."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...model import Expression, count, fold, limits, quote, suggest
+from ...model.expression import Kind
+from ...model.values import is_finite
+from .names import FUNCTIONS, NAMES, Reads
+from .tokens import ExpressionError, Token, tokenise, unquote
+
+_COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">=", "in", "not"})
+_KEYWORDS = frozenset({"and", "or", "not", "in", "if", "else"})
+_ITEM_ONLY = "a prioritize rule may use only the item's names"
+
+
+def parse(source: str, *, item_only: bool = False) -> tuple[Expression | None, list[ExpressionError]]:
+    """The tree, or every wrong name up to the first error of syntax."""
+    errors: list[ExpressionError] = []
+    try:
+        if len(source) > limits.EXPRESSION_CHARS:
+            raise ExpressionError(f"is longer than {limits.EXPRESSION_CHARS:,} characters", limits.EXPRESSION_CHARS)
+        tree = _Parser(source, item_only, errors).whole()
+    except ExpressionError as error:
+        return None, [*errors, error]
+    return None if errors else tree, errors
+
+
+class _Parser:
+    """Recursive descent, from the loosest operator to the tightest."""
+
+    def __init__(self, source: str, item_only: bool, errors: list[ExpressionError]) -> None:
+        self.source, self.item_only, self.errors = source, item_only, errors
+        self.tokens = tokenise(source)
+        self.place = self.depth = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.place]
+
+    def take(self) -> Token:
+        self.place += 1
+        return self.tokens[self.place - 1]
+
+    def skip(self, text: str) -> bool:
+        found = self.next.text == text
+        self.place += found
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self.skip(text):
+            raise self.unexpected(f"`{text}`")
+
+    def unexpected(self, wanted: str) -> ExpressionError:
+        token = self.next
+        if token.kind == "end":
+            return token.error(f"expected {wanted}, but the expression ends")
+        hint = suggest(token.text, sorted(_KEYWORDS - {token.text})) if token.kind == "word" else ""
+        return token.error(f"expected {wanted}, not {quote(token.text)}{hint}")
+
+    def node(self, first: Token, kind: Kind, value: Any = None, *parts: Expression) -> Expression:
+        last = self.tokens[self.place - 1]
+        text = self.source[first.start : last.start + len(last.text)]
+        return Expression(kind, value, parts, text, first.start, type(value) if kind == "literal" else None)
+
+    def nested(self, read: Callable[[], Expression]) -> Expression:
+        self.depth += 1
+        if self.depth > limits.EXPRESSION_DEPTH:
+            raise self.next.error(f"is nested more than {limits.EXPRESSION_DEPTH} deep")
+        tree = read()
+        self.depth -= 1
+        return tree
+
+    def whole(self) -> Expression:
+        tree = self.choice()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+        return tree
+
+    def choice(self) -> Expression:
+        first, value = self.next, self.either()
+        if not self.skip("if"):
+            return value
+        condition = self.either()
+        self.expect("else")
+        otherwise = self.nested(self.choice)
+        return self.node(first, "if", None, value, condition, otherwise)
+
+    def either(self) -> Expression:
+        first, parts = self.next, [self.both()]
+        while self.skip("or"):
+            parts.append(self.both())
+        return self.node(first, "or", None, *parts) if parts[1:] else parts[0]
+
+    def both(self) -> Expression:
+        first, parts = self.next, [self.comparison()]
+        while self.skip("and"):
+            parts.append(self.comparison())
+        return self.node(first, "and", None, *parts) if parts[1:] else parts[0]
+
+    def comparison(self) -> Expression:
+        first = self.next
+        if self.skip("not"):
+            return self.node(first, "not", None, self.nested(self.comparison))
+        left = self.sum()
+        if self.next.text not in _COMPARISONS:
+            return left
+        operator = self.take().text
+        if operator == "not":
+            self.expect("in")
+            operator = "not in"
+        right = self.sum()
+        if self.next.text in _COMPARISONS:
+            raise self.next.error("comparisons do not chain: write `a < b and b < c`")
+        return self.node(first, "compare", operator, left, right)
+
+    def sum(self) -> Expression:
+        first, parts, signs = self.next, [self.product()], []
+        while self.next.text in ("+", "-"):
+            signs.append(self.take().text)
+            parts.append(self.product())
+        return self.node(first, "arithmetic", tuple(signs), *parts) if signs else parts[0]
+
+    def product(self) -> Expression:
+        first, parts, signs = self.next, [self.value()], []
+        while self.next.text in ("*", "/"):
+            signs.append(self.take().text)
+            parts.append(self.value())
+        return self.node(first, "arithmetic", tuple(signs), *parts) if signs else parts[0]
+
+    def value(self) -> Expression:
+        first = self.next
+        if self.skip("-"):
+            return self.node(first, "negative", None, self.nested(self.value))
+        if self.skip("("):
+            inner = self.nested(self.choice)
+            self.expect(")")
+            return inner
+        if self.skip("["):
+            return self.node(first, "list", None, *self.several("]"))
+        if first.kind == "number":
+            return self.node(first, "literal", _number(self.take()))
+        if first.kind == "text":
+            return self.node(first, "literal", unquote(self.take()))
+        if first.kind != "word" or first.text in _KEYWORDS:
+            raise self.unexpected("a value")
+        self.take()
+        if first.text in ("agent", "item"):
+            return self.attribute(first)
+        return self.call(first) if self.skip("(") else self.name(first)
+
+    def several(self, closer: str) -> list[Expression]:
+        parts = []
+        while not self.skip(closer):
+            parts.append(self.nested(self.choice))
+            if not self.skip(",") and self.next.text != closer:
+                raise self.unexpected(f"`,` or `{closer}`")
+        return parts
+
+    def attribute(self, owner: Token) -> Expression:
+        path = []
+        while self.next.text in (".", "["):
+            dotted = self.take().text == "."
+            if self.next.kind != ("word" if dotted else "text"):
+                raise self.unexpected("an attribute's name" + ("" if dotted else " in quotes"))
+            path.append(fold(self.take().text if dotted else unquote(self.take())))
+            if not dotted:
+                self.expect("]")
+        if not path:
+            raise owner.error(f"name an attribute, such as {owner.text}.country")
+        if owner.text == "agent" and self.item_only:
+            self.errors.append(owner.error(_ITEM_ONLY))
+        return self.node(owner, "agent" if owner.text == "agent" else "item", tuple(path))
+
+    def call(self, word: Token) -> Expression:
+        parts, name = self.several(")"), word.text
+        if name in NAMES:
+            self.errors.append(word.error(f"{name} is no function: leave out the brackets"))
+        elif name not in FUNCTIONS:
+            self.errors.append(word.error(f"unknown function {quote(name)}{suggest(name, FUNCTIONS)}"))
+        elif len(parts) not in FUNCTIONS[name].takes:
+            *fewer, most = FUNCTIONS[name].takes
+            takes = " or ".join([*map(str, fewer), count(most, "value")])
+            self.errors.append(word.error(f"{name} takes {takes}, not {len(parts)}"))
+        elif self.item_only and FUNCTIONS[name].reads:
+            self.errors.append(word.error(_ITEM_ONLY))
+        return self.node(word, "call", name, *parts)
+
+    def name(self, word: Token) -> Expression:
+        name = word.text
+        if name in ("true", "false"):
+            return self.node(word, "literal", name == "true")
+        if name in FUNCTIONS:
+            self.errors.append(word.error(f"{name} is a function: write {name}(…)"))
+        elif name not in NAMES:
+            hint = suggest(name, [*NAMES, "true", "false", "agent", "item"])
+            hint = hint or f" (text needs quotes, and an attribute is item.{name} or agent.{name})"
+            self.errors.append(word.error(f"unknown name {quote(name)}{hint}"))
+            while self.skip(".") and self.next.kind == "word":
+                self.take()
+        elif self.item_only and NAMES[name].reads != Reads.ITEM:
+            self.errors.append(word.error(_ITEM_ONLY))
+        return self.node(word, "name", name)
+
+
+def _number(token: Token) -> float:
+    try:
+        number = int(token.text) if token.text.replace("_", "").isdigit() else float(token.text)
+    except ValueError:
+        raise token.error(f"{quote(token.text)} is not a number") from None
+    if not is_finite(number):
+        raise token.error("this number is too large")
+    return number

@@ -1,0 +1,1 @@
+"""The rulebook's TOML: its keys, reading it, its built-in methods and its warnings."""

@@ -1,0 +1,99 @@
+"""The rulebook's keys, as people write them. The published JSON Schema comes from these models."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ...model import Method, limits
+from ...model.fields import WHOLE, Count, Id, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
+from ...model.state import Channel
+
+
+class SettingsTable(Strict):
+    decline_limit: Annotated[int, Field(ge=1, le=5), WHOLE] = 3
+    """Declines of one item after which an agent is no longer offered it."""
+    max_decliners: Size = 100
+    """Distinct decliners after which an item is left to people."""
+    away_after_missed: Count = 0
+    """This many timeouts in a row make an agent away; 0 is never."""
+    timezone: Zone = "UTC"
+    """An IANA name: for midnight, shifts, and times written without an offset."""
+    cycles: Literal["eager", "classic"] = "eager"
+    """Classic reproduces the blocks and triggers of Dynamics 365."""
+    levels: dict[Id, Level] = Field(default={})
+    """Names for skill levels."""
+
+
+class ProfileTable(Strict):
+    max: Count = 1
+    """Slots, for every agent that has no figure of its own."""
+    blocking: bool = False
+    """An agent that has filled it has no capacity for any work."""
+    daily: bool = False
+    """Count open offers and assignments since midnight: finishing frees nothing."""
+
+
+class WorkstreamTable(Strict):
+    channel: Channel = "messaging"
+    units: Count | None = None
+    """Capacity that an item takes: by default 1, or 0 where profiles are listed."""
+    profiles: list[Id] = Field(default=[])
+    """An item takes one slot in each."""
+    presences: list[PresenceName] = Field(default=["available", "busy"])
+    """The presences in which an agent may be given this work."""
+    skill_match: Literal["exact", "closest", "none"] = "exact"
+    offer_timeout: Timeout = 120
+    """Seconds after which an unanswered offer is a decline."""
+    wrap_up: Seconds = 0
+    """Seconds for which capacity stays held after `complete`."""
+    concurrent_calls: bool = False
+    """Voice only: an agent that is on a call may be given another."""
+    auto_accept: bool = False
+    """Assign at once, with no offer."""
+    affinity: bool = False
+    """A reopened item goes first, and prefers the agent who parked it."""
+
+
+class RuleTable(Strict):
+    name: Id
+    """Unique in its list."""
+    when: str = "true"
+    """An expression."""
+    order_by: list[str] = Field(default=[])
+    """Expressions, each of which may end in ` asc` or ` desc`."""
+    after: Seconds = 0
+    """The rule applies only this many seconds after the item entered the queue."""
+
+
+class QueueTable(Strict):
+    workstream: Id | None = None
+    """Left out: a workstream of defaults."""
+    priority: Annotated[int, Field(ge=-limits.COUNT, le=limits.COUNT), WHOLE] = 100
+    """A smaller number is served first."""
+    target: Seconds = 20
+    """Seconds within which an item should be answered: for measures and alarms only."""
+    method: Method | None = None
+    """By default custom where assign rules exist, else least_active on voice, else highest_capacity."""
+    bypass_selectors: bool = False
+    """Selectors only score, and exclude nobody."""
+    score: str = "match_score"
+    """best_worker only: an expression."""
+    scorer: Id | None = None
+    """best_worker only: a Python function registered under the `floorwalker.scorers` entry point."""
+    block_size: Size | None = None
+    """Classic only: by default 100, or 2000 for records."""
+    prioritize_limit: Size = 10_000
+    """Classic only: how many of the longest waiting are put in order."""
+    prioritize: list[RuleTable] = Field(default=[])
+    """Each rule is a priority bucket."""
+    assign: list[RuleTable] = Field(default=[])
+    """Custom only: who may get an item, and who first."""
+
+
+class RulebookFile(Strict):
+    """A Floorwalker rulebook."""
+
+    settings: SettingsTable = Field(default_factory=SettingsTable)
+    profiles: dict[Id, ProfileTable] = Field(default={})
+    workstreams: dict[Id, WorkstreamTable] = Field(default={})
+    queues: dict[Id, QueueTable] = Field(default={})

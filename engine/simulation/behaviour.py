@@ -1,0 +1,160 @@
+"""Simulated people's reactions. They learn of the floor only from its events, whoever caused them."""
+
+from collections.abc import Callable, Mapping
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+from ..model import AT_WORK, MINUTE_MS, EventRecord, events, leading_to
+from .people import Customer, Habits, draw, draw_ms
+
+Plan = list[Any]
+"""[time in ms, rank, order of planning, command or None once dropped]. A list, since heaps compare those fastest."""
+
+
+class Plans:
+    """Commands that simulated people mean to send, earliest first."""
+
+    def __init__(self) -> None:
+        self._heap: list[Plan] = []
+        self._order = count()
+
+    def add(self, at_ms: int, command: Mapping[str, Any], *, last: bool = False) -> Plan:
+        """Plans for one instant go in the order in which they were made, but those marked `last` after the others."""
+        plan = [at_ms, last, next(self._order), command]
+        heappush(self._heap, plan)
+        return plan
+
+    @staticmethod
+    def drop(plan: Plan | None) -> None:
+        """Harmless if there is no plan, or it has been carried out."""
+        if plan is not None:
+            plan[3] = None
+
+    def next_ms(self) -> int | None:
+        heap = self._heap
+        while heap and heap[0][3] is None:
+            heappop(heap)
+        return heap[0][0] if heap else None
+
+    def pop(self) -> Mapping[str, Any]:
+        """The command whose time `next_ms` has just given."""
+        command: Mapping[str, Any] = heappop(self._heap)[3]
+        return command
+
+
+_WALK_IN_HANDLE_MS = (MINUTE_MS, 3 * MINUTE_MS)
+
+
+class _OpenItem:
+    """An open item's customer, and what is planned for it."""
+
+    __slots__ = ("customer", "leaving", "offers", "work")
+
+    def __init__(self, customer: Customer) -> None:
+        self.customer = customer
+        self.leaving: Plan | None = None
+        self.work: Plan | None = None
+        """Its holder's next move."""
+        self.offers: tuple[str, ...] = ()
+        """To whom it has been offered, with repeats."""
+
+
+class Behaviour:
+    """Turns events into planned commands, and drops the plans that events overtake."""
+
+    def __init__(self, plans: Plans, seed: int, habits: Habits, personal: Mapping[str, Habits]) -> None:
+        self.arriving: Customer | None = None
+        """Whose `add_item` is being sent. Any other new item is a walk-in."""
+        self.open_items: dict[str, _OpenItem] = {}
+        self.last_activity_ms = 0
+        """The latest time at which an item has moved, or has been due to be finished or given up."""
+        self._plans = plans
+        self._seed = seed
+        self._habits = habits
+        self._personal = personal
+        self._presence_plans: dict[str, Plan] = {}
+        self._presence_draws: dict[tuple[str, str], int] = {}
+        self.reactions: Mapping[type[EventRecord], Callable[[Any, int], None]] = {
+            **dict.fromkeys(leading_to("waiting"), self._waits_again),
+            **dict.fromkeys((events.Declined, events.Withdrawn, *leading_to("wrapping", "parked")), self._let_go),
+            events.ItemAdded: self._arrived,
+            events.Offered: self._offered,
+            events.Assigned: self._assigned,
+            events.Closed: self._closed,
+            **dict.fromkeys((events.AgentAdded, events.PresenceSet, events.AgentRemoved), self._presence_changed),
+        }
+
+    def _note_activity(self, at_ms: int) -> None:
+        self.last_activity_ms = max(self.last_activity_ms, at_ms)
+
+    def _arrived(self, event: events.ItemEvent, now_ms: int) -> None:
+        item = event.item
+        # A walk-in never leaves: whoever added it by hand wants to see what becomes of it.
+        customer = self.arriving or Customer(now_ms, {}, draw_ms(_WALK_IN_HANDLE_MS, self._seed, "handle", item))
+        open_item = self.open_items[item] = _OpenItem(customer)
+        self._note_activity(now_ms)
+        self._start_waiting(item, open_item, now_ms)
+
+    def _start_waiting(self, item: str, open_item: _OpenItem, now_ms: int) -> None:
+        if (patience_ms := open_item.customer.patience_ms) is not None:
+            # Last, so that an agent who comes free at the very instant still gets this customer.
+            open_item.leaving = self._plans.add(now_ms + patience_ms, {"do": "cancel", "item": item}, last=True)
+            self._note_activity(now_ms + patience_ms)
+
+    def _offered(self, event: events.Offered, now_ms: int) -> None:
+        item, agent = event.item, event.agent
+        open_item, habits = self.open_items[item], self._personal.get(agent, self._habits)
+        key = (self._seed, item, agent, open_item.offers.count(agent))
+        open_item.offers += (agent,)
+        self._note_activity(now_ms)
+        answer = "reject" if open_item.customer.unwanted else _answer(habits, key)
+        if answer is not None:
+            command = {"do": answer, "item": item, "agent": agent}
+            open_item.work = self._plans.add(now_ms + draw_ms(habits.answer_ms, *key, "delay"), command)
+
+    def _assigned(self, event: events.ItemEvent, now_ms: int) -> None:
+        item = event.item
+        open_item = self.open_items[item]
+        Plans.drop(open_item.leaving)
+        Plans.drop(open_item.work)
+        open_item.leaving = None
+        open_item.work = self._plans.add(now_ms + open_item.customer.handle_ms, {"do": "complete", "item": item})
+        self._note_activity(now_ms + open_item.customer.handle_ms)
+
+    def _let_go(self, event: events.ItemEvent, now_ms: int) -> None:
+        Plans.drop(self.open_items[event.item].work)
+
+    def _waits_again(self, event: events.ItemEvent, now_ms: int) -> None:
+        open_item = self.open_items[event.item]
+        Plans.drop(open_item.work)
+        if open_item.leaving is None:
+            self._start_waiting(event.item, open_item, now_ms)
+
+    def _closed(self, event: events.ItemEvent, now_ms: int) -> None:
+        open_item = self.open_items.pop(event.item)
+        Plans.drop(open_item.leaving)
+        Plans.drop(open_item.work)
+
+    def _presence_changed(self, event: events.AgentEvent, now_ms: int) -> None:
+        """Plan the next break, or the return from one. An agent sent away for any other reason stays away."""
+        agent, presence = event.agent, getattr(event, "presence", None)
+        habits = self._personal.get(agent, self._habits)
+        Plans.drop(self._presence_plans.pop(agent, None))
+        if presence in AT_WORK:
+            spell, span, change = "stint", habits.stint_ms, {"presence": "away", "reason": "break"}
+        else:
+            spell, change = getattr(event, "reason", None) or "", {"presence": "available"}
+            span = {"break": habits.break_ms, "missed": habits.absence_ms}.get(spell)
+        if span is not None:
+            nth = self._presence_draws[agent, spell] = self._presence_draws.get((agent, spell), 0) + 1
+            at_ms = now_ms + draw_ms(span, self._seed, spell, agent, nth)
+            self._presence_plans[agent] = self._plans.add(at_ms, {"do": "set_presence", "agent": agent, **change})
+
+
+def _answer(habits: Habits, key: tuple[str | int, ...]) -> str | None:
+    """The command with which an agent answers an offer, or None if it lets it ring."""
+    declined_share = habits.miss_share + habits.reject_share
+    if not declined_share or (luck := draw(*key)) >= declined_share:
+        return "accept"
+    return None if luck < habits.miss_share else "reject"

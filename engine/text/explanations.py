@@ -1,0 +1,155 @@
+"""An `explained` event as text, for the command line and the dashboard alike."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..model import Why, count, events, format_time, quote
+from ..model.explanations import ActiveExplained, AgentExplained, Details, Example, WaitingExplained
+from ..rules.language.names import NAMES, is_time
+
+Names = Callable[[str], str]
+"""From an agent's id to what people call it."""
+
+_OUTLOOKS = {
+    "ready": "Somebody could take it now: it goes at the next cycle that reaches it.",
+    "no_members": "Nobody here could ever take it: its queue has no members.",
+    "exhausted": "It is exhausted: whoever could take it has declined it. Assign it by hand, or reset its declines.",
+    "never": "Nobody here could ever take it, however free they were.",
+    "busy": "All who could take it are busy now.",
+    "later": "Somebody could take it, but not now.",
+}
+_NOW = {"offered": "offered to", "assigned": "assigned to", "wrapping": "being wrapped up by", "parked": "parked by"}
+
+
+class Section(NamedTuple):
+    heading: str
+    lines: list[str]
+    """Plain text. Leading spaces mark a detail of the line above."""
+
+
+def sections(explained: events.Explained, name: Names = str, most_agents: int | None = None) -> list[Section]:
+    if isinstance(explained, AgentExplained):
+        return [_agent(explained)]
+    if isinstance(explained, WaitingExplained):
+        return [_waiting(explained, name, most_agents), _place(explained, name)]
+    assert isinstance(explained, ActiveExplained)
+    why, now = explained.why, f"It is {_NOW[explained.state]} {name(explained.agent or '')}."
+    return [Section("Why this agent?", [now, *(why_lines(why, name) if why else ["A person chose, not a rule."])])]
+
+
+def why_lines(why: Why, name: Names = str) -> list[str]:
+    rule = f"Rule {quote(why.rule)}: {reason(why)}."
+    if not why.runners_up:
+        return [rule]
+    second, *others = map(name, why.runners_up)
+    rest = "".join(f", then {other}" for other in others)
+    return [rule, f"Of {why.candidates:,} candidates, next came {second}{rest}.", f"Ahead of {second} {_lead(why)}."]
+
+
+def _lead(why: Why) -> str:
+    kind = why.ahead_on or ""
+    if why.values is None:
+        return {"turn": "on turn alone", "affinity": "by affinity", "transfer": "who had transferred it"}[kind]
+    key = why.key or kind
+    shown = (format_time(round(value * 1000)) if is_time(key) else figure(value) for value in why.values)
+    return f"on {'the score' if kind == 'score' else key}: {' against '.join(shown)}"
+
+
+def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) -> Section:
+    lines = []
+    if explained.paused:
+        lines.append(f"The queue {quote(explained.queue)} is paused.")
+    if explained.in_block is False:
+        lines.append("It lies outside the block that classic cycles look at, so no cycle sees it yet.")
+    lines += [_OUTLOOKS[explained.outlook], explained.tally_text]
+    if explained.scorer_failed is not None:
+        lines.append(f"The scorer failed, so these are the default scores: {explained.scorer_failed}")
+    scores = explained.scores or {}
+    agents = [
+        [f"  {name(agent)}: candidate {place}" + (f", score {figure(scores[agent])}" if agent in scores else "")]
+        for place, agent in enumerate(explained.candidates, 1)
+    ]
+    hopeful_first = sorted(explained.details.items(), key=lambda pair: pair[1].never)
+    agents += (_verdict(name(agent), details) for agent, details in hopeful_first)
+    lines += (line for agent in agents[:most_agents] for line in agent)
+    if most_agents is not None and len(agents) > most_agents:
+        lines.append(f"  and {count(len(agents) - most_agents, 'more agent')}")
+    return Section("Why is it still waiting?", lines)
+
+
+def _verdict(subject: str, details: Details | Example) -> list[str]:
+    head, clauses = f"  {subject}: {details.label}", details.clauses
+    if len(clauses) == 1:
+        return [f"{head} - {clauses[0].clause}"]
+    return [head, *(f"    {quote(each.rule)}: {each.clause}" for each in clauses)]
+
+
+def _place(explained: WaitingExplained, name: Names) -> Section:
+    place = explained.place
+    lines = [f"It is number {place.position:,} of {place.of:,} in {quote(explained.queue)}."]
+    if place.affinity is not None:
+        lines.append(f"It goes before every bucket, and prefers {name(place.affinity)}.")
+    elif place.bucket is not None:
+        lines.append(f"Its bucket is {quote(place.bucket)}" + (f": {place.when}" if place.when else "."))
+        for passed in place.passed_over or ():
+            after = f", after {passed.after:g} s" if passed.after else ""
+            lines.append(f"  not {quote(passed.bucket)}: {passed.when}{after}")
+    if order_by := place.order_by:
+        lines.append(f"There it is ordered by {', '.join(order_by)}, then by its wait.")
+    if place.ahead:
+        runs = (f"{run.items:,}" + (f" in {quote(run.bucket)}" if run.bucket else "") for run in place.ahead)
+        lines.append(f"Ahead of it: {', '.join(runs)}. Just ahead: {', '.join(place.just_ahead)}.")
+    if elsewhere := place.ahead_elsewhere:
+        queues = ", ".join(f"{size:,} in {quote(queue)}" for queue, size in elsewhere.items())
+        lines.append(f"Ahead of it for agents who also serve other queues: {queues}.")
+    return Section("Why is it in this place?", lines)
+
+
+def _agent(explained: AgentExplained) -> Section:
+    note = f" ({explained.presence_reason})" if explained.presence_reason else ""
+    reads = f", but holds work, so rules read {explained.reads_as}" if explained.reads_as != explained.presence else ""
+    holds = ", ".join(f"{held.item} ({held.state})" for held in explained.holds) or "nothing"
+    lines = [
+        f"{explained.name} chose {explained.presence}{note}{reads}.",
+        f"Holds {holds}, with {explained.free_units} of {count(explained.capacity, 'unit')} free.",
+    ]
+    for queue in explained.queues:
+        tally = queue.tally if queue.waiting else "nothing is waiting"
+        turn = f"turn {queue.turn:,} of {queue.members:,}"
+        lines.append(f"In {quote(queue.queue)} ({'paused, ' if queue.paused else ''}{turn}): {tally}.")
+        lines += (line for example in queue.examples for line in _verdict(example.item, example))
+    if about := explained.about:
+        lines += [f"For this item, which is {about.state}:", *_verdict(about.item, about)]
+    elif not explained.queues:
+        lines.append("Is a member of no queue.")
+    return Section("Why is this agent getting nothing?", lines)
+
+
+_LEADS = {
+    "declines": "fewest declines of it",
+    "transfer": "not the one who transferred it",
+    "affinity": "had it before",
+    "turn": "next in turn",
+    "score": "best score, {}",
+}
+
+
+def reason(why: Why) -> str:
+    """Such as "most free capacity, 3"."""
+    if why.ahead_on is None:
+        return "the only candidate"
+    if why.ahead_on == "rule":
+        return f"meets {quote(why.rule)}"
+    value = figure(why.values[0] if why.values else None)
+    if why.ahead_on != "key" or why.key is None:
+        return _LEADS[why.ahead_on].format(value)
+    key, descending = why.key.removesuffix(" desc"), why.key.endswith(" desc")
+    if key in NAMES and descending in NAMES[key].ahead:
+        return NAMES[key].ahead[descending].format(value)
+    return f"{'highest' if descending else 'lowest'} {key}, {value}"
+
+
+def figure(value: Any) -> str:
+    if value is None:
+        return "no data"
+    return f"{value:.3f}".rstrip("0").rstrip(".") if isinstance(value, float) else quote(value)

@@ -1,1 +1,0 @@
-"""What needs a person now: finding it, and remembering what has been heard and acknowledged."""

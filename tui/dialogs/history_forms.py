@@ -1,0 +1,89 @@
+"""The two forms for looking back: what to search for, and which moment to go to."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ...data.errors import UserError
+from ...data.store.search import Search
+from ...engine.model import EventRecord
+from ...engine.text.when import EXAMPLES, read_when, write_when
+from ..source import Source
+from ..text import safe
+from ..words import listed
+from .fields import optional
+from .form import Field, LookupForm
+
+_WITH_SERIAL = re.compile(r"(.+?) +#(\d{1,15})", re.ASCII)
+
+
+def search_form(source: Source, old: Search, use: Callable[[Search], None]) -> LookupForm:
+    view, zone = source.view, source.view.rules.zone
+    agents = {agent.id: agent.name or agent.id for agent in view.agents.values()}
+
+    def when(text: str) -> str | None:
+        return text if text and read_when(text, source.now_ms, zone) else None
+
+    async def submit(values: dict[str, Any]) -> list[EventRecord]:
+        item, serial = values.get("item"), None
+        if item and item not in view.items and (parts := _WITH_SERIAL.fullmatch(item)):
+            item, serial = parts[1], int(parts[2])
+        from_ms = read_when(values["from"], source.now_ms, zone).first_ms if "from" in values else None
+        until_ms = None
+        if "until" in values:
+            until_ms = read_when(values["until"], source.now_ms, zone, on_day_ms=from_ms).last_ms
+            if from_ms is not None and until_ms < from_ms:
+                raise UserError(f"Until, {write_when(until_ms, zone)}, is before From, {write_when(from_ms, zone)}.")
+        names: dict[str, Any] = {name: values.get(name) for name in ("agent", "queue", "actor")}
+        use(old._replace(item=item, serial=serial, from_ms=from_ms, until_ms=until_ms, **names))
+        return []
+
+    def written(at_ms: int | None) -> str:
+        return "" if at_ms is None else write_when(at_ms, zone)
+
+    fields = [
+        Field("item", "Item", optional, "Its id. Add #12 for one of several with that id", item_words(old)),
+        Field("agent", "Agent", _named(agents), "A name or an id", old.agent or "", list(agents.values())),
+        Field("queue", "Queue", _named({q: q for q in view.queues}), "", old.queue or "", list(view.queues)),
+        Field("from", "From", when, EXAMPLES, written(old.from_ms)),
+        Field("until", "Until", when, f"Times are in {zone}", written(old.until_ms)),
+        Field("actor", "Who", optional, "Whoever sent the command", old.actor or ""),
+    ]
+    return LookupForm("Search the history", fields, submit)
+
+
+def moment_form(present: Source, use: Callable[[int], None], *, on_day_ms: int | None = None) -> LookupForm:
+    zone = present.view.rules.zone
+
+    def read(text: str) -> int:
+        at_ms = read_when(text, present.now_ms, zone, on_day_ms=on_day_ms).first_ms
+        if at_ms > present.now_ms:
+            raise ValueError(f"{write_when(at_ms, zone)} has not come yet.")
+        return at_ms
+
+    async def submit(values: dict[str, Any]) -> list[EventRecord]:
+        use(values["time"])
+        return []
+
+    return LookupForm(f"Go to a moment ({zone})", [Field("time", "Time", read, EXAMPLES)], submit)
+
+
+def item_words(search: Search) -> str:
+    return (search.item or "") + (f" #{search.serial}" if search.serial is not None else "")
+
+
+def _named(names: Mapping[str, str]) -> Callable[[str], str | None]:
+    """Reads an id, a name, or the start of one word of it. Anything else may be the id of one that has gone."""
+
+    def read(text: str) -> str | None:
+        if not text or text in names:
+            return text or None
+        typed = text.casefold()
+        folded = {key: safe(name).casefold() for key, name in names.items()}
+        exact = [key for key, name in folded.items() if typed in (name, key.casefold())]
+        fitting = exact or [key for key, name in folded.items() if f" {typed}" in f" {name}"]
+        if len(fitting) > 1:
+            raise ValueError(f"Which one? {listed(fitting, 6)}")
+        return fitting[0] if fitting else text
+
+    return read

@@ -1,0 +1,120 @@
+"""The base of every widget that shows a floor: it describes its lines, and only those that changed are drawn."""
+
+from collections.abc import Sequence
+from itertools import groupby, zip_longest
+from operator import attrgetter
+from typing import ClassVar, NamedTuple, get_args
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ..text import safe
+from .spans import Span, Tone, fit, width_of
+
+WHEEL_LINES = 3
+
+
+class TextLine(NamedTuple):
+    spans: Sequence[Span]
+    lit: bool = False
+    """It has the cursor."""
+
+
+def title_line(title: str, notes: Sequence[Span], width: int, *, active: bool = False) -> TextLine:
+    rule = Span("━", "accent") if active else Span("─", "faint")
+    spans = [rule, Span(f" {title}", "accent" if active else "strong"), *notes, Span(" ")]
+    return TextLine(fit([*spans, rule._replace(text=rule.text * (width - 1 - width_of(spans)))], width))
+
+
+def thumb_lines(top: int, height: int, total: int) -> range:
+    """Which of the `height` lines on show the scroll bar's thumb covers."""
+    if total <= height:
+        return range(0)
+    size = max(height * height // total, 1)
+    start = round((height - size) * top / (total - height))
+    return range(start, start + size)
+
+
+class TextWidget(Widget):
+    """All text passes through `safe` here, and none is read as markup."""
+
+    ALLOW_SELECT = False
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"tone--{tone}" for tone in (*get_args(Tone), "lit")}
+    DEFAULT_CSS = """
+    TextWidget {
+        color: $foreground;
+        & > .tone--plain { color: $foreground; }
+        & > .tone--strong { color: $foreground; text-style: bold; }
+        & > .tone--dim { color: $foreground 65%; }
+        & > .tone--faint { color: $foreground 28%; }
+        & > .tone--accent { color: $primary; text-style: bold; }
+        & > .tone--good { color: $success; }
+        & > .tone--warn { color: $warning; }
+        & > .tone--bad { color: $error; text-style: bold; }
+        & > .tone--lit { background: $primary 22%; }
+    }
+    """
+
+    class Pressed(Message):
+        """A click that stands for a key."""
+
+        def __init__(self, key: str) -> None:
+            super().__init__()
+            self.key = key
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.lines: list[TextLine] = []
+        self._tones: dict[tuple[Tone, bool], Style] = {}
+
+    def make_lines(self) -> list[TextLine]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        before, self.lines = self.lines, self.make_lines()
+        changed = [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]
+        if changed:
+            width = self.size.width
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
+
+    def grow_to(self, lines: list[TextLine]) -> list[TextLine]:
+        """Take the height of those lines."""
+        if self.size.width and len(lines) != self.size.height:
+            self.styles.height = len(lines)
+        return lines
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._tones.clear()
+
+    def render_line(self, y: int) -> Strip:
+        spans, lit = self.lines[y] if y < len(self.lines) else TextLine(())
+        runs = groupby([span for span in spans if span.text], attrgetter("tone"))
+        segments = [Segment("".join([safe(span.text) for span in run]), self._tone(tone, lit)) for tone, run in runs]
+        return Strip(segments).adjust_cell_length(self.size.width, self._tone("plain", lit)).simplify()
+
+    def _tone(self, tone: Tone, lit: bool) -> Style:
+        if (style := self._tones.get((tone, lit))) is None:
+            text = self.get_component_rich_style(f"tone--{tone}")
+            behind = self.get_component_rich_style("tone--lit") if lit else self.rich_style
+            style = self._tones[tone, lit] = Style(color=text.color, bgcolor=behind.bgcolor, bold=text.bold)
+        return style
+
+    def on_click(self, event: events.Click) -> None:
+        if (at := event.get_content_offset(self)) is None or at.y >= len(self.lines):
+            return
+        edge = 0
+        for span in self.lines[at.y].spans:
+            edge += width_of([span])
+            if at.x < edge:
+                if span.key:
+                    self.post_message(self.Pressed(span.key))
+                return
