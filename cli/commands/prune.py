@@ -8,7 +8,7 @@ from ...data.errors import UserError
 from ...data.live.clock import Clock
 from ...data.store.prune import prune
 from ...data.store.store import Store
-from ...engine.text.when import read_when, write_when
+from ...engine.text import read_when, write_when
 from ..render.terminal import print_text
 
 _EXAMPLES = "2026-03-02, '2026-03-02 14:00' or '90d ago'"

@@ -12,7 +12,7 @@ from ...data.store.store import Store
 from ...data.store.timeline import beginning
 from ...engine.measures import NO_VALUE, Report
 from ...engine.model import count, quote
-from ...engine.text.when import write_when
+from ...engine.text import write_when
 from ..options.values import add_span_options, duration_ms, read_span
 from ..render.report import add_output_options, check_output, show_report
 

@@ -11,9 +11,9 @@ from ...data.errors import UserError
 from ...data.live.floor import Floor
 from ...engine.machine import Step
 from ...engine.model import events
-from ..options.files import ScriptLine, open_script, user_name
+from ..options.files import open_script, user_name
 from ..render.terminal import tell
-from ..render.transcript import EXIT_STATUS, note_refusals, print_steps
+from ..render.transcript import EXIT_STATUS, ScriptLine, note_refusals, print_steps
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,24 +9,18 @@ from contextlib import contextmanager
 from io import FileIO
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from ...data.errors import UserError
 from ...data.scorers import SCORERS
 from ...engine import RulebookError
 from ...engine.model import Rulebook
 from ...engine.rules import read_rules
+from ..render.transcript import ScriptLine
 
 _CHUNK_BYTES = 1 << 17
 _BATCH_LINES = 2000
 _MOST_BYTES = 1 << 23
 """Of a rulebook or one line, no more is kept. The engine's own limits are lower, so it refuses what was cut."""
-
-
-class ScriptLine(NamedTuple):
-    number: int
-    text: bytes
-    """Meant to be UTF-8. The engine refuses a line that is not, and the rest still run."""
 
 
 def user_name() -> str | None:

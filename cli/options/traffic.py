@@ -19,7 +19,7 @@ from ...engine import RulebookError
 from ...engine.model import Rulebook, count, to_datetime
 from ...engine.rules import read_rules
 from ...engine.simulation import Contact, plain_rules
-from ...engine.text.dates import plain_lower
+from ...engine.text import plain_lower
 from ..render.terminal import tell
 from .values import read_span
 

@@ -13,7 +13,7 @@ from rich.cells import cell_len, set_cell_size
 
 from ...engine.measures import PERCENTILES, Measures, Report
 from ...engine.model import count, percent, spell_out, to_datetime
-from ...engine.text.plot import Axis, Series, plot, round_top
+from ...engine.text import Axis, Series, plot, round_top
 
 Formatter = Callable[[Any], str]
 

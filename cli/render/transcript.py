@@ -2,13 +2,19 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from ...engine.machine import Step
 from ...engine.model import event_json, events
-from ..options.files import ScriptLine
 from .terminal import print_json_lines, tell
 
 EXIT_STATUS = "Exits with 0; with 1 if a command was refused (the rest still run); with 2 if a file or floor is wrong."
+
+
+class ScriptLine(NamedTuple):
+    number: int
+    text: bytes
+    """Meant to be UTF-8. The engine refuses a line that is not, and the rest still run."""
 
 
 def print_steps(steps: Iterable[Step]) -> None:

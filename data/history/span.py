@@ -14,7 +14,7 @@ from ..store.store import PAGE_EVENTS, Store
 from ..store.timeline import Reset, beginning, last_event_at, resets_after, true_ms
 
 
-class Span(NamedTuple):
+class HistorySpan(NamedTuple):
     start: State
     """As it stood before the span's first event, with its clock at the span's start."""
     after: int
@@ -26,7 +26,7 @@ class Span(NamedTuple):
     """The clock's resets since the span's start."""
 
 
-async def find_span(store: Store, since_ms: int | None = None, until_ms: int | None = None) -> Span:
+async def find_span(store: Store, since_ms: int | None = None, until_ms: int | None = None) -> HistorySpan:
     """Both ends are inclusive. Like `events_in`, this makes its own transactions: call it outside any."""
     with damage_as_error(store):
         async with store.reading() as head:
@@ -41,10 +41,10 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
                 apply(start, reset.event)
     start.header.clock_ms = max(first_ms or 0, since_ms or 0)
     pruned = first > 0 and (since_ms is None or since_ms <= (first_ms or 0))
-    return Span(start, after, max(after, last or 0), pruned, resets)
+    return HistorySpan(start, after, max(after, last or 0), pruned, resets)
 
 
-async def events_in(store: Store, span: Span) -> AsyncIterator[list[EventRecord]]:
+async def events_in(store: Store, span: HistorySpan) -> AsyncIterator[list[EventRecord]]:
     """No transaction stays open between pages, so a long read holds up no writer. Times never go back."""
     last_ms = span.start.header.clock_ms
     for after in range(span.after, span.last, PAGE_EVENTS):
@@ -83,7 +83,7 @@ def damage_as_error(store: Store) -> Iterator[None]:
 
 
 async def report_on(
-    store: Store, span: Span, *, end_ms: int | None = None, target_ms: int | None = None, by: str | None = None
+    store: Store, span: HistorySpan, *, end_ms: int | None = None, target_ms: int | None = None, by: str | None = None
 ) -> Report:
     """With no `end_ms`, agents' time is counted until an item last moved, as in a replay."""
     with damage_as_error(store):

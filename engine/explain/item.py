@@ -6,7 +6,15 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ..model import Item, count, format_time, to_seconds
-from ..model.explanations import ActiveExplained, Details, ItemsAhead, Outlook, PassedBucket, Position, WaitingExplained
+from ..model.explanations import (
+    ActiveExplained,
+    Exclusion,
+    ItemsAhead,
+    Outlook,
+    PassedBucket,
+    Position,
+    WaitingExplained,
+)
 from ..model.values import is_number
 from ..routing.floor import IndexedFloor
 from ..routing.order import bucket_name
@@ -42,7 +50,9 @@ def explain_item(floor: IndexedFloor, item: Item) -> ActiveExplained | WaitingEx
         scores=scores,
         scorer_failed=scorer_failed,
         excluded={agent: verdict.reason for agent, verdict in verdicts.items()},
-        details={agent: Details(verdict.label, verdict.never, verdict.clauses) for agent, verdict in verdicts.items()},
+        details={
+            agent: Exclusion(verdict.label, verdict.never, verdict.clauses) for agent, verdict in verdicts.items()
+        },
         tally_text=count_verdicts(len(ranked), list(verdicts.values())),
         outlook="ready" if ranked else _outlook(item, list(verdicts.values())),
         waited=to_seconds(floor.now_ms - item.wait_from_ms),

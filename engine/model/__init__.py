@@ -4,7 +4,7 @@
 # ruff: noqa: F401, I001
 from . import events, explanations, limits, shifts
 from .commands import Command, Envelope, Refusal, envelope
-from .event_json import Event, event_dict, event_json, read_event
+from .serialise import Event, event_dict, event_json, read_event
 from .events import EventRecord
 from .expression import Expression
 from .rulebook import Method, QueueRules, Rule, Rulebook, Workstream

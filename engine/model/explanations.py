@@ -20,7 +20,7 @@ class FailedClause(_Part, frozen=True):
     """With the values that it read."""
 
 
-class Details(_Part, frozen=True):
+class Exclusion(_Part, frozen=True):
     """Why one agent is no candidate for one item."""
 
     label: str
@@ -30,7 +30,7 @@ class Details(_Part, frozen=True):
     clauses: list[FailedClause]
 
 
-class About(Details, frozen=True):
+class About(Exclusion, frozen=True):
     item: str
     state: ItemState
 
@@ -102,7 +102,7 @@ class WaitingExplained(ItemExplained, frozen=True, kw_only=True):
     scores: dict[str, float | None] | None = None
     scorer_failed: str | None = None
     excluded: dict[str, Reason]
-    details: dict[str, Details]
+    details: dict[str, Exclusion]
     tally_text: str = field(name="tally")
     outlook: Outlook
     waited: Duration

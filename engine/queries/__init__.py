@@ -10,9 +10,9 @@ from ..explain import explanation
 from ..machine import Machine
 from ..model import Item, View, events
 from ..rules.language.capacity import presence
+from .draft import Preview, preview
 from .fit import Fit, rank_by_fit
 from .free_agents import FreeAgents
-from .preview import Preview, preview
 
 
 @contextmanager

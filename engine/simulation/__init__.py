@@ -3,8 +3,8 @@
 # mypy: implicit-reexport
 # ruff: noqa: F401
 from .calibrate import GAPS_MS, USUAL_RUNS, Calibration, Guess, misses
-from .compare import Cell, Comparison, Played, cells_of, compare, tally_run
-from .compare_text import StyledText, describe
+from .comparison import Cell, Comparison, Played, cells_of, compare, tally_run
+from .comparison_text import StyledText, describe
 from .defaults import alike_agents, plain_rules, with_wrap_up
 from .intervals import BLOCK_ITEMS, FEWEST_BLOCKS, cut
 from .missing_data import customers_from, what_is_drawn

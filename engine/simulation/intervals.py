@@ -25,7 +25,7 @@ _FEWEST_DAYS = 10
 _MOST_STRETCHES = 10
 _T_OF_FEW = {3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365}
 
-Verdict = Literal["better", "worse", "noise", "same", "unknown"]
+Direction = Literal["better", "worse", "noise", "same", "unknown"]
 
 
 class Blocks(Struct, frozen=True):
@@ -43,7 +43,7 @@ class Difference(Struct, frozen=True):
     change: float | None
     low: float | None
     high: float | None
-    verdict: Verdict
+    verdict: Direction
 
 
 def cut(contacts: Sequence[Contact], offset_ms: int = 0) -> Blocks:
@@ -76,7 +76,7 @@ def difference(
         return Difference(of_a, of_b, change, None, None, "unknown")
     changes = [y - x for x, y in zip(*cast(list[list[float]], without), strict=True)]
     margin = student_t(len(pairs) - 1) * sqrt((len(pairs) - 1) * pvariance(changes))
-    verdict: Verdict = "noise" if abs(change) <= margin else "better" if (change > 0) == more_is_better else "worse"
+    verdict: Direction = "noise" if abs(change) <= margin else "better" if (change > 0) == more_is_better else "worse"
     return Difference(of_a, of_b, change, change - margin, change + margin, verdict)
 
 

@@ -15,9 +15,8 @@ from ..model import Header, State, events
 from ..routing.scoring import Scorer
 from ..rules.rulebook.read import read_rules
 from .missing_data import customers_from
-from .observed import observed
 from .people import Habits
-from .traffic import Contact
+from .traffic import Contact, observed
 from .world import Router, World
 
 Staff = Sequence[tuple[int, Mapping[str, Any]]]

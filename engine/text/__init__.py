@@ -2,5 +2,8 @@
 
 # mypy: implicit-reexport
 # ruff: noqa: F401
+from .dates import DateOrder, is_date, is_time, order_shown, parse_moment, plain_lower, read_clock, read_weekday
 from .explanations import Names, Section, reason, sections, why_lines
+from .plots import LABEL_CELLS, Axis, Series, plot, round_top
 from .preview import Weight, effects
+from .when import EXAMPLES, When, read_when, write_when

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..model import Why, count, events, format_time, quote
-from ..model.explanations import ActiveExplained, AgentExplained, Details, Example, WaitingExplained
+from ..model.explanations import ActiveExplained, AgentExplained, Example, Exclusion, WaitingExplained
 from ..rules.language.names import NAMES, is_time
 
 Names = Callable[[str], str]
@@ -77,7 +77,7 @@ def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) 
     return Section("Why is it still waiting?", lines)
 
 
-def _verdict(subject: str, details: Details | Example) -> list[str]:
+def _verdict(subject: str, details: Exclusion | Example) -> list[str]:
     head, clauses = f"  {subject}: {details.label}", details.clauses
     if len(clauses) == 1:
         return [f"{head} - {clauses[0].clause}"]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeVar, get_args
 
 from ..model import Method, count
-from ..queries.preview import NewOffer, Preview, Reordering, Some, Stranded
+from ..queries.draft import NewOffer, Preview, Reordering, Some, Stranded
 
 T = TypeVar("T")
 

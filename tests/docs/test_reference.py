@@ -118,6 +118,12 @@ def test_the_built_in_names():
     assert rows(tables).keys() == NAMES.keys() | FUNCTIONS.keys()
 
 
+def test_a_names_row_begins_with_its_help():
+    table = rows("".join(section("rules", heading) for heading in ("Names", "Functions")))
+    for name, declared in (NAMES | FUNCTIONS).items():
+        assert table[name][0].casefold().startswith(declared.help.casefold())
+
+
 def test_the_public_api():
     members = {name for name in vars(Engine) if not name.startswith("_")}
     assert rows(section("library", "The API")).keys() == {*floorwalker.engine.__all__, *members}

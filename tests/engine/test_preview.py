@@ -1,5 +1,6 @@
 from floorwalker.engine.machine import Machine
-from floorwalker.engine.queries.preview import MOST_LISTED, preview
+from floorwalker.engine.queries import preview
+from floorwalker.engine.queries.draft import MOST_LISTED
 from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.text.preview import effects
 

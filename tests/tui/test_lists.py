@@ -4,7 +4,7 @@ from textual.app import App
 
 from floorwalker.tui.widgets.columns import Column, lay_out
 from floorwalker.tui.widgets.rowlist import RowList
-from floorwalker.tui.widgets.rows import Lazy, Rows, Section
+from floorwalker.tui.widgets.rows import Lazy, RowGroup, Rows
 from floorwalker.tui.widgets.spans import width_of
 
 
@@ -91,7 +91,7 @@ async def test_a_frame_reads_only_the_rows_on_show():
 
 
 def test_headings_fall_between_the_records():
-    groups = [Section("x", 0, 2), Section("y", 2, 1)]
+    groups = [RowGroup("x", 0, 2), RowGroup("y", 2, 1)]
     rows = Rows("abc", groups)
     assert [rows.at_line(line) for line in range(rows.height)] == [groups[0], 0, 1, groups[1], 2]
     assert [rows.line_of(index) for index in range(3)] == [1, 2, 4]

@@ -7,7 +7,7 @@ from typing import Any
 from ...data.errors import UserError
 from ...data.store.search import Search
 from ...engine.model import EventRecord
-from ...engine.text.when import EXAMPLES, read_when, write_when
+from ...engine.text import EXAMPLES, read_when, write_when
 from ..source import Source
 from ..text import safe
 from ..words import listed

@@ -10,7 +10,7 @@ from ...engine.model import Agent, clip, events, to_datetime
 from ..source import Source
 from ..text import safe
 from ..widgets.columns import Column
-from ..widgets.rows import Rows, Section
+from ..widgets.rows import RowGroup, Rows
 from ..widgets.spans import Span, fit
 from ..widgets.text_widget import TextLine, TextWidget
 from ..words import Sentence, tell
@@ -26,7 +26,7 @@ class JournalPanel(Panel[Happening]):
         super().__init__(source, id=id)
         self.found: list[Happening] = []
         self.heading = self.empty_note = ""
-        self._days: list[Section] = []
+        self._days: list[RowGroup] = []
 
     def start_again(self) -> None:
         self.found, self._days = [], []
@@ -39,7 +39,7 @@ class JournalPanel(Panel[Happening]):
             self.found += members
             if self._days and self._days[-1].name == name:
                 start = self._days.pop().start
-            self._days.append(Section(name, start, len(self.found) - start))
+            self._days.append(RowGroup(name, start, len(self.found) - start))
 
     def make_columns(self) -> Sequence[Column[Happening]]:
         return [

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ...data.history.trends import Period, Trend
 from ...engine.model import HOUR_MS, MINUTE_MS, SECOND_MS, Tally, percent, to_datetime
-from ...engine.text.plot import LABEL_CELLS, Axis, Series, plot, round_top
+from ...engine.text import LABEL_CELLS, Axis, Series, plot, round_top
 from ..text import duration
 from ..widgets.columns import Column
 from ..widgets.rowlist import RowList

@@ -11,7 +11,7 @@ from ..source import Source
 _ALWAYS_FRESH_AGENTS = 200
 
 
-class Spread(NamedTuple):
+class WorkRange(NamedTuple):
     queue: str | None
     """None for the whole team."""
     counts: Sequence[int]
@@ -29,10 +29,10 @@ class Workload:
         self._source = source
         self._moment: object = None
         self._basis: object = None
-        self._spreads: list[Spread] = []
+        self._spreads: list[WorkRange] = []
 
     @property
-    def spreads(self) -> Sequence[Spread]:
+    def spreads(self) -> Sequence[WorkRange]:
         """The whole team's, and then each queue's. Bots, and people who are offline and had nothing, are left out."""
         source = self._source
         small = len(source.view.agents) <= _ALWAYS_FRESH_AGENTS
@@ -47,7 +47,7 @@ class Workload:
     def most(self) -> int:
         return self.spreads[0].counts[-1] if self.spreads else 0
 
-    def _count(self) -> list[Spread]:
+    def _count(self) -> list[WorkRange]:
         source = self._source
         date = source.view.date(source.now_ms)
         counts: defaultdict[str | None, list[int]] = defaultdict(list)
@@ -57,7 +57,7 @@ class Workload:
                 for queue in (None, *agent.turns):
                     counts[queue].append(assigned)
         names = [None, *(queue.rules.name for queue in source.scope.queues)]
-        return [Spread(name, sorted(counts[name])) for name in names if name in counts]
+        return [WorkRange(name, sorted(counts[name])) for name in names if name in counts]
 
 
 def assigned_on(date: str, agent: Agent) -> int:

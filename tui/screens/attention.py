@@ -12,7 +12,7 @@ from ..panels.base import Panel, name_column
 from ..registry import ActionGroup, needs_chosen
 from ..source import Source
 from ..widgets.columns import Column
-from ..widgets.rows import Rows, Section
+from ..widgets.rows import RowGroup, Rows
 from ..widgets.spans import AMBER, RED, Cell, Span, fit
 from ..widgets.text_widget import TextLine, TextWidget
 from .base import MainScreen
@@ -50,7 +50,7 @@ class AttentionPanel(Panel[Alert]):
         self._acknowledged = attention.acknowledged
         new = sorted(attention.open, key=lambda alert: not alert.urgent)
         known = [alert for key, alert in attention.current.items() if key in self._acknowledged]
-        groups = [Section("New", 0, len(new)), Section("Acknowledged", len(new), len(known))]
+        groups = [RowGroup("New", 0, len(new)), RowGroup("Acknowledged", len(new), len(known))]
         return Rows([*new, *known], [group for group in groups if group.size and known])
 
     @property

@@ -19,7 +19,7 @@ from ..panels.queues import QueuesPanel
 from ..source import Source
 from ..text import attributes, countdown
 from ..widgets.columns import Column
-from ..widgets.rows import Lazy, Rows, Section
+from ..widgets.rows import Lazy, RowGroup, Rows
 from ..widgets.spans import DASH, Cell, Span
 from ..widgets.text_widget import TextLine
 from ..words import times_declined
@@ -57,7 +57,7 @@ class WaitingPanel(ItemPanel):
         view = self.source.view
         if (queue := view.queues.get(self.queue or "")) is None:
             return Rows([])
-        groups = [Section(*bucket) for bucket in queue.buckets] if any(b.name for b in queue.buckets) else []
+        groups = [RowGroup(*bucket) for bucket in queue.buckets] if any(b.name for b in queue.buckets) else []
         return Rows(Lazy(queue.line, lambda place: view.items[place[-1]]), groups)
 
     def belongs(self, item: Item) -> bool:

@@ -12,7 +12,7 @@ from ...data.live.alerts import Alerts
 from ...data.store.store import Store
 from ...engine.machine import Machine
 from ...engine.model import MINUTE_MS, SECOND_MS
-from ...engine.text.when import write_when
+from ...engine.text import write_when
 from ..context import Context
 from ..dialogs.history_forms import moment_form
 from ..latest import Latest

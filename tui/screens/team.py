@@ -9,7 +9,7 @@ from ...data.importers.roster.shifts import spell_shifts
 from ...engine.model import DAY_MS, Agent, shifts, skill_list, to_datetime
 from ..panels.agents import AgentsPanel
 from ..panels.base import Panel
-from ..panels.workload import Spread, Workload, assigned_on
+from ..panels.workload import Workload, WorkRange, assigned_on
 from ..source import Source
 from ..text import attributes, duration
 from ..widgets.columns import Column
@@ -67,16 +67,16 @@ class TeamPanel(AgentsPanel):
         return Span("on") if working else Span("off", "dim")
 
 
-class SpreadPanel(Panel[Spread]):
-    TITLE = "Spread of work: items each, today"
+class SpreadPanel(Panel[WorkRange]):
+    TITLE = "WorkRange of work: items each, today"
     EMPTY = "Nobody has been at work today."
 
     def __init__(self, source: Source, workload: Workload, *, id: str | None = None) -> None:
         super().__init__(source, id=id)
         self._workload = workload
 
-    def make_columns(self) -> Sequence[Column[Spread]]:
-        def figure(title: str, short: str, of: Callable[[Spread], int], drop: int = 0) -> Column[Spread]:
+    def make_columns(self) -> Sequence[Column[WorkRange]]:
+        def figure(title: str, short: str, of: Callable[[WorkRange], int], drop: int = 0) -> Column[WorkRange]:
             return Column(title, lambda row: f"{of(row):,}", 4, len(title), drop, right=True, short=short, sort=of)
 
         return [
@@ -88,16 +88,16 @@ class SpreadPanel(Panel[Spread]):
             Column("Range", self._range, *_RANGE_CELLS),
         ]
 
-    def rows(self) -> Rows[Spread]:
+    def rows(self) -> Rows[WorkRange]:
         return Rows(self._workload.spreads)
 
-    def key(self, record: Spread) -> Hashable:
+    def key(self, record: WorkRange) -> Hashable:
         return record.queue
 
     def revision(self) -> object:
         return self._workload.spreads
 
-    def _range(self, spread: Spread) -> Cell:
+    def _range(self, spread: WorkRange) -> Cell:
         """From the fewest to the most, with a dot at the median, on one scale for all rows."""
         cells = next((width for column, width in self.fitted.columns if column.title == "Range"), _RANGE_CELLS[0])
         figures = (spread.counts[0], spread.median, spread.counts[-1])
@@ -108,7 +108,7 @@ class SpreadPanel(Panel[Spread]):
         ]
 
 
-def _whose(spread: Spread) -> Cell:
+def _whose(spread: WorkRange) -> Cell:
     return Span("whole team", "strong") if spread.queue is None else spread.queue
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, TypeVar
 from textual import events
 
 from .columns import Column, Layout, lay_out
-from .rows import Cursor, Rows, Section
+from .rows import Cursor, RowGroup, Rows
 from .sort_filter import SortFilter
 from .spans import Span, fit, spans_of, width_of
 from .text_widget import WHEEL_LINES, TextLine, TextWidget, thumb_lines
@@ -182,8 +182,8 @@ class RowList(TextWidget, Generic[T], can_focus=True):
             return Span(title, "dim")
         return Span(title[: width - 1] + ("▼" if self.sort_filter.descending else "▲"), "strong")
 
-    def _row(self, at: Section | int, layout: Layout, width: int, active: bool) -> TextLine:
-        if isinstance(at, Section):
+    def _row(self, at: RowGroup | int, layout: Layout, width: int, active: bool) -> TextLine:
+        if isinstance(at, RowGroup):
             size = Span(f" {at.size:,}", "dim")
             name = fit(Span(at.name, "strong"), min(width_of([Span(at.name)]), width - len(size.text) - 2))
             return TextLine([Span(" "), *fit([Span("▾ ", "dim"), *name, size], width)])

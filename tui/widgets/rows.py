@@ -27,23 +27,23 @@ class Lazy(Generic[T]):
         return self._look_up(self._keys[index])
 
 
-class Section(NamedTuple):
+class RowGroup(NamedTuple):
     name: str
     start: int
     size: int
 
 
-def sections_of(names: Iterable[str]) -> list[Section]:
+def sections_of(names: Iterable[str]) -> list[RowGroup]:
     """From the name of each record's section, in the records' order."""
     sections, start = [], 0
     for name, members in groupby(names):
-        sections.append(Section(name, start, len(list(members))))
+        sections.append(RowGroup(name, start, len(list(members))))
         start += sections[-1].size
     return sections
 
 
 class Rows(Generic[T]):
-    def __init__(self, records: Records[T], sections: Sequence[Section] = ()) -> None:
+    def __init__(self, records: Records[T], sections: Sequence[RowGroup] = ()) -> None:
         """`sections`, if any, are in order, not empty, and cover all the records."""
         self.records, self.sections = records, sections
         self._starts = [section.start for section in sections]
@@ -59,14 +59,14 @@ class Rows(Generic[T]):
     def line_of(self, index: int) -> int:
         return index + bisect_right(self._starts, index)
 
-    def at_line(self, line: int) -> Section | int:
+    def at_line(self, line: int) -> RowGroup | int:
         """A heading, or a record's index."""
         headings = bisect_right(self._heading_lines, line)
         if headings and self._heading_lines[headings - 1] == line:
             return self.sections[headings - 1]
         return line - headings
 
-    def section_of(self, index: int) -> Section | None:
+    def section_of(self, index: int) -> RowGroup | None:
         return self.sections[bisect_right(self._starts, index) - 1] if self.sections else None
 
     def outwards(self, index: int) -> Iterator[int]:
@@ -107,7 +107,7 @@ class Cursor(Generic[T]):
         self.index = max(min(index, len(rows) - 1), 0)
         self.record = rows.records[self.index] if len(rows) else None
         line = rows.line_of(self.index)
-        with_heading = line - 1 if line and isinstance(rows.at_line(line - 1), Section) else line
+        with_heading = line - 1 if line and isinstance(rows.at_line(line - 1), RowGroup) else line
         self.top = max(min(self.top, with_heading, rows.height - self.height), line - self.height + 1, 0)
 
     def scroll(self, lines: int) -> None:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from ....engine.model import PRESENCES, Rulebook, suggest
-from ....engine.text.dates import DateOrder, plain_lower
+from ....engine.text import DateOrder, plain_lower
 from ...sheets import defused
 from ..tables.numbers import parse_number
 from ..tables.text import clean, is_blank, quoted

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ....engine.machine import Machine
 from ....engine.model import Agent, Rulebook, count, events
-from ....engine.text.dates import plain_lower
+from ....engine.text import plain_lower
 from ...agents import attribute_changes, same, settings_of
 from ...errors import UserError
 from ...scorers import SCORERS

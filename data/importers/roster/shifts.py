@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from ....engine.model import DAYS, Shift
-from ....engine.text.dates import DateOrder, parse_moment, plain_lower, read_clock, read_weekday
+from ....engine.text import DateOrder, parse_moment, plain_lower, read_clock, read_weekday
 from ...errors import UserError
 from ..tables.dates import date_order, without_serials
 from ..tables.text import quoted

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from ....engine.model import DAY_MS, SECOND_MS
-from ....engine.text.dates import DateOrder, order_shown
+from ....engine.text import DateOrder, order_shown
 from ...errors import UserError
 from .numbers import parse_number
 from .text import quoted

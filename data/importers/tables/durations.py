@@ -3,7 +3,7 @@
 import re
 
 from ....engine.model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
-from ....engine.text.dates import plain_lower
+from ....engine.text import plain_lower
 from .numbers import DecimalMark, parse_number
 from .text import words
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ....engine.text.dates import plain_lower
+from ....engine.text import plain_lower
 
 _ESCAPE_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from pathlib import Path
 
-from ....engine.text.dates import DateOrder
+from ....engine.text import DateOrder
 from ...errors import UserError
 from ...locations import is_url, shown
 from ..tables.files import Text, file_named_in_errors, is_database, read_file

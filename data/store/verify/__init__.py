@@ -1,5 +1,5 @@
 """Whether a stored floor agrees with itself. Nothing here writes."""
 
-from .audit import Verdict, verify
+from .audit import AuditResult, verify
 
-__all__ = ["Verdict", "verify"]
+__all__ = ["AuditResult", "verify"]

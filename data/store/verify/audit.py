@@ -26,7 +26,7 @@ MOST_PROBLEMS = 20
 _DAMAGE_ERRORS = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 
 
-class Verdict(NamedTuple):
+class AuditResult(NamedTuple):
     location: str
     """Safe to show."""
     problems: list[str]
@@ -36,22 +36,22 @@ class Verdict(NamedTuple):
     """The events numbered above `after`, up to this, were played."""
 
 
-async def verify(location: str) -> Verdict:
+async def verify(location: str) -> AuditResult:
     """Raises FloorError if it cannot be read at all. It sees one moment, so the floor may be running."""
     async with await Store.open(location, read_only=True) as store, store.reading() as head:
         return await store.run(_audit, head, store.location)
 
 
-def _audit(connection: Connection, head: Head, location: str) -> Verdict:
+def _audit(connection: Connection, head: Head, location: str) -> AuditResult:
     problems = [*tables.file_faults(connection)] or [*tables.schema_faults(connection)]
     if problems:
-        return Verdict(location, problems, 0, 0)
+        return AuditResult(location, problems, 0, 0)
     audit = _Audit(connection, head)
     try:
         problems.extend(islice(audit.problems(), MOST_PROBLEMS))
     except _DAMAGE_ERRORS as error:
         problems.append(f"{audit.place} cannot be used: {type(error).__name__}: {error}")
-    return Verdict(location, problems, audit.first, audit.seq)
+    return AuditResult(location, problems, audit.first, audit.seq)
 
 
 class _Audit:

@@ -4,9 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...model import Method, limits
+from ...model import Channel, Method, limits
 from ...model.fields import WHOLE, Count, Id, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
-from ...model.state import Channel
 
 
 class SettingsTable(Strict):

@@ -1,8 +1,8 @@
 from msgspec.structs import replace
 
 from floorwalker.engine.model.tally import Tally
-from floorwalker.engine.simulation.compare import MOST_VALUES, cells_of, compare, tally_run
-from floorwalker.engine.simulation.compare_text import describe
+from floorwalker.engine.simulation.comparison import MOST_VALUES, cells_of, compare, tally_run
+from floorwalker.engine.simulation.comparison_text import describe
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
 from floorwalker.engine.simulation.intervals import cut
 from floorwalker.engine.simulation.replay import Replay, play

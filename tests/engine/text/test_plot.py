@@ -1,4 +1,4 @@
-from floorwalker.engine.text.plot import LABEL_CELLS, Axis, Series, plot, round_top
+from floorwalker.engine.text import LABEL_CELLS, Axis, Series, plot, round_top
 
 
 def test_marks_stand_at_their_values_and_an_unknown_one_leaves_a_gap():

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ..model import clip, count, spell_out
 from ..text import Weight
-from .compare import MEASURES, Comparison, Fate, Outcomes
-from .intervals import CONFIDENCE, FEWEST_BLOCKS, Difference, Verdict
+from .comparison import MEASURES, Comparison, Fate, Outcomes
+from .intervals import CONFIDENCE, FEWEST_BLOCKS, Difference, Direction
 
 
 class StyledText(NamedTuple):
@@ -30,7 +30,7 @@ _FATES: Mapping[Fate, StyledText] = {
     "same": StyledText("No change for"),
     "unknown": StyledText("Too little traffic to tell for"),
 }
-_VERDICTS: Mapping[Verdict, StyledText] = {
+_VERDICTS: Mapping[Direction, StyledText] = {
     "better": StyledText("better", "good"),
     "worse": StyledText("worse", "bad"),
     "noise": StyledText("noise"),
