@@ -17,7 +17,7 @@ from ...engine.machine import Step
 from ...engine.model import count, events
 from ..options.files import user_name
 from ..options.values import add_subcommand
-from ..render.terminal import print_bytes, print_text
+from ..render.terminal import print_bytes, print_text, tell
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -57,6 +57,8 @@ async def _import(args: Namespace) -> None:
     done = Counter(change.command["do"] for change in roster.changes)
     added = count(done["add_agent"], "agent")
     print_text([f"{added} added, {done['update_agent']:,} updated, {roster.unchanged:,} unchanged."])
+    for warning in roster.warnings:
+        tell(f"warning: {args.file}: {warning}")
     if roster.attributes:
         print_text([f"Read as attributes: {', '.join(roster.attributes)}."])
 

@@ -140,3 +140,27 @@ def test_an_export_prints_csv_and_never_replaces_the_floor(make_floor, floorwalk
         status, _, errors = floorwalker("agents", "export", "floor.csv", file)
         assert status == 2 and why in errors
     assert list(stored("floor.csv")) == ["ana"]
+
+
+def test_a_shift_that_ends_a_minute_before_midnight_is_warned_of(floorwalker, make_floor):
+    make_floor("floor.db")
+    Path("roster.csv").write_text("agent,shifts\nana,00:00-23:59\nben,00:00-24:00\ncy,mon 00:00-11:59pm\n")
+    status, _, errors = floorwalker("agents", "import", "floor.db", "roster.csv")
+    assert status == 0
+    assert "rows 2, 4: 00:00-23:59 leaves a minute's gap before midnight: write 00:00-24:00" in errors
+
+
+def test_a_roster_exported_after_a_profile_was_dropped_imports(floorwalker, make_floor):
+    make_floor("floor.db")
+    commands = [
+        {"do": "set_rules", "toml": RULES.replace("profiles.cases", "profiles.mail").replace('["cases"]', '["mail"]')},
+        {"do": "add_agent", "agent": "ana", "profiles": {"mail": 2}},
+        {"do": "set_rules", "toml": RULES},
+    ]
+    Path("script").write_text("\n".join(map(json.dumps, commands)))
+    assert floorwalker("send", "floor.db", "script")[0] == 0
+    assert stored("floor.db")["ana"]["profiles"] == {"mail": 2}
+    floorwalker("agents", "export", "floor.db", "roster.csv")
+    assert "0 updated, 1 unchanged" in floorwalker("agents", "import", "floor.db", "roster.csv")[1]
+    Path("names.csv").write_text("agent,name\nana,Ana\n")
+    assert "1 updated" in floorwalker("agents", "import", "floor.db", "names.csv")[1]

@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from ....engine.model import Agent, Rulebook
-from ...agents import same, settings_of
+from ...agents import same
 from ...sheets import Value
 from ..tables.columns import Columns
 from ..tables.rows import Row
 from ..tables.table import Table
 from ..tables.values import find_attributes
 from .cells import NAMES, Reader, as_json, readers, spell, survives
-from .read import is_total, row_attributes
+from .read import is_total, row_attributes, settings_under
 from .shifts import spell_shifts
 
 _MOST_ATTRIBUTE_COLUMNS = 100
@@ -30,7 +30,7 @@ def roster_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]
     fixed = [name for name in NAMES if name != "attributes"]
     rows: list[list[Value]] = [[*fixed, *columns, *(["attributes"] if leftover else [])]]
     for place, agent in enumerate(agents):
-        cells = _cells(agent, read)
+        cells = _cells(agent, rules, read)
         row = [*(cells[name] for name in fixed), *(column[place] for column in columns.values())]
         if leftover:
             rest = {name: value for name, value in agent.attrs.items() if name in leftover}
@@ -39,17 +39,17 @@ def roster_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]
     return rows
 
 
-def _cells(agent: Agent, read: Mapping[str, Reader]) -> dict[str, Value]:
-    settings, schedule = settings_of(agent), agent.schedule
+def _cells(agent: Agent, rules: Rulebook, read: Mapping[str, Reader]) -> dict[str, Value]:
+    settings, schedule = settings_under(agent, rules), agent.schedule
     skills = [name if level == 1 else f"{name}:{level}" for name, level in settings["skills"].items()]
-    slots = [f"{name}:{most}" for name, most in agent.profiles.items()]
+    slots = [f"{name}:{most}" for name, most in settings["profiles"].items()]
     shifts = spell(settings["schedule"]["shifts"], spell_shifts(schedule.shifts), read["shifts"]) if schedule else None
     return {
         "agent": as_json(agent.id) if is_total(agent.id) else spell(agent.id, agent.id, read["agent"]),
         "name": spell(agent.name, agent.name, read["name"]),
         "queues": spell(settings["queues"], "; ".join(agent.turns), read["queues"]),
         "capacity": agent.capacity,
-        "profiles": spell(agent.profiles, "; ".join(slots), read["profiles"]),
+        "profiles": spell(settings["profiles"], "; ".join(slots), read["profiles"]),
         "skills": spell(settings["skills"], "; ".join(skills), read["skills"]),
         "presence": agent.presence,
         "bot": "yes" if agent.bot else "no",

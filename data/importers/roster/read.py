@@ -22,7 +22,7 @@ from ..tables.table import Table
 from ..tables.text import key, quoted
 from ..tables.values import Attribute, attribute_path, find_attributes, read_attributes
 from .cells import NAMES, parts, readers
-from .shifts import order_of_days_off
+from .shifts import day_gap_warning, order_of_days_off
 
 _TOTALS = frozenset({"total", "totals", "subtotal", "grandtotal"})
 
@@ -39,6 +39,7 @@ class Roster:
     unchanged: int = 0
     attributes: list[str] = field(default_factory=list)
     """The columns that were taken for attributes."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def roster_commands(path: str | Path, rules: Rulebook, decimal: DecimalMark | None = None) -> list[dict[str, Any]]:
@@ -71,12 +72,20 @@ def read_roster(
                 problems += [Skipped(row.line, reason) for reason in bad.args]
         if problems:
             raise bad_rows(problems)
+        for warning, lines in reader.warned.items():
+            roster.warnings.append(f"{'row' if len(lines) == 1 else 'rows'} {', '.join(map(str, lines))}: {warning}")
         return roster
 
 
 def bad_rows(problems: Sequence[Skipped]) -> UserError:
     listed = "".join(f"\n  row {line}: {reason}" for line, reason in sorted(problems, key=lambda bad: bad.line))
     return UserError(f"nothing was imported, because of {count(len(problems), 'error')}:{listed}")
+
+
+def settings_under(agent: Agent, rules: Rulebook) -> dict[str, Any]:
+    """An agent keeps its slots in a profile that the rules have dropped, but no command may name that profile."""
+    profiles = {name: slots for name, slots in agent.profiles.items() if name in rules.profiles}
+    return settings_of(agent) | {"profiles": profiles}
 
 
 def row_attributes(cells: Sequence[str], attributes: Sequence[Attribute], before: Mapping[str, Any]) -> dict[str, Any]:
@@ -121,6 +130,8 @@ class _Reader:
         days_off = (cell for place in places.get("days_off", ()) for cell in table.column(place))
         self._readers = readers(rules, order_of_days_off(days_off))
         self._trial = Machine(rules, SCORERS)
+        self._rules = rules
+        self.warned: dict[str, list[int]] = {}
         self._lines: dict[str, int] = {}
         self._named: dict[str, list[str]] = {}
         for agent in agents.values():
@@ -144,13 +155,15 @@ class _Reader:
         except ValueError as error:
             raise _BadRow(str(error), *reasons) from None
         agent = self._agents.get(name)
-        before = settings_of(agent) if agent else {}
+        before = settings_under(agent, self._rules) if agent else {}
         try:
             wanted = self._as_stored(name, self._settings(row, given, before))
         except ValueError as error:
             reasons.append(str(error))
         if reasons:
             raise _BadRow(*reasons)
+        if given.get("shifts") and (warning := day_gap_warning(wanted["schedule"]["shifts"])):
+            self.warned.setdefault(warning, []).append(row.line)
         if agent is None:
             return {"do": "add_agent", "agent": name, **wanted, "presence": given.get("presence") or "available"}
         changed = {setting: value for setting, value in wanted.items() if not same(value, before[setting])}

@@ -1,7 +1,7 @@
 """Shifts as people write them, in rosters and in forms. Each reader raises ValueError with what to write instead."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC
 from itertools import groupby
 from typing import Any
@@ -40,6 +40,15 @@ def read_shifts(text: str) -> list[dict[str, Any]] | None:
         shifts.append({"days": days, "from": start, "to": _clock(found[3])})
         rest = rest[found.end() :]
     return shifts
+
+
+def day_gap_warning(shifts: Iterable[Mapping[str, Any]] | None) -> str | None:
+    """For shifts as `read_shifts` gives them. People write 23:59 for the end of the day, which is a minute later."""
+    for shift in shifts or ():
+        if shift["to"] == "23:59":
+            start = shift["from"]
+            return f"{start}-23:59 leaves a minute's gap before midnight: write {start}-24:00"
+    return None
 
 
 def _days(text: str) -> list[str]:
