@@ -1,5 +1,12 @@
 """Errors that are the user's to put right, as opposed to bugs."""
 
+# Causes that say nothing of where a floor is or what it holds, so that anyone may be told them.
+FILE_GONE = "the file, or its -wal file, was moved or deleted"
+FILE_REPLACED = "the file was replaced: restart to use the new one"
+DISK_FULL = "the disk is full"
+READ_ONLY = "the floor is read-only"
+LOCKED = "another program has kept it locked for too long"
+
 
 class UserError(Exception):
     """One clear message for a person. The command line prints it and exits with status 2."""

@@ -10,6 +10,7 @@ from ...engine.machine import REBUILDS, Machine, Step
 from ...engine.model import events
 from ..errors import FloorError, StoreError
 from ..scorers import SCORERS
+from ..store.backend import Identity
 from ..store.head import Head
 from ..store.journal import Batch, Entry
 from ..store.minutes import Minutes
@@ -43,6 +44,7 @@ class Replica:
     def __init__(self, location: str, clock: Clock, *, read_only: bool, actor: str | None) -> None:
         self.location, self.clock, self.read_only, self.actor = location, clock, read_only, actor
         self._store: Store | None = None
+        self._identity: Identity | None = None
         self._loaded = False
         self.last_event: int | None = None
         self._unpublished: list[Entry] | None = None
@@ -114,8 +116,8 @@ class Replica:
 
     async def _connected(self) -> Store:
         if self._store is None:
-            self._store = await Store.open(self.location, read_only=self.read_only)
-            self.name = self._store.name
+            self._store = await Store.open(self.location, read_only=self.read_only, identity=self._identity)
+            self.name, self._identity = self._store.name, self._store.backend.identity
         return self._store
 
     async def _catch_up(self, store: Store, head: Head) -> None:

@@ -12,6 +12,10 @@ from .columns import Row, Write
 if TYPE_CHECKING:
     from sqlalchemy.dialects import postgresql, sqlite
 
+Identity = tuple[int, ...]
+ROOM_BYTES = 256 * 1024
+"""More than an ordinary commit needs. A disk with less counts as full."""
+
 
 class Backend(Protocol):
     location: str
@@ -20,6 +24,9 @@ class Backend(Protocol):
     """Short, for a title."""
     errors: tuple[type[Exception], ...]
     """Whatever a failure of the database raises."""
+
+    identity: Identity | None = None
+    """Tells the connected floor from another that is put in its place. If set beforehand, `connect` takes no other."""
 
     async def exists(self) -> bool:
         """Whether something, a floor or not, is in the way of a new floor."""
@@ -33,8 +40,15 @@ class Backend(Protocol):
     async def begin_read(self, connection: AsyncConnection) -> None:
         """Begin a transaction that sees one moment and holds up nobody."""
 
-    async def begin_write(self, connection: AsyncConnection) -> None:
-        """Begin a transaction that holds the floor's one write lock."""
+    async def begin_write(self, connection: AsyncConnection, wait_s: float | None = None) -> None:
+        """Begin a transaction that holds the floor's one write lock, waiting that long for it or the usual time."""
+
+    def check_in_place(self) -> None:
+        """Fail if the location has stopped leading to the floor that is connected."""
+        return
+
+    async def why_unwritable(self, connection: AsyncConnection) -> str | None:
+        """Whatever can be told, cheaply and without writing, that would stop a commit."""
 
     async def changed(self, connection: AsyncConnection) -> bool:
         """Cheaply, whether another connection may have committed since this was last asked."""

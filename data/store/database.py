@@ -58,12 +58,20 @@ class Database:
         await self.aclose()
 
     @asynccontextmanager
-    async def transaction(self, doing: str, *, write: bool) -> AsyncIterator[None]:
+    async def transaction(self, doing: str, *, write: bool, wait_s: float | None = None) -> AsyncIterator[None]:
         with as_floor_error(self.backend, doing):
             try:
-                await (self.backend.begin_write if write else self.backend.begin_read)(self._connection)
+                self.backend.check_in_place()
+                if write:
+                    await self.backend.begin_write(self._connection, wait_s)
+                else:
+                    await self.backend.begin_read(self._connection)
                 yield
+                if write:
+                    self.backend.check_in_place()
                 await self._connection.commit()
+                if write:  # It may have been moved during the commit, which must then not be acknowledged.
+                    self.backend.check_in_place()
             except BaseException:
                 with suppress(*self.backend.errors):
                     await self._connection.rollback()
@@ -71,7 +79,12 @@ class Database:
 
     async def changed(self) -> bool:
         with as_floor_error(self.backend, "read"):
+            self.backend.check_in_place()
             return await self.backend.changed(self._connection)
+
+    async def why_unwritable(self) -> str | None:
+        with as_floor_error(self.backend, "read"):
+            return await self.backend.why_unwritable(self._connection)
 
     async def run(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Inside a transaction, call one of this package's functions of a connection."""

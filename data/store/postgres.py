@@ -11,7 +11,7 @@ from sqlalchemy.dialects.postgresql import Insert, insert
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
-from ..errors import FloorError
+from ..errors import READ_ONLY, FloorError
 from ..locations import short_name, shown
 from . import sqlite
 from .backend import Backend
@@ -83,12 +83,12 @@ class PostgresBackend(Backend):
     async def begin_read(self, connection: AsyncConnection) -> None:
         await connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
 
-    async def begin_write(self, connection: AsyncConnection) -> None:
+    async def begin_write(self, connection: AsyncConnection, wait_s: float | None = None) -> None:
         # A stricter level would take its snapshot before we have the lock, and so miss the last holder's commit.
         await connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
         # The notice goes out with the commit, and only then.
         await _server(connection).execute(
-            f"SET LOCAL lock_timeout = {round(sqlite.LOCK_TIMEOUT_S * 1000)};"
+            f"SET LOCAL lock_timeout = {1 + round((sqlite.LOCK_TIMEOUT_S if wait_s is None else wait_s) * 1000)};"
             f"SET LOCAL idle_in_transaction_session_timeout = '{_IDLE_WITH_LOCK_S}s';"
             f"{_LOCK}; NOTIFY {_CHANNEL}"
         )
@@ -103,6 +103,9 @@ class PostgresBackend(Backend):
             raise OSError("the server does not answer") from None
         notified, self._notified = self._notified, False
         return notified
+
+    async def why_unwritable(self, connection: AsyncConnection) -> str | None:
+        return READ_ONLY if await _server(connection).fetchval("SHOW transaction_read_only") == "on" else None
 
     def insert(self, table: Table) -> Insert:
         return insert(table)

@@ -21,6 +21,7 @@ from ..locations import shown
 from .backend import Backend
 from .columns import Row, Write
 from .sqlite_rows import DirectRead, DirectWrite
+from .sqlite_watch import FileWatch, new_mark
 
 APPLICATION_ID = int.from_bytes(b"FLWK")
 LOCK_TIMEOUT_S = 10.0
@@ -48,6 +49,7 @@ class SqliteBackend(Backend):
         self.location = shown(location)  # It may be a mistyped URL.
         self._path = Path(location).absolute()
         self.name = self._path.name
+        self._watch: FileWatch | None = None
         self._data_version: int | None = None
         self._readers: dict[Select[Any], DirectRead] = {}
         self._writers: dict[UpdateBase, DirectWrite] = {}
@@ -70,6 +72,7 @@ class SqliteBackend(Backend):
             async with aclosing(await _connect(draft)) as connection:
                 await connection.exec_driver_sql("PRAGMA synchronous = FULL")
                 await connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
+                await connection.exec_driver_sql(new_mark())
                 await self.begin_write(connection)
                 await fill(connection)
                 await connection.commit()
@@ -84,10 +87,14 @@ class SqliteBackend(Backend):
         return FloorError(f"{self.location} already exists, and is never overwritten")
 
     async def connect(self, *, read_only: bool) -> AsyncConnection:
+        if self.identity is not None:
+            FileWatch(self._path, self.identity)
         if not self._path.exists():
             raise FloorError(f"there is no floor at {self.location}. `floorwalker init` makes one.")
         if not self._path.is_file() or not _may_be_floor(self._path):
             raise FloorError(f"{self.location} is not a Floorwalker floor")
+        self._watch = watch = FileWatch(self._path, self.identity)
+        self.identity = watch.identity
         # `query_only`, since a connection that is opened read-only leaves the side files behind if it closes last.
         settings = [f"query_only = {int(read_only)}", f"wal_autocheckpoint = {_LOG_PAGES}", "busy_timeout = 0"]
         connection = await _connect(self._path)
@@ -95,6 +102,7 @@ class SqliteBackend(Backend):
             for setting in ("synchronous = FULL", f"cache_size = -{_CACHE_KIB}", *settings):
                 await connection.exec_driver_sql(f"PRAGMA {setting}")
             await self.changed(connection)
+            watch.watch_log()
         except BaseException:
             await connection.close()
             raise
@@ -104,10 +112,26 @@ class SqliteBackend(Backend):
         await connection.exec_driver_sql("BEGIN")
         await _retry_while_locked(connection, "PRAGMA schema_version")  # The snapshot is taken at the first read.
 
-    async def begin_write(self, connection: AsyncConnection) -> None:
+    async def begin_write(self, connection: AsyncConnection, wait_s: float | None = None) -> None:
         if not connection.in_transaction():
             await connection.begin()  # Core commits only what it knows to have begun.
-        await _retry_while_locked(connection, "BEGIN IMMEDIATE")
+        await _retry_while_locked(connection, "BEGIN IMMEDIATE", wait_s)
+
+    def check_in_place(self) -> None:
+        if self._watch is not None:
+            self._watch.check()
+
+    async def why_unwritable(self, connection: AsyncConnection) -> str | None:
+        return self._watch.why_unwritable() if self._watch else None
+
+    async def close(self, connection: AsyncConnection) -> None:
+        # SQLite would leave the last commits in the log: lost to the moved file, and played into one put in its place.
+        with suppress(*self.errors):
+            parted = self._watch is not None and self._watch.is_parted_from_log()
+            if parted and not await _retry_while_locked(connection, "PRAGMA query_only"):
+                await connection.exec_driver_sql("PRAGMA busy_timeout = 1000")
+                await connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+        await super().close(connection)
 
     async def changed(self, connection: AsyncConnection) -> bool:
         before, self._data_version = self._data_version, await _retry_while_locked(connection, "PRAGMA data_version")
@@ -161,8 +185,8 @@ def _database(connection: AsyncConnection) -> sqlite3.Connection:
     return database
 
 
-async def _retry_while_locked(connection: AsyncConnection, statement: str) -> int | None:
-    deadline = time.monotonic() + LOCK_TIMEOUT_S
+async def _retry_while_locked(connection: AsyncConnection, statement: str, wait_s: float | None = None) -> int | None:
+    deadline = time.monotonic() + (LOCK_TIMEOUT_S if wait_s is None else wait_s)
     while True:
         try:
             rows = _database(connection).execute(statement).fetchall()

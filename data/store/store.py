@@ -11,7 +11,7 @@ from ...engine.machine import apply
 from ...engine.model import Header, State
 from ..errors import FloorError
 from . import journal, records
-from .backend import Backend
+from .backend import Backend, Identity
 from .columns import Write
 from .copying import copy_tables
 from .database import Database, as_floor_error, backend_for
@@ -45,8 +45,10 @@ class Store(Database):
             await backend.create(lambda connection: connection.run_sync(fill))
 
     @classmethod
-    async def open(cls, location: str, *, read_only: bool = False) -> Self:
+    async def open(cls, location: str, *, read_only: bool = False, identity: Identity | None = None) -> Self:
+        """With the `identity` of an earlier connection's backend, it opens that very floor or none."""
         backend = backend_for(location)
+        backend.identity = identity
         with as_floor_error(backend, "open"):
             store = cls(backend, await backend.connect(read_only=read_only))
         try:
@@ -73,9 +75,9 @@ class Store(Database):
             yield head_from(await self.backend.read(self._connection, HEAD), self.location)
 
     @asynccontextmanager
-    async def writing(self) -> AsyncIterator[Head]:
+    async def writing(self, wait_s: float | None = None) -> AsyncIterator[Head]:
         """Holds the write lock, and commits on the way out."""
-        async with self.transaction("write to", write=True):
+        async with self.transaction("write to", write=True, wait_s=wait_s):
             yield head_from(await self.backend.read(self._connection, HEAD), self.location)
 
     async def pages(self) -> AsyncIterator[list[str]]:
