@@ -61,7 +61,7 @@ def tell(event: EventRecord, agents: Mapping[str, Agent], *, serial: bool = Fals
             return Sentence(f"{item or agent} was edited")
         case events.AgentRemoved() | events.Closed(outcome="removed"):
             return Sentence(f"{item or agent} was removed")
-        case events.PresenceSet(reason="missed"):
+        case events.PresenceSet(for_missed_offers=True):
             return Sentence(f"{agent} was set away for missing offers", "warn")
         case events.PresenceSet():
             return Sentence(f"{agent} is now {event.presence}" + (f" ({event.reason})" if event.reason else ""))

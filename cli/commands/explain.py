@@ -46,7 +46,9 @@ async def run(args: Namespace) -> None:
         parts = [Section(f"{quote(closed.item)} has closed", [f"It was {closed.outcome} at {closed.at}."])]
         earlier = decisions
     else:
-        explained = queries.explain(Machine.restore(state, SCORERS), now_ms, args.item, args.agent)
+        explained = queries.explain(
+            Machine.restore(state, SCORERS), now_ms, args.item, args.agent, for_people=not args.json
+        )
         fields, parts = event_dict(explained), sections(explained, name)
         # While an agent holds the item, the sections already give the last decision.
         earlier = decisions[:-1] if isinstance(explained, explanations.ActiveExplained) and explained.why else decisions

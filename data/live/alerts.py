@@ -146,7 +146,7 @@ def find_alerts(scope: Scope, now_ms: int) -> list[Alert]:
     parked = [item for item in scope.parked if is_long_parked(item, view, now_ms)]
     # In a queue with no members nobody can take any work, and the queue's own alert says so.
     unservable = [(view.items[run.first], run.size) for q in scope.queues if q.members for run in q.unservable]
-    set_away = [agent for agent in scope.agents if agent.reason == "missed" and agent.presence == "away"]
+    set_away = [agent for agent in scope.agents if agent.away_for_missed_offers]
     missing = [agent for agent in scope.agents if agent.missed >= MANY_MISSED]
     return [
         *_unstaffed(view, scope.queues),

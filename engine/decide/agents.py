@@ -92,7 +92,7 @@ class SetPresence(AgentCommand):
 
 @command(roles=("agent",))
 def set_presence(floor: IndexedFloor, command: SetPresence) -> None:
-    holding.change_presence(floor, floor.agent(command.agent), command.presence, command.reason)
+    holding.change_presence(floor, floor.agent(command.agent), command.presence, command.reason, typed=True)
 
 
 def _fields(floor: IndexedFloor, command: AgentFields, attrs: dict[str, Any]) -> dict[str, Any]:

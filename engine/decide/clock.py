@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..model import MINUTE_MS, SECOND_MS, Timer, TimerKind, earliest
+from ..model import MINUTE_MS, MISSED, SECOND_MS, Timer, TimerKind, earliest
 from ..routing import holding
 from ..routing.cycle import cycle
 from ..routing.floor import IndexedFloor
@@ -39,7 +39,7 @@ def _play(floor: IndexedFloor, now_ms: int) -> None:
     for name in [silent for timer in due if (silent := _EFFECTS[timer.kind](floor, timer))]:
         agent = floor.state.agents[name]
         if 0 < floor.rules.away_after_missed <= agent.missed:
-            holding.change_presence(floor, agent, "away", "missed")
+            holding.change_presence(floor, agent, "away", MISSED, typed=False)
     cycle(floor, records_only=floor.rules.classic and not due)
 
 

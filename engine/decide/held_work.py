@@ -4,12 +4,12 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from ..explain.clauses import lacking_capacity
 from ..model import Agent, Hold, Item, Refusal, events, format_time, quote
 from ..model.fields import Id
 from ..model.parts import Number
 from ..routing import holding
 from ..routing.floor import IndexedFloor
+from ..rules.language.clauses import lacking_capacity
 from .commands import command
 from .items import ItemCommand, standing, subject
 

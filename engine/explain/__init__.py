@@ -6,9 +6,11 @@ from .agent import explain_agent
 from .item import explain_item
 
 
-def explanation(floor: IndexedFloor, item: str | None, agent: str | None) -> events.Explained:
+def explanation(
+    floor: IndexedFloor, item: str | None, agent: str | None, *, for_people: bool = False
+) -> events.Explained:
     if agent is not None:
-        return explain_agent(floor, floor.agent(agent), None if item is None else floor.item(item))
+        return explain_agent(floor, floor.agent(agent), None if item is None else floor.item(item), for_people)
     if item is None:
         raise Refusal("invalid", "explain needs an item, an agent or both")
-    return explain_item(floor, floor.item(item))
+    return explain_item(floor, floor.item(item), for_people)

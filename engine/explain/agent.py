@@ -13,7 +13,7 @@ _OUTSIDER = Verdict("rule", "not a member of its queue", [], never=True)
 _CANDIDATE = Verdict("rule", "a candidate", [], never=False)
 
 
-def explain_agent(floor: IndexedFloor, agent: Agent, item: Item | None) -> AgentExplained:
+def explain_agent(floor: IndexedFloor, agent: Agent, item: Item | None, for_people: bool) -> AgentExplained:
     """About all the work of its queues, or about one item."""
     queues = [name for name in floor.rules.queues if name in agent.turns and item is None]
     return AgentExplained(
@@ -26,20 +26,22 @@ def explain_agent(floor: IndexedFloor, agent: Agent, item: Item | None) -> Agent
         capacity=agent.capacity,
         free_units=agent.capacity - agent.load.units,
         holds=[HeldItem(hold.item, hold.state) for hold in floor.state.holds_of(agent)],
-        queues=[_membership(floor, agent, name) for name in queues],
-        about=None if item is None else _about(floor, agent, item),
+        queues=[_membership(floor, agent, name, for_people) for name in queues],
+        about=None if item is None else _about(floor, agent, item, for_people),
     )
 
 
-def _about(floor: IndexedFloor, agent: Agent, item: Item) -> About:
+def _about(floor: IndexedFloor, agent: Agent, item: Item, for_people: bool) -> About:
     facts = floor.facts(item, agent)
-    verdict = (Judge(facts).verdict(facts) or _CANDIDATE) if item.queue in agent.turns else _OUTSIDER
+    verdict = (
+        (Judge(facts, for_people=for_people).verdict(facts) or _CANDIDATE) if item.queue in agent.turns else _OUTSIDER
+    )
     return About(verdict.label, verdict.never, verdict.clauses, item.id, item.state)
 
 
-def _membership(floor: IndexedFloor, agent: Agent, name: str) -> Membership:
+def _membership(floor: IndexedFloor, agent: Agent, name: str, for_people: bool) -> Membership:
     queue = floor.index.queues[name]
-    judge, facts = Judge(queue.facts), queue.facts.fresh()
+    judge, facts = Judge(queue.facts, for_people=for_people), queue.facts.fresh()
     facts.agent = agent
     labels: Counter[str] = Counter()
     examples: dict[str, Example] = {}

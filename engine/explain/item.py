@@ -20,9 +20,9 @@ from ..routing.floor import IndexedFloor
 from ..routing.order import bucket_name
 from ..routing.rank import Candidate
 from ..routing.scoring import ScorerError, score_all
+from ..rules.language.clauses import with_values
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
-from .clauses import with_values
 from .verdict import TOO_EARLY, Judge, Verdict
 
 _NEAREST = 5
@@ -37,12 +37,12 @@ class Assessment(NamedTuple):
     scorer_failed: str | None
 
 
-def explain_item(floor: IndexedFloor, item: Item) -> ActiveExplained | WaitingExplained:
+def explain_item(floor: IndexedFloor, item: Item, for_people: bool) -> ActiveExplained | WaitingExplained:
     about = *floor.about(item), item.state, item.version
     if item.state != "waiting":
         why = item.holds[0].why if item.state == "offered" else item.why
         return ActiveExplained(*about, item.agent, format_time(item.since_ms), why)
-    ranked, verdicts, scores, scorer_failed = assess(floor, item)
+    ranked, verdicts, scores, scorer_failed = assess(floor, item, for_people)
     block = floor.index.queues[item.queue].line.block()
     return WaitingExplained(
         *about,
@@ -62,7 +62,7 @@ def explain_item(floor: IndexedFloor, item: Item) -> ActiveExplained | WaitingEx
     )
 
 
-def assess(floor: IndexedFloor, item: Item) -> Assessment:
+def assess(floor: IndexedFloor, item: Item, for_people: bool = True) -> Assessment:
     facts, queue = floor.facts(item), floor.index.queues[item.queue]
     members = queue.members()
     candidates = queue.ranker.candidates(facts, members)
@@ -74,7 +74,7 @@ def assess(floor: IndexedFloor, item: Item) -> Assessment:
             failure = str(error)
     scores = _scores(facts, candidates) if own_scores is None else dict[str, float | None](own_scores)
     candidates.sort(key=lambda candidate: queue.ranker.standing(facts, candidate, own_scores))
-    judge, verdicts = Judge(facts), {}
+    judge, verdicts = Judge(facts, for_people=for_people), {}
     for facts.agent in members:
         if verdict := judge.verdict(facts):
             verdicts[facts.agent.id] = verdict

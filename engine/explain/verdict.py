@@ -9,10 +9,10 @@ from ..model.explanations import FailedClause, Reason
 from ..routing.index.reads import reads
 from ..routing.order import applies
 from ..routing.rank import barred
+from ..rules.language.clauses import failure, in_words, lacking_capacity
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
 from ..rules.language.names import Evaluator, Reads
-from .clauses import failure, lacking_capacity
 
 TOO_EARLY = "waiting for a later rule"
 
@@ -35,7 +35,9 @@ class _Clause(NamedTuple):
 class Judge:
     """Holds one queue's clauses ready, since it may be asked about thousands of agents."""
 
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, *, for_people: bool) -> None:
+        """Programs are told of a failed clause in the rule's own terms, and people in plain words."""
+        self._tell = _for_people if for_people else _detail
         self._rules = [(rule, _clauses(rule, facts)) for rule in facts.queue.assign]
 
     def verdict(self, facts: Facts) -> Verdict | None:
@@ -48,7 +50,7 @@ class Judge:
         failures = [(rule, _failing(clauses, facts)) for rule, clauses in self._rules]
         if any(clause is None and applies(rule, facts) for rule, clause in failures):
             return None
-        details = [FailedClause(rule.name, _detail(rule, clause, facts)) for rule, clause in failures]
+        details = [FailedClause(rule.name, self._tell(rule, clause, facts)) for rule, clause in failures]
         # The rule that the agent comes nearest to meeting says most about what would help.
         rule, clause = min(
             failures, key=lambda pair: (pair[1] is not None and pair[1].is_fixed, not applies(pair[0], facts))
@@ -97,6 +99,15 @@ def _detail(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
             return f"has_capacity: {lack}"  # Nobody wrote the clause about presence, so quoting it would puzzle.
         return f"{failure(clause.tree, facts)}: chose {quote(facts.agent.presence)}, but {lack}"
     return failure(clause.tree, facts)
+
+
+def _for_people(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
+    if clause is None:
+        return _detail(rule, clause, facts).partition(": ")[2]
+    if "presence" in clause.tree.names() and _fails_for_held_work(clause, facts):
+        held = count(len(facts.agent.load.items), "item")
+        return lacking_capacity(facts) or f"holds {held}, and so does not count as {facts.agent.presence}"
+    return in_words(clause.tree, facts)
 
 
 def _fails_for_held_work(clause: _Clause, facts: Facts) -> bool:

@@ -8,7 +8,7 @@ from .serialise import Event, event_dict, event_json, read_event
 from .events import EventRecord
 from .expression import Expression
 from .rulebook import Method, QueueRules, Rule, Rulebook, Workstream
-from .state import AT_WORK, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState
+from .state import AT_WORK, MISSED, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState
 from .shifts import DAYS
 from .state import Load, Presence, Queue, Schedule, Selector, Shift, State, Why
 from .tally import Tally

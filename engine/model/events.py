@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from msgspec import UNSET, Struct, UnsetType
 
-from .state import Cost, Presence, Selector, Why
+from .state import MISSED, Cost, Presence, Selector, Why
 from .tally import Tally
 from .times import parse_time
 
@@ -86,6 +86,12 @@ class AgentRemoved(AgentEvent, frozen=True): ...
 class PresenceSet(AgentEvent, frozen=True):
     presence: Presence
     reason: str | None = None
+    typed: bool = False
+    """Somebody gave the reason that the engine itself gives for missed offers."""
+
+    @property
+    def for_missed_offers(self) -> bool:
+        return self.reason == MISSED and not self.typed
 
 
 class ItemEvent(EventRecord, frozen=True):

@@ -13,6 +13,7 @@ Kind = Literal[
     "list",
     "not",
     "negative",
+    "number",  # its part, or no data where that is no number
     "and",
     "or",
     "compare",  # value: the operator

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from msgspec import Struct, field
+from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import replace
 
 from .tally import Tally
@@ -21,6 +21,8 @@ ItemState = Literal["waiting", HoldState, "parked"]
 
 PRESENCES: tuple[Presence, ...] = ("available", "busy", "dnd", "away", "offline")
 AT_WORK: tuple[Presence, ...] = ("available", "busy")
+MISSED = "missed"
+"""The reason with which the engine sets an agent away."""
 
 
 class Selector(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -202,7 +204,13 @@ class Agent(Struct, frozen=True, gc=False, kw_only=True):
     """The local date that the next two figures are for."""
     day_assigned: int = 0
     day_declined: int = 0
+    reason_typed: bool | UnsetType = UNSET
+    """See `events.PresenceSet.typed`."""
     load: Load = Load()
+
+    @property
+    def away_for_missed_offers(self) -> bool:
+        return self.reason == MISSED and self.presence == "away" and not self.reason_typed
 
 
 class Queue(Struct, frozen=True, gc=False):

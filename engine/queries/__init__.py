@@ -11,7 +11,7 @@ from ..machine import Machine
 from ..model import Item, View, events
 from ..rules.language.capacity import presence
 from .draft import Preview, preview
-from .fit import Fit, rank_by_fit
+from .fit import Fit, rank_by_fit, skills_lacking
 from .free_agents import FreeAgents
 
 
@@ -51,10 +51,12 @@ def view(machine: Machine, now_ms: int = 0) -> View:
         )
 
 
-def explain(machine: Machine, now_ms: int, item: str | None = None, agent: str | None = None) -> events.Explained:
-    """What the `explain` command would answer. Raises Refusal."""
+def explain(
+    machine: Machine, now_ms: int, item: str | None = None, agent: str | None = None, *, for_people: bool = False
+) -> events.Explained:
+    """What the `explain` command would answer, or the same with its clauses in plain words. Raises Refusal."""
     with as_of(machine, now_ms) as floor:
-        return explanation(floor, item, agent)
+        return explanation(floor, item, agent, for_people=for_people)
 
 
 def fits(machine: Machine, now_ms: int, item: Item) -> dict[str, Fit]:

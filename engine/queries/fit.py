@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..explain.item import assess
 from ..explain.verdict import Verdict
-from ..model import AT_WORK, Declines, Item, skill_list
+from ..model import AT_WORK, Agent, Declines, Item, skill_list
 from ..routing.floor import IndexedFloor
 from ..rules.language import capacity
 from ..rules.language.facts import Facts
@@ -44,14 +44,14 @@ def _fit(facts: Facts, place: int | None, verdict: Verdict | None) -> Fit:
     if place is not None and not holds_it:
         return Fit(free, most, has_room, declines, [], (0, place))
     absent, outsider = agent.presence not in AT_WORK, item.queue not in agent.turns
-    lacks = {name: level for name, level in item.skills.items() if agent.skills.get(name, 0) < level}
+    lacks = skills_lacking(agent, item)
     ruling = _ruling(verdict, agent.presence if absent else "") if verdict and not holds_it else ""
     notes = [
         (holds_it, "has it now"),
         (ruling, ruling),
         (absent, "not at work"),
         (not has_room, "no room"),
-        (lacks, f"lacks {skill_list(lacks)}"),
+        (lacks, lacks),
         (outsider, "not a member"),
     ]
     reasons = [note for holds, note in notes if holds] or [verdict.label if verdict else "no candidate"]
@@ -59,12 +59,21 @@ def _fit(facts: Facts, place: int | None, verdict: Verdict | None) -> Fit:
     return Fit(free, most, has_room, declines, reasons, rank)
 
 
+def skills_lacking(agent: Agent, item: Item) -> str:
+    """Such as "needs refunds 3, has 2". Empty if it has them all."""
+    return "; ".join(
+        f"needs {skill_list({name: level})}, has {format(agent.skills[name], 'g') if name in agent.skills else 'none'}"
+        for name, level in item.skills.items()
+        if agent.skills.get(name, 0) < level
+    )
+
+
 def _ruling(verdict: Verdict, absence: str) -> str:
     """The engine's reason, unless another note gives it."""
     if verdict.label in (*_PLAIN_TO_SEE, absence):
         return ""
     if verdict.label in ("ruled out", "outside the selectors"):
-        return f"{verdict.label}: {verdict.clauses[-1].clause}"
+        return verdict.clauses[-1].clause
     return verdict.label
 
 

@@ -1,6 +1,6 @@
 """The ways in which an agent comes to hold an item and lets it go, which commands, cycles and timers share."""
 
-from ..model import Agent, Cost, Hold, Item, Presence, Why, events, format_time, to_seconds
+from ..model import MISSED, Agent, Cost, Hold, Item, Presence, Why, events, format_time, to_seconds
 from .floor import IndexedFloor
 
 
@@ -49,8 +49,8 @@ def close(floor: IndexedFloor, item: Item, outcome: events.Ending) -> None:
     floor.emit(events.Closed(*floor.about(item), outcome, item.agent if item.holds else None, _waited(floor, item)))
 
 
-def change_presence(floor: IndexedFloor, agent: Agent, presence: Presence, reason: str | None) -> None:
-    floor.emit(events.PresenceSet(floor.at, agent.id, presence, reason or None))
+def change_presence(floor: IndexedFloor, agent: Agent, presence: Presence, reason: str | None, *, typed: bool) -> None:
+    floor.emit(events.PresenceSet(floor.at, agent.id, presence, reason or None, typed and reason == MISSED))
     for hold in floor.state.holds_of(agent):
         if presence not in floor.rules.queues[floor.state.items[hold.item].queue].workstream.presences:
             withdraw(floor, hold, "presence")

@@ -145,7 +145,8 @@ class Behaviour:
             spell, span, change = "stint", habits.stint_ms, {"presence": "away", "reason": "break"}
         else:
             spell, change = getattr(event, "reason", None) or "", {"presence": "available"}
-            span = {"break": habits.break_ms, "missed": habits.absence_ms}.get(spell)
+            set_away = isinstance(event, events.PresenceSet) and event.for_missed_offers
+            span = habits.absence_ms if set_away else habits.break_ms if spell == "break" else None
         if span is not None:
             nth = self._presence_draws[agent, spell] = self._presence_draws.get((agent, spell), 0) + 1
             at_ms = now_ms + draw_ms(span, self._seed, spell, agent, nth)

@@ -18,6 +18,9 @@ _OUTLOOKS = {
     "busy": "All who could take it are busy now.",
     "later": "Somebody could take it, but not now.",
 }
+_DECLINED_ELSEWHERE = (
+    "Nobody in this queue can take it now. It counts as exhausted for declines that were made elsewhere."
+)
 _NOW = {"offered": "offered to", "assigned": "assigned to", "wrapping": "being wrapped up by", "parked": "parked by"}
 
 
@@ -61,7 +64,8 @@ def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) 
         lines.append(f"The queue {quote(explained.queue)} is paused.")
     if explained.in_block is False:
         lines.append("It lies outside the block that classic cycles look at, so no cycle sees it yet.")
-    lines += [_OUTLOOKS[explained.outlook], explained.tally_text]
+    declined_elsewhere = explained.outlook == "exhausted" and "declined" not in explained.excluded.values()
+    lines += [_DECLINED_ELSEWHERE if declined_elsewhere else _OUTLOOKS[explained.outlook], explained.tally_text]
     if explained.scorer_failed is not None:
         lines.append(f"The scorer failed, so these are the default scores: {explained.scorer_failed}")
     scores = explained.scores or {}

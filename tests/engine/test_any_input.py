@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from floorwalker.data.rules import starter_rules
 from floorwalker.engine import RulebookError
 from floorwalker.engine.decide.commands import COMMANDS
-from floorwalker.engine.explain.clauses import with_values
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.model import event_dict
 from floorwalker.engine.model.commands import envelope
 from floorwalker.engine.model.values import sort_key
+from floorwalker.engine.rules.language.clauses import with_values
 from floorwalker.engine.rules.language.evaluate import evaluate
 from floorwalker.engine.rules.language.names import FUNCTIONS, NAMES
 from floorwalker.engine.rules.language.parse import parse

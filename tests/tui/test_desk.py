@@ -85,7 +85,7 @@ async def test_what_was_declined_can_be_picked(sit, item):
 
 async def test_picking_without_the_skills_warns_first(sit, item):
     async with sit(item("call-1", skills={"tax": 1}), item("chat-1", "chats", skills={"refunds": 3})) as desk:
-        await desk.sees("△ lacks refunds 3", "waiting")
+        await desk.sees("△ needs refunds 3, has", "waiting")
         await desk.press("down", "enter")
         await desk.sees("It needs refunds at 3, and you have 1.")
         await desk.press("n", "enter")

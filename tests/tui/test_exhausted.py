@@ -46,7 +46,7 @@ async def test_a_rule_of_ones_own_is_given_as_the_reason(open_desk, agent, item)
     people = [agent(name, queues=["calls"], attrs={"city": city}) for name, city in (("Ana", "Oslo"), ("Ben", "Rome"))]
     async with open_desk(*people, {"do": "pause", "queue": "calls"}, item("c"), rules=rules, size=(160, 48)) as desk:
         await desk.press("tab", "a")
-        await desk.sees('✓ fits\nAna ● available 1 of 1 - ruled out: agent.city ("Oslo") == "Rome"', "assignees")
+        await desk.sees('✓ fits\nAna ● available 1 of 1 - the agent\'s city ("Oslo") is not "Rome"', "assignees")
 
 
 async def test_assigning_several_asks_when_capacity_runs_out(open_desk, stuck):

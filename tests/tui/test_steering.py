@@ -106,7 +106,7 @@ async def test_assigning_by_keyboard_offers_the_best_fit_first(open_desk, agent,
     people = agent("Ana", presence="offline"), agent("Ben")
     async with open_desk(*people, item("call-1", skills=["welsh"])) as desk:
         await desk.press("tab", "a")
-        await desk.sees("lacks welsh")
+        await desk.sees("needs welsh, has none")
         await desk.press("enter")
         await desk.sees("call-1 assigned to Ben by hand", "feed")
 

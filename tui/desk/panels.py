@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Hashable, Sequence
 from math import ceil
 
+from ...engine import queries
 from ...engine.model import Agent, Item, skill_list
 from ..panels.base import LAST_MOMENTS_MS, ItemPanel
 from ..text import attributes, countdown
@@ -35,9 +36,10 @@ class _DeskPanel(ItemPanel):
         ]
 
     def _about(self, item: Item) -> Cell:
-        lacks = lacking(self.source.me, item)
+        me = self.source.me
+        lacks = lacking(me, item)
         parts = [
-            Span(f"{AMBER.text} lacks {skill_list(lacks)}" if lacks else "", "warn"),
+            Span(f"{AMBER.text} {queries.skills_lacking(me, item)}" if me and lacks else "", "warn"),
             Span(skill_list({name: level for name, level in item.skills.items() if name not in lacks})),
             Span(attributes(item.attrs), "dim"),
         ]

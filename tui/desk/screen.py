@@ -61,7 +61,7 @@ class DeskHeader(TextWidget):
         back = [Span("Press "), Span("b", "accent", "b"), Span(" when you are back.", key="b")]
         if (me := self._source.me) is None:
             return [RED, Span(f" {REMOVED}", "bad")], True
-        if me.presence == "away" and me.reason == "missed":
+        if me.away_for_missed_offers:
             return [AMBER, Span(" You were set away for missing offers. ", "warn"), *back], True
         if self._source.offers and (offer := self._offers.selected):
             answers = [Span("y", "accent", "y"), Span(" accepts, ", key="y"), Span("n", "accent", "n")]

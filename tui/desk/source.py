@@ -67,7 +67,7 @@ class DeskSource(LiveSource):
 
 def _rings_the_bell(event: EventRecord) -> bool:
     match event:
-        case events.Offered() | events.AgentRemoved() | events.PresenceSet(reason="missed"):
+        case events.Offered() | events.AgentRemoved() | events.PresenceSet(for_missed_offers=True):
             return True
         case events.Assigned(by="auto" | "supervisor"):
             return True

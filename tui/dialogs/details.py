@@ -59,7 +59,9 @@ async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained
     now_ms = source.now_ms
 
     def explain(machine: Machine) -> events.Explained | None:
-        return queries.explain(machine, now_ms, subject.item, subject.agent) if subject.find(machine.state) else None
+        if subject.find(machine.state) is None:
+            return None
+        return queries.explain(machine, now_ms, subject.item, subject.agent, for_people=True)
 
     return await source.read(explain)
 

@@ -68,7 +68,7 @@ class TeamPanel(AgentsPanel):
 
 
 class SpreadPanel(Panel[WorkRange]):
-    TITLE = "WorkRange of work: items each, today"
+    TITLE = "Spread of work: items each, today"
     EMPTY = "Nobody has been at work today."
 
     def __init__(self, source: Source, workload: Workload, *, id: str | None = None) -> None:

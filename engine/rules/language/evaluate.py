@@ -5,7 +5,7 @@ from datetime import tzinfo
 from functools import lru_cache
 
 from ...model import Expression
-from ...model.values import COMPARISONS, Value, calculate, look_up, normalise
+from ...model.values import COMPARISONS, Value, calculate, is_number, look_up, normalise
 from .facts import Facts
 from .names import FUNCTIONS, NAMES, Evaluator
 
@@ -38,6 +38,8 @@ def compiled(tree: Expression, zone: tzinfo) -> Evaluator:
             return lambda facts: not parts[0](facts)
         case "negative":
             return lambda facts: calculate(0, "-", parts[0](facts))
+        case "number":
+            return lambda facts: found if is_number(found := parts[0](facts)) else None
         case "and":
             return all_of(parts)
         case "or":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -109,6 +110,10 @@ class _Reader:
             order_by = methods.order_by(method, workstream, score.text or "false")
             rule = RuleTable(name=method, when=methods.when(workstream, table.bypass_selectors), order_by=order_by)
             assign = self.rules(path, [rule], item_only=False)
+        if method == "best_worker" and score.text not in ("match_score", "turn"):
+            *closeness, (tree, _), idle = assign[0].order_by
+            number = OrderKey(Expression("number", None, (tree,), tree.text, tree.start), descending=True)
+            assign = (replace(assign[0], order_by=(*closeness, number, idle)),)
         return QueueRules(
             name=name,
             workstream=workstream,

@@ -1,25 +1,28 @@
 """Warnings: what a good rulebook says that its writer probably does not mean."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...model import PRESENCES, Expression, QueueRules, Rule, Rulebook, State, count, fold, quote, suggest
-from ...model.fields import Path
+from ...model.fields import Path, spell
 from ...model.values import look_up
 from ..language.names import reads_skill
 from ..language.parse import parse
 from .implies import implies
+from .key_lines import KeyLines
 from .problems import Findings, Problem, point_at
 from .tables import read_tables
 
 _CAPACITY = {"has_capacity", "free_units", "free_slots", "load_ratio", "on_call"}
 _MOST_RULES_COMPARED = 200
+_PLURAL = re.compile(r"(?<![su])(?<!note)(?<!detail)(?<!comment)s$")
 
 
 def warnings(rules: Rulebook, floor: State | None = None) -> list[Problem]:
     """With a floor, also what the rules ask for that nobody there has."""
-    linter = _Linter(rules)
+    linter = _Linter(rules, floor)
     for queue in rules.queues.values():
         linter.check(queue)
         if floor is not None:
@@ -28,9 +31,10 @@ def warnings(rules: Rulebook, floor: State | None = None) -> list[Problem]:
 
 
 class _Linter:
-    def __init__(self, rules: Rulebook) -> None:
+    def __init__(self, rules: Rulebook, floor: State | None) -> None:
         toml = rules.toml.removeprefix("\ufeff")
         self.rules, self.findings = rules, Findings(toml)
+        self.floor, self.lines = floor, KeyLines(toml)
         self.tables = read_tables(toml, self.findings)[0].queues
         self.by_priority: dict[int, list[QueueRules]] = {}
         for queue in rules.queues.values():
@@ -43,12 +47,14 @@ class _Linter:
             if key in table.model_fields_set and queue.method != "best_worker":
                 self.findings.add((*path, key), f"has no effect: it is for best_worker, not {queue.method}")
         self.shared_priority(queue)
+        self.misspelt_name(queue.name)
         self.shadows((*path, "prioritize"), queue.prioritize)
         if queue.method == "custom":
             self.shadows((*path, "assign"), queue.assign)
             for place, rule in enumerate(queue.assign):
                 self.forgotten_checks((*path, "assign", place, "when"), rule)
         for where, source, node in self.nodes(queue):
+            self.in_text(where, source, node)
             for word in _presences_named(node):
                 if not isinstance(word.value, str) or fold(word.value) not in PRESENCES:
                     hint = suggest(word.value, PRESENCES) or f" (there are {', '.join(PRESENCES)})"
@@ -80,6 +86,42 @@ class _Linter:
         for name, size in asked.items() if members else ():
             message = f"no member has the skill {quote(name)}, asked for by {count(size, 'waiting item')}"
             self.findings.add(("queues", queue.name), message + suggest(name, sorted(offered)))
+
+    def misspelt_name(self, name: str) -> None:
+        """A header such as `[[queues.cals.prioritize]]` makes its queue, if nothing else has."""
+        line = self.lines.of(("queues", name)) or 0
+        if self.is_only_in_headers(name):
+            others = (
+                other
+                for other in self.tables
+                if other != name
+                and (not self.is_only_in_headers(other) or (self.lines.of(("queues", other)) or 0) < line)
+            )
+            if hint := suggest(name, (other for other in others if _letters(other) != _letters(name))):
+                message = f"only the header of a rule names this queue, and so makes a new one{hint}"
+                self.findings.add(("queues", name), f"{message}. If you mean it, put [{spell(('queues', name))}] above")
+
+    def is_only_in_headers(self, name: str) -> bool:
+        table, path = self.tables[name], ("queues", name)
+        lists = [key for key in table.model_fields_set if isinstance(getattr(table, key), list)]
+        first_lines = {self.lines.of((*path, key, 0)) for key in lists}
+        return len(lists) == len(table.model_fields_set) and self.lines.of(path) in first_lines
+
+    def in_text(self, where: Path, source: str, node: Expression) -> None:
+        if node.kind == "compare" and node.value in ("in", "not in") and self.is_text(*node.parts):
+            always = "false" if node.value == "in" else "true"
+            message = f"`{node.value}` looks in a list, so this is always {always} where {node.parts[1].text} is text"
+            self.point(where, source, node, message)
+
+    def is_text(self, part: Expression, whole: Expression) -> bool:
+        """Whether what is searched is likely to be text. Without a floor's values to go by, a plural name is a list."""
+        if whole.kind not in ("agent", "item"):
+            return whole.value_type is str or whole.kind == "name"
+        records = (
+            () if self.floor is None else (self.floor.agents if whole.kind == "agent" else self.floor.items).values()
+        )
+        kinds = {type(look_up(record.attrs, whole.value)) for record in records} & {str, list}
+        return str in kinds if kinds else part.value_type is str and not _PLURAL.search(whole.value[-1])
 
     def shared_priority(self, queue: QueueRules) -> None:
         first = self.by_priority[queue.priority][0]
@@ -132,6 +174,11 @@ class _Linter:
 
     def point(self, path: Path, source: str, node: Expression, message: str) -> None:
         self.findings.add(path, message, point_at(source, node.start, len(node.text)))
+
+
+def _letters(name: str) -> str:
+    """Queues that differ only by a number, as tiers do, are no slips of the pen."""
+    return re.sub(r"\d", "", name)
 
 
 def _presences_named(node: Expression) -> Iterator[Expression]:

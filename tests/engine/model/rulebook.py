@@ -56,7 +56,7 @@ def method_rule(queue, stream):
         "round_robin": ["turn"],
         "least_active": ["on_call", "last_released_at"],
         "longest_idle": ["load_ratio", "available_since"],
-        "best_worker": [f"{queue.score} desc", "available_since"],
+        "best_worker": [f"max({queue.score}, {queue.score}) desc", "available_since"],  # No data unless a number.
     }[queue.method]
     closest = ["shortfall", "surplus"] if stream.skill_match == "closest" else []
     return {"name": queue.method, "when": when, "order_by": closest + order}

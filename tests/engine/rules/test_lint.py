@@ -102,3 +102,45 @@ def test_a_floor_shows_what_nobody_has():
     ]
     text, carets = found[-1].excerpt.splitlines()
     assert text[carets.index("^") : len(carets)] == "agent.rating"
+
+
+@pytest.mark.parametrize(
+    ("when", "warns"),
+    [
+        ('"refund" in item.subject', "always false where item.subject is text"),
+        ('"closed" not in item.status', "always true where item.status is text"),
+        ('item.tier in "gold, silver"', 'always false where "gold, silver" is text'),
+        ('"x" in item_id', "always false where item_id is text"),
+        ('"vip" in item.tags', None),
+        ("item.tier in item.allowed", None),
+        ('item.tier in ["gold"]', None),
+    ],
+)
+def test_looking_for_part_of_a_text(when, warns):
+    found = messages(f"[[queues.q.prioritize]]\nname = 'R'\nwhen = '{when}'")
+    assert [warns in message for message in found] == ([True] if warns else [])
+
+
+def test_a_floor_shows_which_attributes_are_text():
+    toml = """queues.q.prioritize = [{ name = "R", when = '"a" in item.tags or "b" in item.subject' }]"""
+    machine = Machine(read_rules(toml))
+    machine.handle({"do": "add_agent", "agent": "a", "queues": ["q"]})
+    machine.handle({"do": "add_item", "item": "i", "queue": "q", "attrs": {"tags": "a, b", "subject": ["b"]}})
+    (message,) = messages(toml, machine.state)
+    assert "item.tags is text" in message
+
+
+@pytest.mark.parametrize(
+    ("before", "name", "warns"),
+    [
+        ("[queues.calls]\npriority = 1", "cals", True),
+        ("[queues.calls]\npriority = 1", "Calls", True),
+        ("[[queues.calls.prioritize]]\nname = 'A'", "cals", True),
+        ("[queues.calls]\npriority = 1\n[queues.cals]", "cals", False),
+        ("[queues.calls]\npriority = 1", "mail", False),
+        ("[queues.tier1]\npriority = 1", "tier2", False),
+    ],
+)
+def test_a_slip_in_a_rules_header(before, name, warns):
+    found = [each for each in messages(f"{before}\n[[queues.{name}.prioritize]]\nname = 'B'") if "header" in each]
+    assert ['(did you mean "calls"?)' in message for message in found] == ([True] if warns else [])

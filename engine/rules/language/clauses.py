@@ -1,16 +1,22 @@
-"""Says why a clause of a rule is false for an agent, with the values that it read."""
+"""Says why a clause of a rule is false, with the values that it read: in the rule's own terms, or in plain words."""
 
 from collections.abc import Callable
 from typing import Any
 
-from ..model import Expression, clip, count, format_time, quote
-from ..model.values import look_up
-from ..rules.language import capacity, matching
-from ..rules.language.evaluate import evaluate
-from ..rules.language.facts import Facts
-from ..rules.language.names import is_time, reads_skill
+from msgspec.structs import replace
+
+from ...model import PRESENCES, Expression, Load, clip, count, format_time, quote
+from ...model.values import look_up
+from . import capacity, matching
+from .evaluate import evaluate
+from .facts import Facts
+from .names import NAMES, is_time, reads_skill
 
 _CLAUSE_CHARS = 400
+_IS_NOT = {
+    **{"==": "is not", "!=": "is", "in": "is not among", "not in": "is among"},
+    **{"<": "is not below", "<=": "is not at most", ">": "is not above", ">=": "is not at least"},
+}
 
 
 def failure(clause: Expression, facts: Facts) -> str:
@@ -18,6 +24,48 @@ def failure(clause: Expression, facts: Facts) -> str:
     if clause.kind == "name" and clause.value in _IN_WORDS:
         return clip(f"{clause.value}: {_IN_WORDS[clause.value](facts)}", _CLAUSE_CHARS)
     return clip(" ".join(with_values(clause, facts).split()), _CLAUSE_CHARS)
+
+
+def in_words(clause: Expression, facts: Facts) -> str:
+    """Such as `the agent's country ("DE") is not the item's customer.country ("FR")`."""
+    return clip(" ".join(_words(clause, facts).split()), _CLAUSE_CHARS)
+
+
+def _words(clause: Expression, facts: Facts) -> str:
+    """Of a clause that is false."""
+    if clause.names() == {"presence"} and (allowed := _presences_allowed(clause, facts)):
+        return f"is {capacity.presence(facts.agent)}, and must be {' or '.join(allowed)}"
+    match clause.kind:
+        case "name" if clause.value in _IN_WORDS:
+            return str(_IN_WORDS[clause.value](facts))
+        case "and" | "or":
+            return ", and ".join(_words(part, facts) for part in clause.parts if not evaluate(part, facts))
+        case "compare":
+            return f" {_IS_NOT[clause.value]} ".join(_operand(part, facts) for part in clause.parts)
+        case "agent" | "item":
+            return f"{_operand(clause, facts)} is not true"
+        case "not" if clause.parts[0].kind == "name":
+            return NAMES[clause.parts[0].value].help
+        case "call" if reads_skill(clause):
+            name, *level = (evaluate(part, facts) for part in clause.parts)
+            at = f" at {_shown(level[0])}" if level else ""
+            return f"needs {_shown(name)}{at}, has {matching.skill(facts, name) or 'none'}"
+    return f"this is not so: {with_values(clause, facts)}"
+
+
+def _presences_allowed(clause: Expression, facts: Facts) -> list[str]:
+    trial, allowed = facts.fresh().of(facts.item), list[str]()
+    for presence in PRESENCES:
+        trial.agent = replace(facts.agent, presence=presence, load=Load())
+        if evaluate(clause, trial):
+            allowed.append(presence)
+    return allowed
+
+
+def _operand(tree: Expression, facts: Facts) -> str:
+    if tree.kind in ("agent", "item"):
+        return f"the {tree.kind}'s {'.'.join(tree.value)} ({_value(tree, facts)})"
+    return with_values(tree, facts).replace("_", " ", tree.text.count("_") if tree.kind == "name" else 0)
 
 
 def with_values(tree: Expression, facts: Facts) -> str:
