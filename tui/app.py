@@ -105,6 +105,9 @@ class FloorwalkerApp(SourceApp):
             self.bell()
 
     async def on_event(self, event: events.Event) -> None:
+        # A browser tab starts blurred, and Textual gives a blurred app's lists and forms no focus: keys would miss.
+        if isinstance(event, events.AppBlur):
+            return
         # Taken here, keys act in the order typed. Bubbling up from widgets, a later one could overtake.
         if isinstance(event, events.Key) and not event.is_forwarded and await self._take_key(event):
             return

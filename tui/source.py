@@ -7,10 +7,14 @@ from typing import Any, TypeVar
 
 from ..data.demo.player import Player
 from ..data.errors import FloorError
+from ..data.history.former_agents import FormerAgents
+from ..data.history.past import read_past
 from ..data.live.alerts import Alerts
 from ..data.live.floor import Entry, Floor
+from ..data.live.phrases import agent_name
 from ..data.live.preferences import Preferences
 from ..data.live.scope import Scope
+from ..data.store.earlier import Edit, Removal, Values, before_edits, values_after
 from ..engine.machine import Machine
 from ..engine.model import SECOND_MS, EventRecord, View, events
 from ..engine.queries import FreeAgents
@@ -47,6 +51,9 @@ class Source:
         self.player: Player | None = None
         self.feed: deque[Entry] = deque(maxlen=FEED_LENGTH)
         """Newest first."""
+        self.replaced: dict[int, Values] = {}
+        """By number, what the feed's edits replaced."""
+        self.former_agents = FormerAgents()
         self.only: frozenset[str] | None = None
         """The queues on show; None for all."""
         self.view, self.now_ms = view, now_ms
@@ -63,6 +70,15 @@ class Source:
     def narrow(self, queues: Collection[str] | None) -> None:
         self.only = None if queues is None else frozenset(queues)
         self.scope = Scope(self.view, self.only)
+
+    def names_at(self, seq: int) -> Callable[[str | None], str]:
+        """From an id to the name of whoever had it at that event."""
+
+        def name(agent: str | None) -> str:
+            removal = self.former_agents.removal(agent or "", seq, self.until_event)
+            return removal.name if removal else agent_name(self.view.agents, agent)
+
+        return name
 
     @property
     def bell(self) -> bool:
@@ -118,16 +134,40 @@ class LiveSource(Source):
 
     def follow(self) -> Callable[[], None]:
         """Add what happens to the feed, until the result is called."""
-        return self.floor.subscribe(self._add_events)
+        return self.floor.subscribe(self._follow)
 
     async def load_feed(self) -> None:
         """Add what happened before it was opened."""
         earlier = await self.floor.recent(FEED_LENGTH)
+        if any(isinstance(entry.event, events.AgentRemoved) for entry in earlier):
+            await self.former_agents.read_back_to(self.floor, earlier[0].seq)
+        if edits := [(entry.seq, entry.event) for entry in earlier if isinstance(entry.event, Edit)]:
+            self.replaced |= await read_past(self.floor, lambda store: store.run(before_edits, edits))
         entries = {entry.seq: entry for entry in (*earlier, *self.feed, *self._unshown)}
         self.feed.clear()
         self._unshown.clear()
         self._add_events([entries[seq] for seq in sorted(entries)])
         self._take_news()
+
+    def _follow(self, entries: Sequence[Entry]) -> None:
+        for entry in entries:
+            if isinstance(event := entry.event, events.AgentRemoved):
+                name = self._values_before(event).get("name") or event.agent
+                self.former_agents.add(Removal(entry.seq, event.agent, name))
+            elif isinstance(event, Edit):
+                self.replaced[entry.seq] = self._values_before(event)
+                if len(self.replaced) > 2 * FEED_LENGTH:  # Enough for the feed, and for what waits to join it.
+                    del self.replaced[next(iter(self.replaced))]
+            self._add_events([entry])
+
+    def _values_before(self, event: Edit | events.AgentRemoved) -> Values:
+        """The view on show, brought up to date with the events that it has not seen."""
+        unshown = (entry.event for entry in self._unshown)
+        if isinstance(event, events.ItemUpdated):
+            of_item = (one for one in unshown if isinstance(one, events.ItemEvent) and one.item == event.item)
+            return values_after(self.view.items.get(event.item), of_item)
+        of_agent = (one for one in unshown if isinstance(one, events.AgentEvent) and one.agent == event.agent)
+        return values_after(self.view.agents.get(event.agent), of_agent)
 
     def _add_events(self, entries: Sequence[Entry]) -> None:
         for entry in entries:

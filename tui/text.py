@@ -6,7 +6,7 @@ from typing import Any
 
 from textual.content import Content
 
-from ..engine.model import SECOND_MS
+from ..engine.model import SECOND_MS, Schedule
 
 _BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]+")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -46,3 +46,7 @@ def attributes(attrs: Mapping[str, Any], prefix: str = "") -> str:
         attributes(value, f"{prefix}{name}.") if isinstance(value, Mapping) else f"{prefix}{name}={value}"
         for name, value in attrs.items()
     )
+
+
+def shifts(schedule: Schedule) -> str:
+    return "; ".join(f"{' '.join(shift.days)} {shift.start}-{shift.end}" for shift in schedule.shifts)

@@ -1,11 +1,12 @@
 """Events and items in plain words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..data.live.phrases import agent_name
-from ..engine.model import Agent, EventRecord, Item, Why, count, events
+from ..data.store.earlier import Values
+from ..engine.model import EventRecord, Item, Why, count, events
 from ..engine.text import reason
+from .edit_words import what_changed
 from .text import duration
 from .widgets.spans import Tone
 
@@ -47,9 +48,19 @@ def why_of(event: EventRecord) -> Why | None:
     return event.why if isinstance(event, events.Offered | events.Assigned) else None
 
 
-def tell(event: EventRecord, agents: Mapping[str, Agent], *, serial: bool = False, why: bool = True) -> Sentence:
-    """With `serial`, an item is named with its number. Without `why`, the reason for choosing an agent is left out."""
-    agent = agent_name(agents, agent_of(event))
+def tell(
+    event: EventRecord,
+    name_of: Callable[[str | None], str],
+    before: Values | None,
+    *,
+    serial: bool = False,
+    why: bool = True,
+) -> Sentence:
+    """With `serial`, an item is named with its number. Without `why`, the reason for choosing an agent is left out.
+
+    `before` is what the event replaced, if it is an edit.
+    """
+    agent = name_of(agent_of(event))
     item = ""
     if isinstance(event, events.ItemEvent | events.ScorerFailed):
         item = f"{event.item} #{event.serial}" if serial else event.item
@@ -58,7 +69,7 @@ def tell(event: EventRecord, agents: Mapping[str, Agent], *, serial: bool = Fals
         case events.AgentAdded():
             return Sentence(f"{agent} joined the floor")
         case events.AgentUpdated() | events.ItemUpdated():
-            return Sentence(f"{item or agent} was edited")
+            return Sentence(f"{item or agent} was edited: {what_changed(event, before or {})}")
         case events.AgentRemoved() | events.Closed(outcome="removed"):
             return Sentence(f"{item or agent} was removed")
         case events.PresenceSet(for_missed_offers=True):

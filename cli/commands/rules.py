@@ -1,16 +1,18 @@
 """`floorwalker rules`: show, preview, apply and look back over a floor's rules."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ...data.errors import UserError
 from ...data.history.rule_versions import summarise_versions, unified
 from ...data.live.floor import Floor
+from ...data.rules.members import Lost, lost_members, restoring
 from ...data.rules.review import review
+from ...data.scorers import SCORERS
 from ...data.store.journal import Version, versions
 from ...data.store.store import Store
 from ...data.store.tables import Kind
-from ...engine.model import events, spell_out
+from ...engine.model import Agent, count, events, spell_out
 from ...engine.queries import Preview
 from ...engine.rules import read_rules, warnings
 from ...engine.text import effects
@@ -30,6 +32,9 @@ def configure(parser: ArgumentParser) -> None:
     apply.add_argument("rules", metavar="RULES", help="a rulebook")
     apply.add_argument("--dry-run", action="store_true", help="change nothing, and print what would happen")
     apply.add_argument("--replaces", type=int, metavar="N", help="refuse unless version N is in force")
+    apply.add_argument(
+        "--restore-members", action="store_true", help="give a queue that comes back the members that it lost"
+    )
     apply.epilog = "The exit status is 1 if the change is refused, or would be."
     history.add_argument("--version", type=int, metavar="N", help="list only that version")
     history.add_argument("--diff", action="store_true", help="show what each version changed")
@@ -73,22 +78,58 @@ async def _apply(args: Namespace) -> int:
             return _REFUSED
         if rules.toml == state.header.rules_toml:
             print_text([f"These rules are already in force, as version {version}."])
-            return 0
+            if not args.restore_members:
+                return 0
+            async with floor.past() as store:
+                earlier = (await store.run(versions, max(version - 2, 0)))[0]
+            return await _members(args, floor, rules.queues.keys() - read_rules(earlier.toml, SCORERS).queues.keys())
+        new = rules.queues.keys() - read_rules(state.header.rules_toml, SCORERS).queues.keys()
         if args.dry_run:
             found = review(rules.toml, state, floor.now_ms())
             assert found.preview is not None
             print_text([*(f"warning: {problem}" for problem in found.warnings), *_lines(found.preview)])
+            await _members(args, floor, new)
             print_text([f"Nothing was changed: version {version} is still in force."])
             return 0 if found.preview.refusal is None else _REFUSED
         for problem in warnings(rules, state):
             tell(f"warning: {problem}")
         answer = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
-    outcome = next(event for event in answer if isinstance(event, events.Refused | events.RulesSet))
-    if isinstance(outcome, events.Refused):
-        tell(f"refused: {outcome.message}")
-        return _REFUSED
-    print_text([f"Version {outcome.version} is in force."])
+        outcome = next(event for event in answer if isinstance(event, events.Refused | events.RulesSet))
+        if isinstance(outcome, events.Refused):
+            tell(f"refused: {outcome.message}")
+            return _REFUSED
+        print_text([f"Version {outcome.version} is in force."])
+        for queue in outcome.dropped:
+            if members := [agent for agent in state.agents.values() if queue in agent.turns]:
+                print_text([f"{spell_out(queue)} was dropped, and lost {_named(members)}"])
+        return await _members(args, floor, new)
+
+
+async def _members(args: Namespace, floor: Floor, new_queues: Collection[str]) -> int:
+    """Restore the members of those queues that have come back, or say how to."""
+    if not new_queues:
+        return 0
+    agents = (await floor.snapshot()).agents
+    async with floor.past() as store:
+        lost: Lost = await lost_members(store, new_queues, agents)
+    print_text([f"When {spell_out(queue)} was dropped, it lost {_named(members)}" for queue, members in lost.items()])
+    if not lost:
+        return 0
+    if not args.restore_members:
+        print_text(["To make them members again, repeat this command with --restore-members."])
+    elif args.dry_run:
+        print_text(["They would be members again."])
+    else:
+        steps = await floor.send_many(restoring(lost, (await floor.snapshot()).agents))
+        if refused := [event for step in steps for event in step.own if isinstance(event, events.Refused)]:
+            tell(f"refused: {refused[0].message}")
+            return _REFUSED
+        print_text(["They are members again."])
     return 0
+
+
+def _named(members: Sequence[Agent]) -> str:
+    return f"{count(len(members), 'member')}: {', '.join(spell_out(member.name) for member in members)}"
 
 
 def _lines(preview: Preview) -> Iterator[str]:

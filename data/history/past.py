@@ -10,6 +10,7 @@ from ...engine.model import State, View
 from ..errors import FloorError
 from ..live.floor import Floor
 from ..scorers import SCORERS
+from ..store.earlier import Removal, Values, before_edits, removals
 from ..store.journal import Entry, recent_entries
 from ..store.search import Happening, Search, find, step_from
 from ..store.store import Store
@@ -42,6 +43,9 @@ class Moment(NamedTuple):
     latest: Happening | None
     recent: list[Entry]
     """Oldest first."""
+    replaced: dict[int, Values]
+    """What the edits among those replaced."""
+    removed: list[Removal]
 
 
 class Rewinder:
@@ -77,7 +81,9 @@ class Rewinder:
             raise FloorError(f"the rulebook of that time cannot be used:\n{error}") from error
         view, latest = queries.view(self.machine, at_ms or 0), await store.run(find, Search(), seq + 1, 1)
         recent = await store.run(recent_entries, seq, _RECENT_EVENTS)
-        return Moment(seq, view.clock_ms, view, latest[0] if latest else None, recent)
+        replaced = await store.run(before_edits, [(entry.seq, entry.event) for entry in recent])
+        removed = await store.run(removals, recent[0].seq if recent else seq, seq + 1)
+        return Moment(seq, view.clock_ms, view, latest[0] if latest else None, recent, replaced, removed)
 
     async def _move_to(self, store: Store, seq: int, at_ms: int | None) -> None:
         was, self._seq = self._seq, None  # If this fails part of the way, the next move starts afresh.

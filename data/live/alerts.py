@@ -1,7 +1,9 @@
 """What needs a person now, and what has been acknowledged. No waiting item is looked at unless it is in trouble."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import Enum
+from hashlib import sha256
 from heapq import nsmallest
 from time import monotonic, thread_time
 from typing import NamedTuple, TypeVar
@@ -18,7 +20,7 @@ from ...engine.model import (
     events,
     skill_list,
 )
-from .phrases import agent_name, declined_by
+from .phrases import agent_name, declined_by, has_somebody_on, other_cause
 from .preferences import Preferences
 from .scope import Scope
 
@@ -151,7 +153,7 @@ def find_alerts(scope: Scope, now_ms: int) -> list[Alert]:
     return [
         *_unstaffed(view, scope.queues),
         *_oldest(scope.exhausted, lambda item: item.wait_from_ms, lambda item: _exhausted(view, item)),
-        *_oldest(unservable, lambda run: run[0].wait_from_ms, lambda run: _unservable(*run)),
+        *_numbered(_oldest(unservable, lambda run: run[0].wait_from_ms, lambda run: _unservable(*run))),
         *_oldest(stranded, lambda item: item.since_ms, lambda item: _stranded(view, item)),
         *_oldest(set_away, lambda agent: agent.presence_since_ms, _set_away),
         *_oldest(missing, lambda agent: -agent.missed, _missing),
@@ -173,9 +175,9 @@ def _oldest(found: Collection[T], order: Callable[[T], int], alert: Callable[[T]
 
 def _unstaffed(view: View, queues: Iterable[QueueView]) -> Iterator[Alert]:
     for queue in queues:
-        name, presences, waiting = queue.rules.name, queue.rules.workstream.presences, len(queue.line)
+        name, waiting = queue.rules.name, len(queue.line)
         is_new_floor = not (view.agents or waiting)
-        if queue.paused or is_new_floor or any(view.agents[member].presence in presences for member in queue.members):
+        if queue.paused or is_new_floor or has_somebody_on(queue, view):
             continue
         who = f"0 of {count(len(queue.members), 'member')} on" if queue.members else "no members"
         detail = f"{waiting:,} waiting, {who}" if waiting else f"Nothing waiting, {who}"
@@ -185,7 +187,7 @@ def _unstaffed(view: View, queues: Iterable[QueueView]) -> Iterator[Alert]:
 
 
 def _exhausted(view: View, item: Item) -> Alert:
-    detail = f"In {item.queue}. {declined_by(item, view.agents)}"
+    detail = other_cause(item, view) or f"In {item.queue}. {declined_by(item, view.agents)}"
     key = f"exhausted {item.serial} {item.exhausted_ms}"
     return Alert(key, Trouble.EXHAUSTED, item.id, detail, item.wait_from_ms, item, urgent=True)
 
@@ -193,8 +195,18 @@ def _exhausted(view: View, item: Item) -> Alert:
 def _unservable(item: Item, size: int) -> Alert:
     needs = f"needs {skill_list(item.skills)}" if item.skills else "fits no member"
     alike = f"; {size - 1:,} more like it" if size > 1 else ""
-    key, detail = f"unservable {item.serial} {item.queue}", f"In {item.queue}, {needs}{alike}"
+    # By what the items ask, since the first of them may leave while the trouble lasts.
+    asked = sha256(repr((sorted(item.skills.items()), item.selectors)).encode()).hexdigest()[:16]
+    key, detail = f"unservable {asked} {item.queue}", f"In {item.queue}, {needs}{alike}"
     return Alert(key, Trouble.UNSERVABLE, item.id, detail, item.wait_from_ms, item, urgent=True)
+
+
+def _numbered(alerts: Iterable[Alert]) -> Iterator[Alert]:
+    """Custom rules can tell apart items that ask for the same skills, and each sort needs a key of its own."""
+    seen: Counter[str] = Counter()
+    for alert in alerts:
+        seen[alert.key] += 1
+        yield alert._replace(key=f"{seen[alert.key]} {alert.key}")
 
 
 def _stranded(view: View, item: Item) -> Alert:

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, sele
 
 from ...engine.model import EventRecord, events, read_event
 from .columns import Words, to_json
+from .earlier import Values, before_edits
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
 from .timeline import last_event_at
 
@@ -30,6 +31,13 @@ _HAPPENINGS = (
 )
 
 
+class Stay(NamedTuple):
+    """The events during which an id was one agent's."""
+
+    after: int
+    until: int | None
+
+
 class Search(NamedTuple):
     """Everything that is given must hold."""
 
@@ -45,6 +53,9 @@ class Search(NamedTuple):
     """Inclusive."""
     only: frozenset[str] | None = None
     """Leaves out the events of other queues."""
+    name: str | None = None
+    stays: tuple[Stay, ...] = ()
+    """With `name`, narrows `agent` to one of those who have had that id. Oldest first."""
 
 
 class Happening(NamedTuple):
@@ -64,6 +75,8 @@ class Happening(NamedTuple):
     """The command that was refused."""
     shared_id: bool = False
     """Another item has used this one's id."""
+    before: Values | None = None
+    """What an edit replaced."""
 
 
 def find(connection: Connection, search: Search, before: int | None, limit: int) -> list[Happening]:
@@ -72,6 +85,10 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
     if search.until_ms is not None:
         beyond = (last_event_at(connection, search.until_ms) or 0) + 1
         before = beyond if before is None else min(before, beyond)
+    if search.stays:
+        after = max(after, search.stays[0].after)
+        if (last := search.stays[-1].until) is not None:
+            before = last + 1 if before is None else min(before, last + 1)
     within: list[ColumnElement[bool]] = []
     if search.actor is not None:
         within.append(func.lower(COMMANDS.c.actor) == func.lower(literal(search.actor, Words)))
@@ -85,7 +102,9 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
         found.update((one.seq, one) for one in islice(matches, limit))
         if len(found) >= limit:  # Nothing older than a full page is wanted.
             after = sorted(found)[-limit]
-    return _mark_shared(connection, [found[seq] for seq in sorted(found, reverse=True)[:limit]])
+    page = _mark_shared(connection, [found[seq] for seq in sorted(found, reverse=True)[:limit]])
+    replaced = before_edits(connection, ((one.seq, one.event) for one in page))
+    return [one._replace(before=replaced.get(one.seq)) for one in page]
 
 
 def _queries(search: Search) -> Iterator[list[ColumnElement[bool]]]:
@@ -115,6 +134,7 @@ def _fits(one: Happening, search: Search) -> bool:
         search.item in (None, one.item)
         and search.serial in (None, one.serial)
         and search.agent in (None, one.agent, one.from_agent)
+        and (not search.stays or any(after < one.seq <= (until or one.seq) for after, until in search.stays))
         and search.queue in (None, *queues)
         and (search.only is None or not queues or not queues.isdisjoint(search.only))
         and (one.actor is not None or not (search.manual or search.actor))

@@ -46,3 +46,18 @@ def test_refusals_change_nothing(floorwalker, arguments, status, words):
     got, out, err = floorwalker("rules", *arguments.split())
     assert got == status and words in out + err
     assert floorwalker("rules", "show", "f")[1] == FIRST
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_a_dropped_queue_names_its_members_and_can_have_them_back(floorwalker, at_once):
+    Path("only_a.toml").write_text("[queues.a]")
+    Path("script").write_text('{"do": "add_agent", "agent": "ana", "name": "Ana", "queues": ["b"]}')
+    floorwalker("send", "f", "script")
+    assert "b was dropped, and lost 1 member: Ana" in floorwalker("rules", "apply", "f", "only_a.toml")[1]
+    back = "rules", "apply", "f", "1.toml"
+    assert "They would be members again" in floorwalker(*back, "--dry-run", "--restore-members")[1]
+    if not at_once:
+        assert "1 member: Ana\nTo make them members again" in floorwalker(*back)[1]
+    assert '"queues":[]' in floorwalker("events", "f")[1].split("agent_updated")[-1].replace(" ", "")
+    assert "They are members again" in floorwalker(*back, "--restore-members")[1]
+    assert '"queues":["b"]' in floorwalker("events", "f")[1].split("agent_updated")[-1].replace(" ", "")

@@ -1,6 +1,7 @@
-"""`--web`, against real servers. FLOORWALKER_LONG=1 adds a scene, and a run in Chromium."""
+"""`--web`, against real servers and a real browser. FLOORWALKER_LONG=1 adds a scene."""
 
 import asyncio
+import json
 import os
 import re
 import shutil
@@ -144,35 +145,69 @@ def test_a_missing_extra_is_told(floorwalker, monkeypatch):
     assert "needs the web extra" in errors
 
 
+class Tab:
+    """A page in Chromium that is never clicked: it must take the keyboard by itself."""
+
+    def __init__(self, page):
+        self.page, self.frames, self.fetched, self.errors = page, [], [], []
+        page.on("request", lambda request: self.fetched.append(request.url))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("websocket", lambda websocket: websocket.on("framereceived", lambda frame: self.frames.append(frame)))
+
+    def sees(self, text):
+        for _ in range(600):
+            if text in words(b"".join(frame for frame in self.frames if isinstance(frame, bytes))):
+                return
+            self.page.wait_for_timeout(100)
+        pytest.fail(f"{text} was never shown: {self.errors}")
+
+    def press(self, *keys, until):
+        self.frames.clear()
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.sees(until)
+
+    def load(self, url):
+        self.page.goto(url)
+        self.frames.clear()
+        self.sees("Waiting in calls")
+        self.page.wait_for_selector("#opening", state="hidden")
+
+
+@pytest.fixture
+def chromium():
+    if (path := shutil.which("chromium")) is None:
+        give_up = pytest.fail if os.environ.get("FLOORWALKER_NEED_CHROMIUM") else pytest.skip
+        give_up("the browser tests need chromium on the PATH")
+    return path
+
+
 @posix_only
-@long_only
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on the PATH")
-def test_in_chromium(tmp_path):
+def test_in_chromium_keys_work_with_no_click_and_a_draft_outlasts_a_reload(chromium, floorwalker, tmp_path):
     from playwright.sync_api import sync_playwright
 
-    frames, fetched, errors = [], [], []
-
-    def wait_for(text):
-        for _ in range(200):
-            if text in words(b"".join(frame for frame in frames if isinstance(frame, bytes))):
-                return
-            page.wait_for_timeout(200)
-        pytest.fail(f"{text} was never shown: {errors}")
-
-    with serving(tmp_path, "demo") as server, sync_playwright() as playwright:
+    floor = str(tmp_path / "centre.db")
+    floorwalker("init", floor)
+    with serving(tmp_path, "open", floor) as server, sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[*flags, "--disable-sync"])
-        page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.on("request", lambda request: fetched.append(request.url))
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("websocket", lambda websocket: websocket.on("framereceived", lambda frame: frames.append(frame)))
-        page.goto(server.url)
-        wait_for("Queues")
-        page.wait_for_selector("#opening", state="hidden")
-        page.screenshot(path=tmp_path / "dashboard.png")
-        page.keyboard.press("q")  # With no click first: the page must take the keyboard by itself.
-        page.wait_for_selector("#closed", state="visible")
+        browser = playwright.chromium.launch(executable_path=chromium, args=[*flags, "--disable-sync"])
+        tab = Tab(browser.new_page(viewport={"width": 1440, "height": 900}))
+        tab.load(server.url)
+        tab.press("ArrowDown", until="Waiting in chats")
+        tab.press("6", until="Rulebook")
+        tab.press("e", *"#mine", "Enter", until="#mine")
+
+        tab.load(server.url)
+        tab.press("ArrowDown", until="Waiting in chats")
+        tab.press("A", *"kim", "Tab", *"Kim Park", "Enter", until="Kim Park joined")
+        tab.press("6", until="draft, not applied")
+        tab.sees("#mine")
+        tab.press("q", until="Quit all the same?")
+        tab.page.keyboard.press("y")
+        tab.page.wait_for_selector("#closed", state="visible")
         browser.close()
-    assert errors == []
-    assert {urlsplit(url).netloc for url in fetched} == {urlsplit(server.url).netloc}
+    (added,) = [event for event in map(json.loads, floorwalker("events", floor)[1].splitlines()) if "name" in event]
+    assert (added["agent"], added["name"]) == ("kim", "Kim Park")
+    assert tab.errors == []
+    assert {urlsplit(url).netloc for url in tab.fetched} == {urlsplit(server.url).netloc}

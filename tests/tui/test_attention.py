@@ -126,3 +126,35 @@ async def test_only_my_queues_are_listed_and_a_flood_is_summed_up(open_desk, mon
         await desk.sees("Nobody can take 3 more")
         desk.app.source.narrow(["chats"])
         await desk.sees("Nothing needs you now.")
+
+
+async def test_an_acknowledgement_outlasts_the_first_item_and_a_visit_to_the_past(open_desk, agent, item):
+    async with open_desk(agent("Ana"), *(item(f"call-{n}", skills=["welsh"]) for n in (1, 2))) as desk:
+        await desk.press("2", "o")
+        await desk.sees("Acknowledged 1")
+        await desk.happens({"do": "cancel", "item": "call-1"})
+        await desk.sees("· Nobody can take call-2")
+        await desk.press("8")
+        await desk.sees("call-1 abandoned", "journal")
+        await desk.press("enter")
+        await desk.sees("THE PAST")
+        await desk.press("[", "[", "[")
+        await desk.sees("THE PAST Ana joined")
+        await desk.press("escape", "2")
+        await desk.happens(item("call-3", skills=["dutch"]))
+        await desk.sees("▲ Nobody can take call-3")
+        await desk.sees("· Nobody can take call-2")
+
+
+async def test_a_transferred_exhausted_item_blames_declines_only_if_they_are_the_cause(open_desk, agent, item):
+    staff = agent("Ana", queues=["calls"]), agent("Ben", queues=["chats"], presence="away")
+    moved = {"do": "transfer", "item": "call-1", "queue": "chats"}
+    async with open_desk(*staff, item("call-1"), *[act("reject", "call-1")] * 3, moved) as desk:
+        await desk.press("2")
+        await desk.click("Exhausted", "attention")
+        await desk.sees("call-1: Nobody is on in chats", "advice")
+        assert "declines" not in desk.text("advice")
+        await desk.press("3")
+        await desk.sees("Nobody is on in chats", "exhausted")
+        await desk.happens(moved | {"queue": "calls"})
+        await desk.sees("Ana: 3 rejected", "exhausted")

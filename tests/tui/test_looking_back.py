@@ -2,6 +2,7 @@
 
 import re
 
+from floorwalker.data.store.prune import prune
 from floorwalker.engine.model.times import DAY_MS, MINUTE_MS
 
 
@@ -124,3 +125,74 @@ async def test_an_empty_floor_has_no_past(open_desk):
         await desk.sees("Nothing has happened yet.")
         await desk.press("@", *"now", "enter")
         await desk.sees("Nothing has happened on this floor yet.")
+
+
+async def test_a_past_day_gives_way_to_its_own_hour_and_idle_queues_sort_last(open_desk, agent, item, time):
+    async with open_desk(agent("Ana"), item("c1"), {"do": "accept", "item": "c1", "agent": "ana"}):
+        time.now_ms += DAY_MS
+    async with open_desk(size=(160, 48)) as desk:
+        await desk.press("7", "w", "[")
+        await desk.sees("Mon 3 Mar 2031", "subjects")
+        for arrow in "▲▼":
+            await desk.click("SL", "subjects")
+            await desk.sees(arrow, "subjects")
+            assert desk.text("subjects").index("calls") < desk.text("subjects").index("chats")
+        await desk.press("w")
+        await desk.sees("3 Mar, to 10:", "subjects")
+        await desk.press("w")
+        await desk.sees("Mon 3 Mar 2031", "subjects")
+
+
+async def test_a_removed_agent_keeps_their_own_name_and_events(open_desk, agent):
+    async def check(desk):
+        await desk.sees("Kim Park was removed", "feed")
+        await desk.sees("Kim Park is now away", "feed")
+        await desk.click("Kim Lee joined", "feed", times=2)
+        await desk.sees("Kim Lee joined", "details")
+        assert "is now away" not in desk.text("details")
+        await desk.press("escape")
+        await desk.click("Kim Park is now away", "feed", times=2)
+        await desk.sees("They have been removed")
+        await desk.sees("Kim Park joined", "details")
+        assert "Kim Lee" not in desk.text("details")
+        await desk.press("escape", "8")
+        await desk.sees("Kim Park joined", "journal")
+        for typed, found in (("park", "Kim Park: all 3"), ("lee", "Kim Lee: all 1"), ("kim", "kim: all 4")):
+            await desk.press("/", "tab", *typed, "enter")
+            await desk.sees(found, "journal")
+            await desk.press("escape")
+
+    async with open_desk(agent("Kim Park") | {"agent": "kim"}, size=(160, 48)) as desk:
+        away = {"do": "set_presence", "agent": "kim", "presence": "away"}
+        await desk.happens(away, {"do": "remove_agent", "agent": "kim"}, agent("Kim Lee") | {"agent": "kim"})
+        await check(desk)
+    async with open_desk(size=(160, 48)) as desk:
+        await check(desk)
+
+
+async def test_an_edit_says_what_changed_even_once_what_it_replaced_is_pruned(open_desk, agent, item, time):
+    said = "Ana was edited: left cases; skill tax 1 → 3", "c1 was edited: tier gold → none"
+    async with open_desk(
+        agent("Ana", skills=["tax"], presence="away"), item("c1", attrs={"tier": "gold", "n": 1}), size=(160, 48)
+    ) as desk:
+        time.now_ms += MINUTE_MS
+        await desk.happens(
+            {"do": "update_agent", "agent": "ana", "name": "Ana", "queues": ["calls", "chats"], "skills": {"tax": 3}},
+            {"do": "update_item", "item": "c1", "attrs": {"tier": None}},
+        )
+        for words in said:
+            await desk.sees(words, "feed")
+    await prune(desk.floor.location, time.now_ms)
+    async with open_desk(size=(160, 48)) as desk:
+        for key, panel in (("1", "feed"), ("8", "journal")):
+            await desk.press(key)
+            for words in said:
+                await desk.sees(words, panel)
+
+
+async def test_the_past_opens_on_the_events_own_queue(open_desk, item):
+    async with open_desk(item("c1"), item("k1", "cases")) as desk:
+        await desk.press("8")
+        await desk.sees("k1 arrived", "journal")
+        await desk.press("enter")
+        await desk.sees("Waiting in cases", "line")

@@ -92,6 +92,8 @@ async def test_pickers_then_versions_and_rollback(open_desk):
         await desk.press("down", "d")
         await desk.sees("- priority = 30 # first", "diff")
         await desk.press("r")
+        await desk.sees("The queues would be served in this order", "effects")
+        await desk.press("y")
         await desk.sees("version 3, in force")
         assert desk.floor.view.rules.toml == desk.app.screen.editor.text == RULES
 
@@ -104,3 +106,49 @@ async def test_read_only_shows_but_changes_nothing(open_desk):
         assert not desk.app.screen.has_draft
         await desk.press("v")
         await desk.sees("the first rules")
+
+
+async def roll_back_one(desk):
+    await desk.press("v")
+    await desk.sees("Versions kept")
+    await desk.press("down", "r")
+    await desk.sees("in force?")
+
+
+async def test_a_rollback_says_who_loses_a_queue_and_undoing_it_offers_them_back(open_desk, agent):
+    members = [agent(name, queues=["calls", "vip"]) for name in ("Ana", "Ben")]
+    async with open_desk({"do": "set_rules", "toml": RULES + "[queues.vip]\n"}, *members, rules=RULES) as desk:
+        await desk.press("6")
+        await roll_back_one(desk)
+        await desk.sees("Ana loses vip", "effects")
+        await desk.press("n")
+        assert desk.floor.view.rules_version == 2
+        await roll_back_one(desk)
+        await desk.press("y")
+        await desk.sees("version 3, in force")
+        await desk.happens(
+            {"do": "remove_agent", "agent": "ben"},
+            agent("Bea", queues=["calls"]) | {"agent": "ben"},
+            {"do": "update_agent", "agent": "ana", "queues": ["chats"]},
+        )
+        await roll_back_one(desk)
+        await desk.press("y")
+        await desk.sees("vip is back. It lost 1 member")
+        await desk.press("y")
+        await desk.sees("Restored the memberships of 1 agent")
+        assert [list(each.turns) for each in desk.floor.view.agents.values()] == [["chats", "vip"], ["calls"]]
+
+
+async def test_a_draft_outlasts_the_dashboard_until_it_is_dropped(open_desk):
+    async with open_desk(rules=RULES) as desk:
+        await go(desk)
+        await desk.press("e", *"#1", "enter")
+    async with open_desk({"do": "set_rules", "toml": RULES + "target = 9\n"}) as desk:
+        await desk.press("6")
+        await desk.sees("Version 2 came after")
+        assert desk.app.screen.editor.text == "#1\n" + RULES
+        await desk.press("x", "y")
+        await desk.sees("version 2, in force")
+    async with open_desk() as desk:
+        await desk.press("6")
+        await desk.sees("version 2, in force")

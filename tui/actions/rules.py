@@ -5,21 +5,24 @@ from typing import Any, cast
 
 from textual.screen import Screen
 
+from ...data.history.past import read_past
 from ...data.history.rule_versions import VersionSummary, summarise_versions
-from ...data.rules.review import proofread
-from ...data.store.journal import versions
-from ...engine.model import events
+from ...data.rules.members import lost_members, restoring
+from ...data.rules.review import proofread, review_aside
+from ...data.store.journal import Version, versions
+from ...engine.model import count, events
 from ..context import Context, refusal
 from ..dialogs.base import Confirm
 from ..dialogs.form import caught_up
 from ..registry import MOVING, ActionGroup
+from ..rules.questions import LongConfirm, restore_question, rollback_question
 from ..rules.trial import Trial
 from ..rules.versions import Versions
 from ..screens.rules import RULES, RulesScreen
 from ..widgets.page import Page
 
 VERSIONS = ActionGroup("Rules", Versions)
-PAGES = ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions, Trial))
+PAGES = ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions, Trial, LongConfirm))
 
 
 def _needs_draft(context: Context[RulesScreen]) -> str | None:
@@ -44,7 +47,7 @@ async def apply(context: Context[RulesScreen]) -> None:
     screen = context.screen
     screen.editor.set_typing(False)
     await caught_up(screen.editor)
-    toml = screen.editor.text
+    toml, had = screen.editor.text, set(screen.floor.view.queues)
     if reason := _needs_draft(context):
         context.app.notify(reason)
     elif errors := (await asyncio.to_thread(proofread, toml)).errors:
@@ -54,6 +57,38 @@ async def apply(context: Context[RulesScreen]) -> None:
     elif version := await _put_in_force(context, toml, screen.base_version):
         screen.start_from(version, toml, draft=screen.editor.text)
         context.app.notify(f"Version {version} is in force.")
+        await _offer_members(context, had)
+
+
+async def _offer_members(context: Context[RulesScreen], had: set[str]) -> None:
+    """For the queues that have come back since the floor had only these."""
+    floor = context.screen.floor
+    view = floor.view
+    if not (new := view.queues.keys() - had):
+        return
+    lost = await read_past(floor, lambda store: lost_members(store, new, view.agents))
+    agreed = await context.ask(restore_question(lost)) if lost else False
+    if agreed:
+        done = 0
+        for agent in dict.fromkeys(member.id for members in lost.values() for member in members):
+            # Each command replaces the agent's queues, so it is made from the very latest.
+            if now := floor.view.agents.get(agent):
+                for command in restoring(lost, {agent: now}):
+                    done += await context.send(command) is not None
+        context.app.notify(f"Restored the memberships of {count(done, 'agent')}.")
+
+
+async def _roll_back(context: Context[RulesScreen], old: Version, in_force: int) -> None:
+    floor = context.screen.floor
+    had = set(floor.view.queues)
+    review = await review_aside(old.toml, await floor.snapshot(), context.source.now_ms, None)
+    if why := (str(review.errors[0]) if review.errors else review.preview and review.preview.refusal):
+        context.app.notify(why, title="Not rolled back", severity="warning")
+    elif await context.ask(rollback_question(old.number, review)) and (
+        version := await _put_in_force(context, old.toml, in_force)
+    ):
+        context.app.notify(f"Rolled back to version {old.number}. It is in force as version {version}.")
+        await _offer_members(context, had)
 
 
 async def _put_in_force(context: Context[RulesScreen], toml: str, replaces: int) -> int | None:
@@ -121,8 +156,7 @@ async def show_versions(context: Context[RulesScreen]) -> None:
         return
     old, in_force = chosen.version, dialog.in_force
     if dialog.rolls_back:
-        if version := await _put_in_force(context, old.toml, in_force.number):
-            context.app.notify(f"Rolled back to version {old.number}. It is in force as version {version}.")
+        await _roll_back(context, old, in_force.number)
     elif context.source.locked:
         context.app.notify(context.source.locked, severity="warning")
     elif await _may_drop_draft(context):
@@ -135,7 +169,9 @@ def _needs_other_version(context: Context[Versions]) -> str | None:
     return None if chosen and chosen.version.toml != dialog.in_force.toml else "Choose rules other than those in force."
 
 
-@VERSIONS.action("r", "Roll back", "Put this version in force", needs=_needs_other_version, changes=True, bar=0)
+@VERSIONS.action(
+    "r", "Roll back", "Preview this version, then put it in force", needs=_needs_other_version, changes=True, bar=0
+)
 def roll_back(context: Context[Versions]) -> None:
     context.screen.rolls_back = True
     context.screen.answer(context.screen.rows.selected)

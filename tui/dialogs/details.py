@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 
 from ...data.errors import UserError
 from ...data.live.floor import Entry, Floor
-from ...data.live.phrases import agent_name
+from ...data.store.earlier import Removal, Values, before_edits
 from ...data.store.journal import agent_entries
 from ...engine import queries
 from ...engine.machine import Machine
@@ -31,6 +31,13 @@ class ItemOrAgent(NamedTuple):
     item: str | None = None
     serial: int | None = None
     agent: str | None = None
+    seq: int | None = None
+    """An event at which the agent had that id, if it may have been somebody else's since."""
+
+    def removal(self, source: Source) -> Removal | None:
+        if self.agent is None or self.seq is None:
+            return None
+        return source.former_agents.removal(self.agent, self.seq, source.until_event)
 
     def find(self, floor: View | State) -> Item | Agent | None:
         if self.item is None:
@@ -39,19 +46,24 @@ class ItemOrAgent(NamedTuple):
         return item if item and self.serial in (None, item.serial) else None
 
 
-async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> list[Entry]:
-    """Newest first, and nothing later than the source's moment."""
-    until = source.until_event
+async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> tuple[list[Entry], dict[int, Values]]:
+    """Newest first, and nothing later than the source's moment; and what the edits replaced."""
+    until = removal.seq if (removal := subject.removal(source)) else source.until_event
     async with floor.past() as store:
         if subject.item is None:
             entries = await store.run(agent_entries, subject.agent or "", until, _TIMELINE_LENGTH)
+            joinings = [place for place, entry in enumerate(entries) if isinstance(entry.event, events.AgentAdded)]
+            entries = entries[max(joinings, default=0) :]  # What came before is of others who had the id.
         else:
             entries = await store.life_of(subject.item, subject.serial)
+        replaced = await store.run(before_edits, [(entry.seq, entry.event) for entry in entries])
     if until is not None:
         entries = [entry for entry in entries if entry.seq <= until]
     elif not source.is_present:
         entries = [entry for entry in entries if entry.event.at_ms <= source.now_ms]
-    return entries[::-1][:_TIMELINE_LENGTH]
+    if entries:
+        await source.former_agents.read_back_to(floor, entries[-_TIMELINE_LENGTH:][0].seq)
+    return entries[::-1][:_TIMELINE_LENGTH], replaced
 
 
 async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained | None:
@@ -68,7 +80,9 @@ async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained
 
 class Details(Dialog[None]):
     def __init__(self, source: Source, subject: ItemOrAgent) -> None:
-        name = f"Item {subject.item}" if subject.item else agent_name(source.view.agents, subject.agent)
+        seq = subject.seq or (source.feed[0].seq if source.feed else 0) + 1
+        subject = subject._replace(seq=seq)
+        name = f"Item {subject.item}" if subject.item else source.names_at(seq)(subject.agent)
         super().__init__(name if source.is_present else f"{name}, as it was")
         self.source, self._subject = source, subject
         self.page = Page(id="details", gap=1)
@@ -88,7 +102,7 @@ class Details(Dialog[None]):
         # Shielded, so that closing the dialog never abandons a connection half-way.
         self._explaining.refresh((source.scope, source.now_ms // SECOND_MS), lambda: asyncio.shield(self._explain()))
         self._reading.refresh((source.scope, last_event), lambda: asyncio.shield(self._read_timeline()))
-        if record := self._subject.find(source.view):
+        if not self._subject.removal(source) and (record := self._subject.find(source.view)):
             self.page.show(Part(facts(record, source), "Details"), *self._explained, self._events)
         else:
             gone = "It has closed." if self._subject.item else "They have been removed from the floor."
@@ -107,12 +121,12 @@ class Details(Dialog[None]):
 
     async def _read_timeline(self) -> None:
         try:
-            entries = await _timeline(live_source(self.app).floor, self.source, self._subject)
+            entries, replaced = await _timeline(live_source(self.app).floor, self.source, self._subject)
         except UserError as error:
             self._events = _note("Timeline", f"✗ {error}", "bad")
         else:
             cut = f": the last {_TIMELINE_LENGTH} events" if len(entries) == _TIMELINE_LENGTH else ""
-            self._events = Part(timeline_paragraphs(entries, self.source), f"Timeline, newest first{cut}")
+            self._events = Part(timeline_paragraphs(entries, replaced, self.source), f"Timeline, newest first{cut}")
 
 
 def _note(heading: str, text: str, tone: Tone = "dim") -> Part:

@@ -1,14 +1,15 @@
 """An item's or an agent's details, timeline and explanation, as paragraphs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from ...data.live.floor import Entry
-from ...data.live.phrases import agent_name, declined_by
+from ...data.live.phrases import agent_name, declined_by, other_cause
+from ...data.store.earlier import Values
 from ...engine.model import Agent, EventRecord, Item, clip, count, events, explanations, quote, skill_list, to_datetime
 from ...engine.text import sections, why_lines
 from ..source import Source
-from ..text import attributes, countdown, duration
+from ..text import attributes, countdown, duration, shifts
 from ..widgets.page import Paragraph, Part
 from ..widgets.spans import Span, Tone
 from ..words import tell, why_of
@@ -35,7 +36,8 @@ def _of_item(item: Item, source: Source) -> Iterator[tuple[str, str]]:
     target = duration(view.rules.queues[item.queue].target_ms)
     if item.state == "waiting":
         stuck = "" if item.exhausted_ms is None else ", and exhausted"
-        yield "Now", f"waiting for {duration(now_ms - item.wait_from_ms)}{stuck}"
+        cause = f". {other}" if stuck and (other := other_cause(item, view)) else ""
+        yield "Now", f"waiting for {duration(now_ms - item.wait_from_ms)}{stuck}{cause}"
     else:
         holder = agent_name(view.agents, item.agent)
         hold = item.hold_of(item.agent)
@@ -62,7 +64,7 @@ def _of_agent(agent: Agent, source: Source) -> Iterator[tuple[str, str]]:
     yield "Skills", skill_list(agent.skills)
     yield "Attributes", attributes(agent.attrs)
     if agent.schedule:
-        yield "Shifts", "; ".join(f"{' '.join(s.days)} {s.start}-{s.end}" for s in agent.schedule.shifts)
+        yield "Shifts", shifts(agent.schedule)
     if agent.day == source.view.date(now_ms):
         yield "Today", f"{agent.day_assigned:,} assigned, {agent.day_declined:,} declined"
 
@@ -82,22 +84,21 @@ def _indented(line: str) -> Paragraph:
     return _labelled(f"{'·':>{depth - 1}} " if depth else "", text)
 
 
-def timeline_paragraphs(entries: Sequence[Entry], source: Source) -> list[Paragraph]:
+def timeline_paragraphs(entries: Sequence[Entry], replaced: Mapping[int, Values], source: Source) -> list[Paragraph]:
     """The date is given wherever it changes, starting from the source's own."""
-    agents, zone = source.view.agents, source.view.rules.zone
+    zone = source.view.rules.zone
     day, paragraphs = to_datetime(source.now_ms, zone).date(), []
-    for _, event, actor in entries:
+    for seq, event, actor in entries:
+        name_of = source.names_at(seq)
         moment = to_datetime(event.at_ms, zone)
         if moment.date() != day:
             day = moment.date()
             paragraphs.append(Paragraph(Span(f"{day:%a} {day.day} {day:%b %Y}", "strong")))
-        text, tone = tell(event, agents, why=False)
+        text, tone = tell(event, name_of, replaced.get(seq), why=False)
         who = f" (by {actor})" if actor and _is_manual(event) else ""
         paragraphs.append(_labelled(f"{moment:%H:%M:%S}".ljust(_TIME_CELLS), text + who, tone))
         if why := why_of(event):
-            paragraphs.append(
-                _labelled(" " * _TIME_CELLS, " ".join(why_lines(why, partial(agent_name, agents))), "dim")
-            )
+            paragraphs.append(_labelled(" " * _TIME_CELLS, " ".join(why_lines(why, name_of)), "dim"))
     return paragraphs
 
 

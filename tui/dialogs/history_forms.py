@@ -1,25 +1,28 @@
 """The two forms for looking back: what to search for, and which moment to go to."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
 
 from ...data.errors import UserError
+from ...data.history.former_agents import Holder
 from ...data.store.search import Search
 from ...engine.model import EventRecord
 from ...engine.text import EXAMPLES, read_when, write_when
-from ..source import Source
+from ..source import LiveSource, Source
 from ..text import safe
 from ..words import listed
 from .fields import optional
 from .form import Field, LookupForm
 
+T = TypeVar("T")
+
 _WITH_SERIAL = re.compile(r"(.+?) +#(\d{1,15})", re.ASCII)
 
 
-def search_form(source: Source, old: Search, use: Callable[[Search], None]) -> LookupForm:
+def search_form(source: LiveSource, old: Search, use: Callable[[Search], None]) -> LookupForm:
     view, zone = source.view, source.view.rules.zone
-    agents = {agent.id: agent.name or agent.id for agent in view.agents.values()}
+    known = dict.fromkeys(one.name for one in source.former_agents.holders(view.agents))
 
     def when(text: str) -> str | None:
         return text if text and read_when(text, source.now_ms, zone) else None
@@ -34,7 +37,13 @@ def search_form(source: Source, old: Search, use: Callable[[Search], None]) -> L
             until_ms = read_when(values["until"], source.now_ms, zone, on_day_ms=from_ms).last_ms
             if from_ms is not None and until_ms < from_ms:
                 raise UserError(f"Until, {write_when(until_ms, zone)}, is before From, {write_when(from_ms, zone)}.")
-        names: dict[str, Any] = {name: values.get(name) for name in ("agent", "queue", "actor")}
+        names: dict[str, Any] = {name: values.get(name) for name in ("queue", "actor")}
+        names |= {"agent": None, "name": None, "stays": ()}
+        if "agent" in values:
+            await source.former_agents.read_back_to(source.floor, 0)
+            holders = source.former_agents.holders(source.view.agents)
+            who = _holder(values["agent"], holders)
+            names |= {"agent": who.agent, "name": who.name or None, "stays": holders.get(who, ())}
         use(old._replace(item=item, serial=serial, from_ms=from_ms, until_ms=until_ms, **names))
         return []
 
@@ -43,7 +52,7 @@ def search_form(source: Source, old: Search, use: Callable[[Search], None]) -> L
 
     fields = [
         Field("item", "Item", optional, "Its id. Add #12 for one of several with that id", item_words(old)),
-        Field("agent", "Agent", _named(agents), "A name or an id", old.agent or "", list(agents.values())),
+        Field("agent", "Agent", optional, "A name or an id", old.name or old.agent or "", list(known)),
         Field("queue", "Queue", _named({q: q for q in view.queues}), "", old.queue or "", list(view.queues)),
         Field("from", "From", when, EXAMPLES, written(old.from_ms)),
         Field("until", "Until", when, f"Times are in {zone}", written(old.until_ms)),
@@ -78,12 +87,28 @@ def _named(names: Mapping[str, str]) -> Callable[[str], str | None]:
     def read(text: str) -> str | None:
         if not text or text in names:
             return text or None
-        typed = text.casefold()
-        folded = {key: safe(name).casefold() for key, name in names.items()}
-        exact = [key for key, name in folded.items() if typed in (name, key.casefold())]
-        fitting = exact or [key for key, name in folded.items() if f" {typed}" in f" {name}"]
+        fitting = _fitting(text, {key: (key, name) for key, name in names.items()})
         if len(fitting) > 1:
             raise ValueError(f"Which one? {listed(fitting, 6)}")
         return fitting[0] if fitting else text
 
     return read
+
+
+def _fitting(text: str, ids_and_names: Mapping[T, tuple[str, str]]) -> list[T]:
+    typed = text.casefold()
+    folded = {key: (id.casefold(), safe(name).casefold()) for key, (id, name) in ids_and_names.items()}
+    exact = [key for key, both in folded.items() if typed in both]
+    return exact or [key for key, (_, name) in folded.items() if f" {typed}" in f" {name}"]
+
+
+def _holder(text: str, holders: Collection[Holder]) -> Holder:
+    """A name means that person. An id that several have had means them all, and then there is no name."""
+    fitting = [one for one in holders if one.agent == text] or _fitting(text, {one: one for one in holders})
+    if len(fitting) == 1:
+        return fitting[0]
+    if not fitting or fitting[0].agent == text:
+        return Holder(text, "")
+    if len(named := [one for one in fitting if one.name.casefold() == text.casefold()]) == 1:
+        return named[0]
+    raise UserError(f"Which agent? {listed([f'{one.name} ({one.agent})' for one in fitting], 6)}")

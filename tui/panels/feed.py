@@ -38,4 +38,4 @@ class FeedPanel(Panel[Entry]):
         return Span(f"{to_datetime(entry.event.at_ms, self.source.view.rules.zone):%H:%M:%S}", "dim")
 
     def _words(self, entry: Entry) -> Cell:
-        return Span(*tell(entry.event, self.source.view.agents))
+        return Span(*tell(entry.event, self.source.names_at(entry.seq), self.source.replaced.get(entry.seq)))

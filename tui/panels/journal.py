@@ -1,12 +1,11 @@
 """What a search of the journal has found so far, newest first, under a heading for each day."""
 
 import textwrap
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import groupby
 
-from ...data.live.phrases import agent_name
 from ...data.store.search import Happening
-from ...engine.model import Agent, clip, events, to_datetime
+from ...engine.model import clip, events, to_datetime
 from ..source import Source
 from ..text import safe
 from ..widgets.columns import Column
@@ -47,7 +46,7 @@ class JournalPanel(Panel[Happening]):
             Column("Queue", _queue, 14, 16, drop=1, sort=lambda one: _queue(one).text.casefold()),
             Column(
                 "What happened",
-                lambda one: Span(*words_for(one, self.source.view.agents)),
+                lambda one: Span(*words_for(one, self.source)),
                 56,
                 400,
                 sort=lambda one: one.event.kind,
@@ -88,7 +87,7 @@ class EventText(TextWidget):
         one, (width, height) = self._journal.selected, self.size
         if one is None or width < 10:
             return []
-        sentence = words_for(one, self._journal.source.view.agents)
+        sentence = words_for(one, self._journal.source)
         note = f"Note: {clip(one.note, _MOST_NOTE_CHARS)}" if one.note else ""
         spans = [Span(f" {line}", sentence.tone) for line in textwrap.wrap(safe(sentence.text), width - 2)]
         notes = [Span(f" {line}") for line in textwrap.wrap(safe(note), width - 2)]
@@ -100,11 +99,13 @@ class EventText(TextWidget):
         return [TextLine(fit(rule, width)), *(TextLine(fit(span, width)) for span in spans)]
 
 
-def words_for(one: Happening, agents: Mapping[str, Agent]) -> Sentence:
+def words_for(one: Happening, source: Source) -> Sentence:
+    name_of = source.names_at(one.seq)
     if not isinstance(one.event, events.Refused):
-        return tell(one.event, agents, serial=one.shared_id)
+        return tell(one.event, name_of, one.before, serial=one.shared_id)
     item = f"{one.item} #{one.serial}" if one.shared_id and one.serial is not None else one.item
-    named = [item, agent_name(agents, one.agent), one.queue]
+    # An id that nobody had then must not take the name of whoever has it later.
+    named = [item, one.agent if one.event.code == "unknown" else name_of(one.agent), one.queue]
     asked = f"{(one.do or 'a command').replace('_', ' ')} {' → '.join(filter(None, named))}"
     return Sentence(f"Refused: {clip(asked.strip(), 120)}: {one.event.message}", "bad")
 

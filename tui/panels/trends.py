@@ -37,7 +37,7 @@ class SubjectsPanel(RowList[Trend]):
             title: str, of: Callable[[Trend], float | None], show: Callable[..., str], drop: int
         ) -> Column[Trend]:
             width = max(len(title), 4 if show is percent else 6)
-            return Column(title, lambda t: show(of(t)), width, 0, drop, right=True, sort=lambda t: of(t) or 0)
+            return Column(title, lambda t: show(of(t)), width, 0, drop, right=True, sort=lambda t: self._rank(of(t)))
 
         return [
             Column("Plot", subject_name, 12, 30, sort=lambda trend: subject_name(trend).casefold()),
@@ -47,6 +47,10 @@ class SubjectsPanel(RowList[Trend]):
             figure("SL", lambda trend: trend.total.service_level, percent, 0),
             figure("Aband", lambda trend: trend.total.abandon_rate, percent, 0),
         ]
+
+    def _rank(self, figure: float | None) -> tuple[bool, float]:
+        """An idle queue has no figure, and is neither best nor worst: it comes last in both directions."""
+        return (figure is None) != self.sort_filter.descending, figure or 0
 
     def rows(self) -> Rows[Trend]:
         return Rows(self.trends, sections_of(_SECTIONS[trend.subject.kind] for trend in self.trends))

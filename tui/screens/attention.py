@@ -7,6 +7,8 @@ from typing import Any
 from textual.app import ComposeResult
 
 from ...data.live.alerts import Alert, Trouble
+from ...data.live.phrases import other_cause
+from ...engine.model import Item
 from ..context import Context
 from ..panels.base import Panel, name_column
 from ..registry import ActionGroup, needs_chosen
@@ -27,6 +29,7 @@ _ADVICE = {
     Trouble.MISSING: "Customers wait while each offer rings out. Ask them, or set them away with p.",
     Trouble.LONG_PARKED: "Reopen it (u), or finish it (f) if the customer is not coming back.",
 }
+_NOT_BY_DECLINES = "Bring somebody on who can take it, assign it (a) or transfer it (T)."
 
 
 class AttentionPanel(Panel[Alert]):
@@ -93,9 +96,16 @@ class Advice(TextWidget):
         if (alert := self._panel.selected) is None or width < 1:
             return []
         said = [Span(part) for part in textwrap.wrap(f"{alert.name}: {alert.detail}", width, max_lines=2)]
-        advice = [] if self._panel.source.locked else [Span(_ADVICE[alert.kind], "dim")]
+        advice = [] if self._panel.source.locked else [Span(self._advice(alert), "dim")]
         rule = TextLine([Span("─" * (width + 1), "faint")])
         return [rule, *(TextLine([Span(" "), *fit(span, width + 1)]) for span in (*said, *advice))]
+
+    def _advice(self, alert: Alert) -> str:
+        view, item = self._panel.source.view, alert.subject
+        exhausted = alert.kind is Trouble.EXHAUSTED
+        if exhausted and isinstance(item, Item) and item.queue in view.queues and other_cause(item, view):
+            return _NOT_BY_DECLINES
+        return _ADVICE[alert.kind]
 
 
 class AttentionScreen(MainScreen, digit="2", title="Attention"):

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from textual.app import ComposeResult
 
-from ...data.live.phrases import declined_by
+from ...data.live.phrases import declined_by, other_cause
 from ...data.live.scope import Scope
 from ...engine.model import Agent, Declines, Item, skill_list
 from ..panels.agents import AgentsPanel
@@ -32,7 +32,7 @@ class ExhaustedPanel(ItemPanel):
             Column("Stuck for", self._stuck, 9, drop=2, right=True, sort=lambda item: -(item.exhausted_ms or 0)),
             Column("Skills", lambda item: Span(skill_list(item.skills), "dim"), 16, 24, 3),
             Column("Declines", lambda i: str(times_declined(i)), 8, drop=1, right=True, sort=times_declined),
-            Column("Who, and how", lambda item: declined_by(item, self.source.view.agents), 30, 200),
+            Column("Why", self._why, 30, 200),
         ]
 
     def rows(self) -> Rows[Item]:
@@ -45,6 +45,9 @@ class ExhaustedPanel(ItemPanel):
 
     def title(self) -> str:
         return "Exhausted" if self.sort_filter.column else self.TITLE
+
+    def _why(self, item: Item) -> Cell:
+        return other_cause(item, self.source.view) or declined_by(item, self.source.view.agents)
 
     def _stuck(self, item: Item) -> Cell:
         return self.since(item.exhausted_ms, "dim")

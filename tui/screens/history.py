@@ -6,7 +6,6 @@ from functools import partial
 from textual.app import ComposeResult
 
 from ...data.history.past import Moment, Rewinder, read_past
-from ...data.live.phrases import agent_name
 from ...data.store.search import Happening, Search, find
 from ...data.store.store import Store
 from ...engine.model import to_datetime
@@ -66,7 +65,10 @@ class HistoryScreen(MainScreen, digit="8", title="History"):
     async def _read_page(self, search: Search, number: int) -> None:
         before = self.journal.found[-1].seq if self.journal.found else None
         self._more = False
-        page = await read_past(live_source(self.app).floor, lambda store: store.run(find, search, before, PAGE_EVENTS))
+        floor = live_source(self.app).floor
+        page = await read_past(floor, lambda store: store.run(find, search, before, PAGE_EVENTS))
+        if page:
+            await self.source.former_agents.read_back_to(floor, page[-1].seq)
         if number == self._search_number:
             self.journal.extend(page)
             self._more = len(page) == PAGE_EVENTS
@@ -83,7 +85,7 @@ class HistoryScreen(MainScreen, digit="8", title="History"):
 
         terms = [
             item_words(search),
-            agent_name(view.agents, search.agent),
+            search.name or search.agent,
             f"in {search.queue}" if search.queue else "",
             f"by {search.actor}" if search.actor else "manual actions" if search.manual else "",
             time("from", search.from_ms),
@@ -104,7 +106,7 @@ class HistoryScreen(MainScreen, digit="8", title="History"):
 
 
 async def _open_past(
-    context: Context[HistoryScreen], reach: Callable[[Rewinder, Store], Awaitable[Moment]]
+    context: Context[HistoryScreen], reach: Callable[[Rewinder, Store], Awaitable[Moment]], queue: str | None = None
 ) -> PastSource | None:
     screen, present, rewinder = context.screen, context.app.source, Rewinder()
     if screen.rebuilding:
@@ -117,7 +119,7 @@ async def _open_past(
         screen.rebuilding = False
     if not screen.is_active:  # The person has gone to another screen meanwhile.
         return None
-    context.app.push_screen(PastScreen(past))
+    context.app.push_screen(PastScreen(past, queue))
     return past
 
 
@@ -128,12 +130,12 @@ _needs_row = needs_chosen(Happening, "Choose an event first.")
 @HISTORY.action("enter", "Floor then", "Show the floor as it stood after this event", needs=_needs_row, bar=1)
 async def show_floor_then(context: Context[HistoryScreen]) -> None:
     (one,) = context.chosen(Happening)
-    await _open_past(context, lambda rewinder, store: rewinder.after_event(store, one.seq))
+    await _open_past(context, lambda rewinder, store: rewinder.after_event(store, one.seq), one.queue or one.from_queue)
 
 
 @HISTORY.action("/", "Search", "Search by item, agent, queue, time or who did it", bar=2)
 async def search(context: Context[HistoryScreen]) -> None:
-    await context.ask(search_form(context.source, context.screen.search, context.screen.look_for))
+    await context.ask(search_form(context.app.source, context.screen.search, context.screen.look_for))
 
 
 @HISTORY.action("@", "Time", "Show the floor as it stood at a time that you type", bar=3)

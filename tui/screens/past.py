@@ -8,7 +8,6 @@ from typing import TypeVar
 from textual.app import ComposeResult
 
 from ...data.history.past import Moment, Rewinder, read_past
-from ...data.live.alerts import Alerts
 from ...data.store.store import Store
 from ...engine.machine import Machine
 from ...engine.model import MINUTE_MS, SECOND_MS
@@ -35,7 +34,8 @@ class PastSource(Source):
         locked = "This is the past, which cannot be changed. Esc returns."
         super().__init__(present.name, moment.view, moment.at_ms, badge="past", locked=locked)
         self.present, self.rewinder, self.preferences = present, rewinder, present.preferences
-        self.attention = Alerts(self.preferences)
+        # `attention` keeps preferences of its own: an alert that is absent then has not ended now.
+        self.former_agents = present.former_agents
         self.narrow(present.only)
         self._lock = asyncio.Lock()
         self._stand_at(moment)
@@ -57,6 +57,9 @@ class PastSource(Source):
     def _stand_at(self, moment: Moment) -> None:
         self.moment, self.until_event = moment, moment.seq
         self.show(moment.view, moment.at_ms)
+        self.replaced = moment.replaced
+        for removal in moment.removed:
+            self.former_agents.add(removal)
         self.feed.clear()
         self.feed.extendleft(moment.recent)
 
@@ -72,7 +75,7 @@ class Banner(TextWidget):
         source, moving = self._past.past, self._past.moving
         latest, words = source.moment.latest, "The history begins here"
         if latest is not None:
-            words = words_for(latest, source.view.agents).text + (f" ({latest.actor})" if latest.actor else "")
+            words = words_for(latest, source).text + (f" ({latest.actor})" if latest.actor else "")
         left = [Span(" ◀◀ THE PAST  ", "strong"), Span(f"! {moving.failure}", "bad") if moving.failure else Span(words)]
         ago = "…" if moving.busy else _ago(source.present.now_ms - source.now_ms)
         return [TextLine(justify(left, [Span(f" {ago} ", "strong")], self.size.width))]
@@ -89,8 +92,13 @@ class _JustBefore(FeedPanel):
 
 
 class PastScreen(FloorScreen):
-    def __init__(self, past: PastSource) -> None:
+    def __init__(self, past: PastSource, queue: str | None = None) -> None:
         super().__init__(past)
+        if queue is not None and queue in past.view.queues:
+            if past.only is not None:
+                past.narrow({*past.only, queue})
+            self.queues.cursor.follow(self.queues.rows(), find=False)
+            self.queues.cursor.move_to([each.rules.name for each in past.scope.queues].index(queue))
         self.past, self.feed = past, _JustBefore(past, id="feed")
         self.moving = Latest(self, self.redraw)
         self._steps = self._minutes = 0

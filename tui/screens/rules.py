@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
+from textual.timer import Timer
 
 from ...engine import Problem
 from ...engine.model import to_datetime
@@ -20,6 +21,8 @@ from ..widgets.text_widget import TextLine, TextWidget, title_line
 from .base import MainScreen
 
 _ROOMY_LINES = 32
+_DRAFT = "rules_draft"
+_KEEP_AFTER_S = 0.5
 _INVITATION = "Press e to edit, or M, O or L for a picker. What would change shows here, before anything is applied."
 
 
@@ -46,6 +49,8 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         self.base_version = source.view.rules_version
         """The version from which the draft was made."""
         self._base_text = self.editor.text
+        self._kept: dict[str, object] | None = None
+        self._keeping: Timer | None = None
         self._preview, self._changes = Page(id="preview"), Page(id="changes")
 
     def compose_body(self) -> ComposeResult:
@@ -77,15 +82,30 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
 
     def on_mount(self) -> None:
         self.source.quit_checks.append(self._unapplied)
+        match self.source.preferences.get(_DRAFT):
+            case {"base": int(base), "toml": str(toml)} as kept if not self.source.locked:
+                self._kept, view = dict(kept), self.source.view
+                self.start_from(min(base, view.rules_version), view.rules.toml, draft=toml)
+
+    def _keep_draft(self) -> None:
+        """Only a change is stored, so that a dashboard with no draft leaves another's alone."""
+        self._keeping = None
+        draft = {"base": self.base_version, "toml": self.editor.text} if self.has_draft else None
+        if draft != self._kept:
+            self._kept = draft
+            self.source.preferences.set(_DRAFT, draft)
 
     def _unapplied(self) -> str | None:
-        return "Your draft of the rules has not been applied, and will be lost." if self.has_draft else None
+        fate = "will be lost" if self.source.player else "will be kept for next time"
+        return f"Your draft of the rules has not been applied, and {fate}." if self.has_draft else None
 
     def draw(self) -> None:
         view = self.source.view
         if view.rules_version > self.base_version and not self.has_draft:
             self.start_from(view.rules_version, view.rules.toml)
         drafted, review = self.has_draft, self.reviewer.review
+        if self._keeping is None and (drafted or self._kept):
+            self._keeping = self.set_timer(_KEEP_AFTER_S, self._keep_draft)
         if self.is_current:
             self.reviewer.follow(self.editor.text if drafted else view.rules.toml)
         kinds = (("warning", review.warnings), ("error", review.errors))
@@ -155,7 +175,9 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
     def on_screen_suspend(self) -> None:
         self.reviewer.stop()
 
-    on_unmount = on_screen_suspend
+    def on_unmount(self) -> None:
+        self.reviewer.stop()
+        self._keep_draft()
 
 
 RULES = ActionGroup("Rules", RulesScreen)

@@ -107,6 +107,19 @@ class TrendsScreen(MainScreen, digit="7", title="Trends"):
         at = to_datetime(window.at_ms, self.source.view.rules.zone)
         return f"{at:%a} {at.day} {at:%b %Y}" if window.by_day else f"{at.day} {at:%b}, to {at:%H:%M}"
 
+    def switch_span(self) -> None:
+        """An hour gives way to its day, and a past day to the last hour of it in which a wait ended."""
+        by_day, at_ms = self.window
+        if at_ms is not None:
+            day = local_day(at_ms, self.source.view.rules.zone)
+            if day.end_ms > self.source.now_ms:
+                at_ms = None
+            elif by_day and (period := self._period) and (trend := self.subjects.selected):
+                busy = [p.at_ms for p in trend.points if p.tally.answered or p.tally.abandoned]
+                if busy and day.start_ms <= busy[-1] < day.end_ms:
+                    at_ms = min(busy[-1] + period.step_ms, day.end_ms) - 1
+        self.window = Window(not by_day, at_ms)
+
     def shift(self, periods: int) -> None:
         now_ms, zone = self.source.now_ms, self.source.view.rules.zone
         at_ms = now_ms if self.window.at_ms is None else self.window.at_ms
@@ -136,7 +149,7 @@ TRENDS = ActionGroup("Trends", TrendsScreen)
 
 @TRENDS.action("w", "Hour/day", "Switch between the hour and the day", bar=1)
 def switch_span(context: Context[TrendsScreen]) -> None:
-    context.screen.window = Window(not context.screen.window.by_day)
+    context.screen.switch_span()
 
 
 def _needs_past(context: Context[TrendsScreen]) -> str | None:
