@@ -22,6 +22,7 @@ from .screens.base import MAIN_SCREENS, SourceScreen
 from .source import LiveSource
 from .text import plain
 from .themes import DARK, LIGHT
+from .widgets.guards import RepeatGuard
 from .widgets.text_widget import TextWidget
 
 FRAME_S = 0.1
@@ -44,6 +45,7 @@ class FloorwalkerApp(SourceApp):
     def __init__(self, floor: Floor, player: Player | None = None) -> None:
         super().__init__()
         self.source = self.make_source(floor, player)
+        self.repeat_guard = RepeatGuard()
         self._while_open = ExitStack()
         self.register_theme(DARK)
         self.register_theme(LIGHT)

@@ -1,7 +1,7 @@
 """What an action may see and do."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Generic, cast
 
 from textual.app import App
@@ -10,6 +10,7 @@ from typing_extensions import TypeVar
 
 from ..engine.model import EventRecord, Item, events
 from .source import LiveSource, Source
+from .widgets.guards import ChoiceGuard, RepeatGuard
 from .widgets.rowlist import RowList
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ class SourceApp(App[None]):
     """What screens and actions may use of the app."""
 
     source: LiveSource
+    repeat_guard: RepeatGuard
 
     def redraw(self) -> None:
         raise NotImplementedError
@@ -42,6 +44,17 @@ class Context(Generic[S]):
         focused = self.screen.focused
         self.rows: RowList[Any] | None = focused if isinstance(focused, RowList) else None
         self._chosen = self.rows.chosen if self.rows else []
+        lists = self.screen.walk_children(RowList)
+        self._selected = {rows: rows.selected for rows in lists}
+        self._guards_up = [guard for rows in lists for guard in rows.guards if guard.is_up]
+
+    def selected_in(self, rows: RowList[T]) -> T | None:
+        """The row under that list's cursor, whether or not it has the focus."""
+        return self._selected.get(rows)
+
+    def unseen(self, guards: Collection[ChoiceGuard]) -> str | None:
+        """A warning, if one of those choices had only just changed."""
+        return next((guard.warning for guard in self._guards_up if guard in guards), None)
 
     def chosen(self, kind: type[T]) -> list[T]:
         """The marked rows, or else the one under the cursor, if they are of that kind."""

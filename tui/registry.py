@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, Generic
@@ -11,9 +11,11 @@ from textual.screen import Screen
 
 from ..data.errors import UserError
 from .context import Context, S
+from .widgets.guards import ChoiceGuard
 
 Run = Callable[[Context[S]], Awaitable[None] | None]
 Needs = Callable[[Context[S]], str | None]
+Guards = Callable[[Context[S]], Collection[ChoiceGuard]]
 
 MOVING = "Moving about"
 """The group whose actions make sense only as keys."""
@@ -38,6 +40,8 @@ class Action:
     """It sends commands, so a read-only floor and the past refuse it."""
     bar: int | None
     """Its place in the key bar; None keeps it out. From 90 up it stays at the right, and is never dropped."""
+    guards: Guards[Any] | None
+    """Of the choices that it acts on. It is refused just after one has changed by itself, and on a double tap."""
 
     @property
     def key_name(self) -> str:
@@ -49,8 +53,14 @@ class Action:
             return context.source.locked
         return self.needs(context) if self.needs else None
 
-    def perform(self, context: Context) -> None:
-        if reason := self.why_not(context):
+    def _too_soon(self, context: Context, repeated: bool) -> str | None:
+        if self.guards is None:
+            return None
+        twice = f"{self.key_name} came twice in a moment, and counted once." if repeated else None
+        return twice or context.unseen(self.guards(context))
+
+    def perform(self, context: Context, *, repeated: bool = False) -> None:
+        if reason := self.why_not(context) or self._too_soon(context, repeated):
             context.app.notify(reason, severity="warning")
             return
         if (rest := self.run(context)) is not None:
@@ -88,15 +98,23 @@ class ActionGroup(Generic[S]):
         needs: Needs[S] | None = None,
         changes: bool = False,
         bar: int | None = None,
+        guards: Guards[S] | None = None,
     ) -> Callable[[Run[S]], Run[S]]:
         """Register a function, plain or async. `keys` are separated by spaces; see `Action` for the rest."""
         bound, changes = tuple(keys.split()), changes or self.changes
 
         def register(run: Run[S]) -> Run[S]:
-            _ACTIONS.append(Action(bound, label, help, run, self.name, self.screen, present, needs, changes, bar))
+            _ACTIONS.append(
+                Action(bound, label, help, run, self.name, self.screen, present, needs, changes, bar, guards)
+            )
             return run
 
         return register
+
+
+def chosen_rows(context: Context) -> Collection[ChoiceGuard]:
+    """The `guards` of an action on the rows that are chosen in the focused list."""
+    return [context.rows.guard] if context.rows else []
 
 
 def needs_chosen(kind: type, otherwise: str) -> Needs:
@@ -119,8 +137,9 @@ def actions_for(context: Context) -> list[Action]:
 
 def press(context: Context, key: str) -> bool:
     """Says whether any action has that key. Actions may share one: the first that can run has it."""
+    repeated = context.app.repeat_guard.repeats(key)
     if bound := [action for action in actions_for(context) if key in action.keys]:
-        min(bound, key=lambda action: action.why_not(context) is not None).perform(context)
+        min(bound, key=lambda action: action.why_not(context) is not None).perform(context, repeated=repeated)
     return bool(bound)
 
 

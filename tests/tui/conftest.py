@@ -16,6 +16,7 @@ from floorwalker.engine.model import events
 from floorwalker.engine.model.times import parse_time
 from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.app import FloorwalkerApp
+from floorwalker.tui.widgets import guards
 
 PATIENCE_S = 60
 
@@ -26,6 +27,20 @@ class Time:
 
     def clock(self):
         return Clock(lambda: self.now_ms, lambda: self.now_ms)
+
+
+class Pace:
+    """The clock by which a person is quick or slow. They take their time over everything, until they `hurry`."""
+
+    def __init__(self):
+        self.now_s, self._step_s = 0.0, 10.0
+
+    def hurry(self):
+        self.now_s, self._step_s = self.now_s + 10, 0
+
+    def __call__(self):
+        self.now_s += self._step_s
+        return self.now_s
 
 
 class Desk:
@@ -93,6 +108,12 @@ async def _desk(floor, player, size):
 @pytest.fixture(autouse=True)
 def colour(monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def pace(monkeypatch):
+    monkeypatch.setattr(guards, "monotonic", pace := Pace())
+    return pace
 
 
 @pytest.fixture

@@ -106,7 +106,7 @@ async def test_work_is_listed_with_how_long_it_has_run_and_can_be_finished(open_
         await desk.press("4")
         await desk.sees("call-1 calls Ana 1:30 working", "in-progress")
         await desk.sees("chat-1 chats Ana 1:30 parked", "parked")
-        await desk.press("f")
+        await desk.press("f", "y")
         await desk.sees("wrapping, 0:15 left")
         await desk.press("f")
         await desk.sees("Nobody is working on anything.")

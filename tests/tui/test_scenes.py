@@ -122,3 +122,16 @@ async def test_a_cue_s_key_can_be_clicked_and_the_cues_keep_up_with_a_visitor_wh
         await desk.sees("2/5 gold-1 came last")
         await desk.player.advance(600_000)
         await desk.sees("5/5 basic-1 went ahead")
+
+
+async def test_a_cue_s_keys_can_be_clicked_while_a_dialog_is_open(open_demo):
+    async with open_demo(scene="declines") as desk:
+        visitor = await arrive(desk)
+        for _ in range(3):
+            await visitor.goes_on()
+        await visitor.obeys(2)
+        await desk.sees("Agent 2", "assignees")
+        await desk.click("[Down]")
+        await desk.sees("▸Agent 2", "assignees")
+        await desk.click("[Enter]")
+        await desk.until(lambda: desk.floor.view.items["refund-1"].agent is not None)

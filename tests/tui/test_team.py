@@ -8,7 +8,7 @@ from floorwalker.data.errors import FloorError
 
 async def go_to_team(desk):
     await desk.press("5")
-    await desk.sees("WorkRange of work")
+    await desk.sees("Spread of work")
 
 
 async def closed(desk):

@@ -11,7 +11,7 @@ from ..dialogs.base import Confirm
 from ..dialogs.form import Field, Form
 from ..dialogs.picker import Choice, Menu
 from ..panels.agents import PRESENCE_MARKS
-from ..registry import ActionGroup, edits_one, needs_chosen
+from ..registry import ActionGroup, chosen_rows, edits_one, needs_chosen
 from ..screens.base import MainScreen
 from ..widgets.spans import Span
 
@@ -38,7 +38,7 @@ def _who(agents: list[Agent]) -> str:
     return agents[0].name if len(agents) == 1 else count(len(agents), "agent")
 
 
-@AGENTS.action("p", "Presence", "Change an agent's presence", needs=_needs_agent, bar=20)
+@AGENTS.action("p", "Presence", "Change an agent's presence", needs=_needs_agent, bar=20, guards=chosen_rows)
 async def set_presence(context: Context) -> None:
     await ask_presence(context, context.chosen(Agent))
 
@@ -73,7 +73,9 @@ async def add_agent(context: Context) -> None:
     await context.ask(Form("Add an agent", new_agent_fields(source), lambda values: source.send(add_command(values))))
 
 
-@AGENTS.action("e", "Edit", "Edit an agent", present=lambda c: c.chosen(Agent), needs=edits_one(Agent), bar=21)
+@AGENTS.action(
+    "e", "Edit", "Edit an agent", present=lambda c: c.chosen(Agent), needs=edits_one(Agent), bar=21, guards=chosen_rows
+)
 async def edit_agent(context: Context) -> None:
     source, (agent,) = context.source, context.chosen(Agent)
     form = AgentForm.of(agent, source.view.rules)
@@ -87,7 +89,7 @@ async def edit_agent(context: Context) -> None:
     await context.ask(Form(f"Edit {agent.id}", form.fields(), send, only_edits=True))
 
 
-@AGENTS.action("D", "Remove", "Remove an agent", needs=_needs_agent, bar=45)
+@AGENTS.action("D", "Remove", "Remove an agent", needs=_needs_agent, bar=45, guards=chosen_rows)
 async def remove_agent(context: Context) -> None:
     agents = context.chosen(Agent)
     held = [context.view.items.get(name) for agent in agents for name in agent.load.items]

@@ -40,6 +40,7 @@ def go_back(context: Context) -> None:
         rows.sort_filter.text = ""
     elif rows and rows.marks:
         rows.unmark()
+        rows.take_choice()
     elif screen.maximized:
         screen.minimize()
     elif isinstance(screen, Dialog):

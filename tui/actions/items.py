@@ -6,13 +6,13 @@ from typing import Any
 from ...data.agents import attribute_changes, same
 from ...engine.model import ALLOWED_IN, Agent, EventRecord, Item, View, count, events
 from ..context import Context, about, refusal
-from ..dialogs import fields
+from ..dialogs import fields, readings
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import AssigneePicker
 from ..dialogs.form import Field, Form
 from ..dialogs.table_field import attribute_table, skill_table
 from ..panels.queues import QueuesPanel
-from ..registry import ActionGroup, Needs, edits_one, needs_chosen
+from ..registry import ActionGroup, Needs, chosen_rows, edits_one, needs_chosen
 from ..screens.base import MainScreen
 from ..words import items_named
 from .details import enter_assigns
@@ -24,7 +24,13 @@ _SKILLS_HINT = "What it needs, such as: refunds 3, spanish"
 
 
 @ITEMS.action(
-    "e", "Edit", "Edit an item's attributes and skills", present=lambda c: c.chosen(Item), needs=edits_one(Item), bar=21
+    "e",
+    "Edit",
+    "Edit an item's attributes and skills",
+    present=lambda c: c.chosen(Item),
+    needs=edits_one(Item),
+    bar=21,
+    guards=chosen_rows,
 )
 async def edit_item(context: Context) -> None:
     source, (item,) = context.source, context.chosen(Item)
@@ -49,8 +55,8 @@ async def edit_item(context: Context) -> None:
         return own
 
     form = [
-        attrs.field("attrs", "Attributes", _ATTRIBUTES_HINT),
-        skills.field("skills", "Skills", _SKILLS_HINT),
+        attrs.field("attrs", "Attributes", _ATTRIBUTES_HINT, readings.attributes),
+        skills.field("skills", "Skills", _SKILLS_HINT, readings.skills),
     ]
     await context.ask(Form(f"Edit {item.id}", form, send, only_edits=True))
 
@@ -89,8 +95,8 @@ async def add_item(context: Context) -> None:
     form = [
         Field("item", "Id", fields.new_id(lambda: source.view.items), "No two open items share one", unused),
         Field("queue", "Queue", fields.one_of(rules.queues, "queue"), "Where it waits", queue, list(rules.queues)),
-        Field("skills", "Skills", fields.skills(rules.levels), _SKILLS_HINT),
-        Field("attrs", "Attributes", fields.attributes, _ATTRIBUTES_HINT),
+        Field("skills", "Skills", fields.skills(rules.levels), _SKILLS_HINT, reading=readings.skills),
+        Field("attrs", "Attributes", fields.attributes, _ATTRIBUTES_HINT, reading=readings.attributes),
     ]
     await context.ask(Form("Add an item", form, lambda values: source.send({"do": "add_item", **values})))
 
@@ -98,8 +104,10 @@ async def add_item(context: Context) -> None:
 _ASSIGN, _needs_assignable = "Assign an item by hand", needs_item_for("assign")
 
 
-@ITEMS.action("enter a", "Assign", _ASSIGN, present=enter_assigns, needs=_needs_assignable, bar=5)
-@ITEMS.action("a", "Assign", _ASSIGN, present=lambda c: not enter_assigns(c), needs=_needs_assignable, bar=12)
+@ITEMS.action("enter a", "Assign", _ASSIGN, present=enter_assigns, needs=_needs_assignable, bar=5, guards=chosen_rows)
+@ITEMS.action(
+    "a", "Assign", _ASSIGN, present=lambda c: not enter_assigns(c), needs=_needs_assignable, bar=12, guards=chosen_rows
+)
 async def assign(context: Context) -> None:
     items = chosen_for(context, "assign")
     if agent := await context.ask(AssigneePicker(f"Assign {items_named(items)} to", context.source, items[0])):

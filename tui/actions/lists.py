@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from textual.screen import Screen
+from textual.widget import Widget
 
 from ..context import Context
 from ..dialogs.picker import Choice, Menu, Picker
 from ..registry import MOVING, ActionGroup
 from ..screens.base import MainScreen, SourceScreen
 from ..widgets.columns import Column
+from ..widgets.rowlist import RowList
 from ..widgets.rows import Cursor
 
 MOVE = ActionGroup(MOVING, SourceScreen)
@@ -40,14 +42,19 @@ for _move in _MOVES:
     _register_move(*_move)
 
 
+def _arrive(panel: Widget | None) -> None:
+    if isinstance(panel, RowList):
+        panel.take_choice()
+
+
 @MOVE.action("tab right", "Panel", "Next panel", present=_in_list, bar=60)
 def next_panel(context: Context) -> None:
-    context.screen.focus_next()
+    _arrive(context.screen.focus_next())
 
 
 @MOVE.action("shift+tab left", "Panel", "Previous panel", present=_in_list)
 def previous_panel(context: Context) -> None:
-    context.screen.focus_previous()
+    _arrive(context.screen.focus_previous())
 
 
 def _filters(context: Context) -> bool:

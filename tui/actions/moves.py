@@ -4,13 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ...data.live.phrases import agent_name
 from ...data.live.scope import Offer
 from ...engine.model import Agent, Item
 from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
-from ..registry import ActionGroup
+from ..panels.agents import oldest_offer
+from ..registry import ActionGroup, chosen_rows
 from ..screens.base import MainScreen
+from ..widgets.guards import ChoiceGuard
 from ..words import items_named, listed
 from .items import ITEMS, chosen_for, needs_item, needs_item_for
 
@@ -25,6 +28,12 @@ async def _send_each(context: Context, items: list[Item], done: str, command: Ca
         context.app.notify(f"{items_named(sent)}: {done}.", timeout=3)
 
 
+def _with_holders(context: Context, items: list[Item]) -> str:
+    agents = context.view.agents
+    names = [f"{item.id} (with {agent_name(agents, item.agent)})" if item.agent else item.id for item in items]
+    return listed(names, _NAMED_IN_A_QUESTION)
+
+
 def _declined(context: Context) -> list[Item]:
     return [item for item in context.chosen(Item) if item.declines]
 
@@ -33,12 +42,21 @@ def _needs_declines(context: Context) -> str | None:
     return None if _declined(context) else "Choose an item that has been declined."
 
 
-@ITEMS.action("R", "Reset", "Reset an item's declines, so that it is offered again", needs=_needs_declines, bar=13)
+@ITEMS.action(
+    "R",
+    "Reset",
+    "Reset an item's declines, so that it is offered again",
+    needs=_needs_declines,
+    bar=13,
+    guards=chosen_rows,
+)
 async def reset_declines(context: Context) -> None:
     await _send_each(context, _declined(context), "declines reset", lambda item: {"do": "reset_declines"})
 
 
-@ITEMS.action("T", "Transfer", "Transfer an item to a queue", needs=needs_item_for("transfer"), bar=16)
+@ITEMS.action(
+    "T", "Transfer", "Transfer an item to a queue", needs=needs_item_for("transfer"), bar=16, guards=chosen_rows
+)
 async def transfer(context: Context) -> None:
     items = chosen_for(context, "transfer")
     if queue := await context.ask(queue_picker(context.source, items)):
@@ -46,43 +64,52 @@ async def transfer(context: Context) -> None:
         await _send_each(context, items, f"transferred to {name}", lambda item: {"do": "transfer", "queue": name})
 
 
-@ITEMS.action("X", "Cancel", "Cancel an item", needs=needs_item, bar=17)
+@ITEMS.action("X", "Cancel", "Cancel an item", needs=needs_item, bar=17, guards=chosen_rows)
 async def cancel(context: Context) -> None:
     items = context.chosen(Item)
-    names = listed([item.id for item in items], _NAMED_IN_A_QUESTION)
-    question = f"This closes {names} for good, as removed rather than abandoned."
+    question = f"This closes {_with_holders(context, items)} for good, as removed rather than abandoned."
     if await context.ask(Confirm(f"Cancel {items_named(items)}?", question)):
         await _send_each(context, items, "cancelled", lambda item: {"do": "cancel", "reason": "removed"})
 
 
 @ITEMS.action(
-    "f", "Finish", "Complete an item, or end its wrap-up", needs=needs_item_for("complete", "end_wrap_up"), bar=14
+    "f",
+    "Finish",
+    "Complete an item, or end its wrap-up",
+    needs=needs_item_for("complete", "end_wrap_up"),
+    bar=14,
+    guards=chosen_rows,
 )
 async def finish(context: Context) -> None:
     items = chosen_for(context, "complete", "end_wrap_up")
+    if live := [item for item in items if item.state != "wrapping"]:
+        question = f"This completes {_with_holders(context, live)} for good, even if the customer is still there."
+        if not await context.ask(Confirm(f"Finish {items_named(items)}?", question)):
+            return
     await _send_each(
         context, items, "finished", lambda i: {"do": "end_wrap_up" if i.state == "wrapping" else "complete"}
     )
 
 
-@ITEMS.action("u", "Reopen", "Reopen a parked item", needs=needs_item_for("reopen"), bar=15)
+@ITEMS.action("u", "Reopen", "Reopen a parked item", needs=needs_item_for("reopen"), bar=15, guards=chosen_rows)
 async def reopen(context: Context) -> None:
     await _send_each(context, chosen_for(context, "reopen"), "reopened", lambda item: {"do": "reopen"})
 
 
-@ITEMS.action("", "Park", "Park an item while its customer is silent", needs=needs_item_for("park"))
+@ITEMS.action("", "Park", "Park an item while its customer is silent", needs=needs_item_for("park"), guards=chosen_rows)
 async def park(context: Context) -> None:
     await _send_each(context, chosen_for(context, "park"), "parked", lambda item: {"do": "park"})
 
 
 def _offers(context: Context) -> list[Offer]:
     """The chosen offers, or the oldest of each chosen agent."""
-    offers, items = context.chosen(Offer), context.view.items
-    for agent in context.chosen(Agent):
-        ringing = (items[name] for name in agent.load.items if name in items and items[name].state == "offered")
-        held = [Offer(item, hold) for item in ringing if (hold := item.hold_of(agent.id))]
-        offers += sorted(held, key=lambda offer: offer.hold.offer or 0)[:1]
-    return offers
+    oldest = (oldest_offer(agent, context.view.items) for agent in context.chosen(Agent))
+    return [*context.chosen(Offer), *filter(None, oldest)]
+
+
+def _chosen_offers(context: Context) -> list[ChoiceGuard]:
+    """An agent's row stays while one offer gives way to the next, and a guard of its own watches that."""
+    return context.rows.guards if context.rows else []
 
 
 def _needs_offer(context: Context) -> str | None:
@@ -96,5 +123,6 @@ async def _answer(do: str, context: Context) -> None:
 
 
 OFFERS = ActionGroup("Offers", MainScreen, changes=True)
-OFFERS.action("y", "Accept", "Accept an offer for its agent", needs=_needs_offer, bar=10)(partial(_answer, "accept"))
-OFFERS.action("n", "Reject", "Reject an offer for its agent", needs=_needs_offer, bar=11)(partial(_answer, "reject"))
+_on_offer = partial(OFFERS.action, needs=_needs_offer, guards=_chosen_offers)
+_on_offer("y", "Accept", "Accept an offer for its agent", bar=10)(partial(_answer, "accept"))
+_on_offer("n", "Reject", "Reject an offer for its agent", bar=11)(partial(_answer, "reject"))

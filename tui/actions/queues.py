@@ -4,7 +4,7 @@ from ...engine.model import QueueView
 from ..context import Context
 from ..dialogs.my_queues import MyQueues
 from ..dialogs.picker import Choice, Menu
-from ..registry import ActionGroup
+from ..registry import ActionGroup, chosen_rows
 from ..screens.base import MainScreen
 from ..widgets.spans import Span
 
@@ -29,7 +29,7 @@ async def narrow(context: Context) -> None:
         context.app.source.preferences.set("queues", wanted)
 
 
-@QUEUES.action("H", "Hold", "Pause or resume a queue", needs=_needs_shown, changes=True, bar=46)
+@QUEUES.action("H", "Hold", "Pause or resume a queue", needs=_needs_shown, changes=True, bar=46, guards=chosen_rows)
 async def hold(context: Context) -> None:
     queue = next(iter(context.chosen(QueueView)), None) or await _ask_for_queue(context)
     if queue is None:

@@ -10,6 +10,7 @@ from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
 from ..registry import ActionGroup
+from ..widgets.guards import ChoiceGuard
 from ..widgets.rowlist import RowList
 from .panels import lacking
 from .screen import DeskScreen
@@ -39,11 +40,15 @@ def _on_item(
 
     def chosen(context: Context[DeskScreen]) -> Item | None:
         panel = rows(context.screen)
-        item = None if panel is None else panel.selected
+        item = None if panel is None else context.selected_in(panel)
         return item if item and item.state in ALLOWED_IN[do] else None
 
+    def guards(context: Context[DeskScreen]) -> list[ChoiceGuard]:
+        panel = rows(context.screen)
+        return [] if panel is None else panel.guards
+
     def register(job: Job) -> Job:
-        @WORK.action(key, label, help, needs=lambda c: None if chosen(c) else wanted, bar=bar)
+        @WORK.action(key, label, help, needs=lambda c: None if chosen(c) else wanted, bar=bar, guards=guards)
         def run(context: Context[DeskScreen]) -> Awaitable[None] | None:
             item = chosen(context)
             return None if item is None else job(context, item)

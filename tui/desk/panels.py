@@ -28,8 +28,8 @@ class _DeskPanel(ItemPanel):
     def columns_with(self, state: Column[Item], time: Column[Item]) -> Sequence[Column[Item]]:
         """The same widths in each list, so that the three read as one table."""
         return [
-            Column("Item", lambda item: item.id, 10, 20),
-            Column("Queue", lambda item: item.queue, 10, 14, 1),
+            Column("Item", lambda item: item.id, 10, 20, names=True),
+            Column("Queue", lambda item: item.queue, 10, 14, 1, names=True),
             state,
             time,
             Column("Skills and attributes", self._about, 26, 200),

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...data.agents import attribute_changes, same, settings_of
-from ...data.importers.roster.shifts import read_days_off, read_shifts, spell_shifts
+from ...data.importers.roster.shifts import day_gap_warning, read_days_off, read_shifts, spell_shifts
 from ...engine.model import Agent, Rulebook
 from ..source import Source
-from . import fields
+from . import fields, readings
 from .form import Field
 from .table_field import TableField, attribute_table, skill_table
 
@@ -66,18 +66,39 @@ class AgentForm:
         levels = f". Levels: {', '.join(rules.levels)}" if rules.levels else ""
         usual = ", ".join(f"{name} {profile.max}" for name, profile in rules.profiles.items())
         slots = f"Their own slots, in place of: {usual}" if usual else "The rulebook has no profiles"
-        queues = self._queues.hint(f"Any of: {', '.join(rules.queues)}")
+        queues = f"Any of: {', '.join(rules.queues)}"
         return [
             Field("name", "Name", fields.label, "What the screen shows; the id if left empty", settings["name"]),
-            Field("queues", "Queues", self._read_queues, queues, self._queues.text, list(rules.queues), apart=True),
+            Field(
+                "queues",
+                "Queues",
+                self._read_queues,
+                queues,
+                self._queues.text,
+                list(rules.queues),
+                apart=True,
+                reading=readings.names,
+                remark=self._queues.kept,
+            ),
             Field("capacity", "Capacity", fields.units, "Units of work that they can hold at once", str(capacity)),
-            self._skills.field("skills", "Skills", f"Such as: refunds 3, spanish{levels}"),
-            self._attrs.field("attrs", "Attributes", "For the rules, such as: team=blue, desk.floor=2"),
-            self._profiles.field("profiles", "Profiles", slots),
+            self._skills.field("skills", "Skills", f"Such as: refunds 3, spanish{levels}", readings.skills),
+            self._attrs.field(
+                "attrs", "Attributes", "For the rules, such as: team=blue, desk.floor=2", readings.attributes
+            ),
+            self._profiles.field("profiles", "Profiles", slots, readings.slots),
             Field("bot", "Bot", fields.yes_or_no, "Yes or no", "yes" if settings["bot"] else "no", ["yes", "no"]),
-            Field("shifts", "Shifts", read_shifts, shifts_hint, self._shifts, apart=True),
-            Field("timezone", "Time zone", fields.zone, zone_hint, zone, fields.zone_names()),
-            Field("off", "Days off", read_days_off, "Such as: 2026-12-25, 2026-12-26", off),
+            Field(
+                "shifts",
+                "Shifts",
+                read_shifts,
+                shifts_hint,
+                self._shifts,
+                apart=True,
+                reading=readings.shifts,
+                warning=day_gap_warning,
+            ),
+            Field("timezone", "Time zone", fields.zone, zone_hint, zone, fields.zone_names(), reading=str),
+            Field("off", "Days off", read_days_off, "Such as: 2026-12-25, 2026-12-26", off, reading=readings.days),
         ]
 
     def changes(self, edited: Mapping[str, Any], now: Agent) -> dict[str, Any]:

@@ -45,7 +45,14 @@ class Dialog(ModalScreen[T | None]):
         self.draw()
 
     def on_click(self, event: events.Click) -> None:
-        if self.CLOSES_ON_OUTSIDE_CLICK and not self.query_one("#frame").region.contains_point(event.screen_offset):
+        at = event.screen_offset
+        # The second half of the double click that opened this dialog must not close it.
+        if event.chain > 1 or not self.is_active or self.query_one("#frame").region.contains_point(at):
+            return
+        behind = (w for w in self.app.screen_stack[0].query(TextWidget) if w.region.contains_point(at))
+        if key := next((widget.key_behind_dialog(at - widget.region.offset) for widget in behind), None):
+            self.post_message(TextWidget.Pressed(key))
+        elif self.CLOSES_ON_OUTSIDE_CLICK:
             self.answer(None)
 
 

@@ -13,6 +13,9 @@ from ..text import safe
 from ..words import listed
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+_MAY_MEAN_NO = ("n", "off", "none", "null")
+"""As text, a rule would take any of these for a yes."""
 
 
 class FieldError(ValueError):
@@ -92,16 +95,30 @@ def skills(levels: Mapping[str, float]) -> Callable[[str], dict[str, float] | No
     def level_of(word: str) -> float | None:
         return _value(word) if _NUMBER.fullmatch(word) else named.get(word.casefold())
 
+    def unmarked(part: str) -> tuple[str, float | None]:
+        *words, last = part.split()
+        level = level_of(last)
+        if any(level_of(word) is not None for word in words[1:]):
+            whole = f"{' '.join(words)}={last}" if level else f"{part}=1"
+            raise ValueError(f"{part}: put a comma between skills. If it is one skill, write {whole}.")
+        if level is not None and (words or _NUMBER.fullmatch(last)):
+            return part.removesuffix(last).strip(), level
+        if words:
+            known = f"a number or one of {listed(list(levels), 6)}" if levels else "a number"
+            raise ValueError(f"{last} is not a level: give {known}. If {part} is one skill, write {part} 1.")
+        return part, 1
+
     def read(text: str) -> dict[str, float] | None:
         found: dict[str, float] = {}
         for part in _parts(text):
             if marked := re.fullmatch(r"(.*?)\s*[=:]\s*(.*)", part):
                 name, level = marked[1], level_of(marked[2])
             else:
-                name, _, last = part.rpartition(" ")
-                name, level = (name, level_of(last)) if name and level_of(last) is not None else (part, 1)
+                name, level = unmarked(part)
             if not name or level is None or not 0 < level <= limits.COUNT:
                 raise ValueError(f"{part}: give a skill, then a level above 0, such as refunds 3.")
+            if fold(name) in found:
+                raise ValueError(f"{name} is given twice.")
             found[fold(name)] = level
         return found or None
 
@@ -119,6 +136,8 @@ def slots(profiles: Collection[str]) -> Callable[[str], dict[str, int] | None]:
                 raise ValueError("The rulebook has no profiles.")
             if not (marked := re.fullmatch(r"(.*?)\s*[=: ]\s*(\d+)", part)):
                 raise ValueError(f"{part}: give a profile, then its slots, such as {next(iter(profiles))} 5.")
+            if profile(marked[1]) in found:
+                raise ValueError(f"{marked[1]} is given twice.")
             found[profile(marked[1])] = units(marked[2])
         return found or None
 
@@ -126,7 +145,7 @@ def slots(profiles: Collection[str]) -> Callable[[str], dict[str, int] | None]:
 
 
 def attributes(text: str) -> dict[str, Any] | None:
-    """Reads `tier=gold, customer.age=41, tags=["a", "b"]`. Dots nest, and numbers, true and false are not text."""
+    """Reads `tier=gold, customer.age=41, tags=["a", "b"]`. Dots nest, and numbers, yes and no are not text."""
     found: dict[str, Any] = {}
     while text := text.lstrip(", "):
         name, value, text = _first_attribute(text)
@@ -155,13 +174,17 @@ def _first_attribute(text: str) -> tuple[str, Any, str]:
             if whole[end:].lstrip()[:1] in ("", ","):
                 return name, exact, whole[end:]
         raise ValueError(f'{name}: write text in quotes as "a, b", and a list as ["a", "b"].')
+    if re.search(r"[\s;][\w.]+\s*=", value):
+        raise ValueError(f'{name}: put a comma between attributes. If it is all one text, write "{value}".')
+    if value.casefold() in _MAY_MEAN_NO or value == "NO":  # In capitals, it is also Norway.
+        raise ValueError(f'{name}: write no if you mean no, or "{value}" in quotes if you mean that text.')
     return name, _value(value), rest
 
 
 def _value(text: str) -> Any:
     if _NUMBER.fullmatch(text):
         return float(text) if "." in text else int(text)
-    return {"true": True, "false": False}.get(text.casefold(), text)
+    return _TRUTHS.get(text.casefold(), text)
 
 
 def _parts(text: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,12 @@ class Field:
     suggestions: Sequence[str] = ()
     apart: bool = False
     """It begins a new group of fields."""
+    reading: Callable[[Any], str] | None = None
+    """Says what the text was read as. That takes the place of the hint once something has been typed."""
+    warning: Callable[[Any], str | None] | None = None
+    """Says what is probably a slip in the value. It can be saved all the same."""
+    remark: str = ""
+    """Stays on show whatever is typed."""
 
 
 class Form(Dialog[list[EventRecord]]):
@@ -107,19 +114,31 @@ class Form(Dialog[list[EventRecord]]):
     def _show_notes(self) -> None:
         for name, field in self._fields.items():
             mistake = self._mistakes.get(name)
-            note = f"✗ {mistake}" if mistake else field.hint
-            self._write(f"{name}-label", f"{field.label} ✗" if mistake else field.label, wrong=bool(mistake))
-            self._write(f"{name}-note", note, wrong=bool(mistake))
+            sign, note = ("✗", f"✗ {mistake}") if mistake else self._note(field)
+            self._write(f"{name}-label", f"{field.label} {sign}".strip(), sign)
+            self._write(f"{name}-note", note, sign)
             focused = self.focused is not None and self.focused.id == name
             self.query_one(f"#{name}-label").set_class(focused, "current")
             if focused:
-                self._write("footnote", note, wrong=bool(mistake))
+                self._write("footnote", note, sign)
 
-    def _write(self, place: str, text: str, *, wrong: bool) -> None:
+    def _note(self, field: Field) -> tuple[str, str]:
+        """The sign for its label, and the words beneath, of a field with no mistake."""
+        text, value = self.query_one(f"#{field.name}", Input).value.strip(), None
+        if text and (field.reading or field.warning):
+            with suppress(ValueError):
+                value = field.read(text)
+        said = "" if field.remark else field.hint
+        if value is not None and field.reading and field.name in self._touched:
+            said = f"Read as: {field.reading(value)}"
+        warning = field.warning(value) if value is not None and field.warning else None
+        return "△" if warning else "", "\n".join(filter(None, [said, field.remark, warning and f"△ {warning}"]))
+
+    def _write(self, place: str, text: str, sign: str) -> None:
         widget = self.query_one(f"#{place}", Static)
         if str(widget.content) != text:
             widget.update(plain(text))
-        widget.set_class(wrong, "wrong")
+        widget.set_class(sign == "✗", "wrong").set_class(sign == "△", "doubtful")
 
     def _point_at_mistake(self) -> None:
         self._show_notes()

@@ -1,6 +1,5 @@
 """The actions of one screen, in the help and in Textual's command palette."""
 
-from collections.abc import Callable, Iterator
 from functools import partial
 
 from textual.command import DiscoveryHit, Hit, Hits, Provider
@@ -29,19 +28,25 @@ def key_picker(context: Context) -> Picker[Action]:
 
 
 class ActionProvider(Provider):
-    def _commands(self) -> Iterator[tuple[str, str, Callable[[], None]]]:
-        context = Context(self.app, self.screen)
-        for action in actions_for(context):
-            if action.group != MOVING:
-                note = action.why_not(context) or (f"Key: {action.key_name}" if action.keys else "")
-                yield action.help, note, partial(action.perform, context)
+    async def startup(self) -> None:
+        # Taken once, so that a command acts on the row that was chosen when the palette opened.
+        self._context = Context(self.app, self.screen)
+        reasons = {a: a.why_not(self._context) for a in actions_for(self._context) if a.group != MOVING}
+        self._usable = {action for action, reason in reasons.items() if reason is None}
+        self._notes = {a: reason or (f"Key: {a.key_name}" if a.keys else "") for a, reason in reasons.items()}
 
     async def discover(self) -> Hits:
-        for name, note, run in self._commands():
-            yield DiscoveryHit(plain(name), run, text=name, help=note)
+        for action in sorted(self._notes, key=lambda action: action not in self._usable):
+            run = partial(action.perform, self._context)
+            yield DiscoveryHit(plain(action.help), run, text=action.help, help=self._notes[action])
 
     async def search(self, query: str) -> Hits:
-        matcher = self.matcher(query)
-        for name, note, run in self._commands():
-            if score := matcher.match(name):
-                yield Hit(score, matcher.highlight(name), run, text=name, help=note)
+        """An action's very name comes first even if it cannot run, so that Enter says why and runs no other."""
+        matcher, typed = self.matcher(query), query.strip().casefold()
+        for action, note in self._notes.items():
+            label = action.label.casefold()
+            if (likeness := matcher.match(action.help)) or label.startswith(typed):
+                rank = 4 * (label == typed) + 2 * (action in self._usable) + label.startswith(typed)
+                score = (rank + likeness / (likeness + 1)) / 8
+                run = partial(action.perform, self._context)
+                yield Hit(score, matcher.highlight(action.help), run, text=action.help, help=note)

@@ -20,7 +20,7 @@ class MyQueues(Picker[QueueView]):
             "Every screen shows only these, and their agents",
             Rows(list(source.view.queues.values())),
             Column("Ticked", self._box, 3),
-            Column("Queue", lambda queue: queue.rules.name, 10, 200),
+            Column("Queue", lambda queue: queue.rules.name, 10, 200, names=True),
             Column("Agents", lambda queue: Span(count(len(queue.members), "agent"), "dim"), 12, right=True),
         )
         super().__init__("My team's queues", queues, width=60)

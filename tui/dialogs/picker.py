@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 _CHROME_LINES = 3
 """The frame's two, and the key bar."""
+_MEASURED_ROWS = 200
 
 
 class Picker(Dialog[T]):
@@ -32,7 +33,9 @@ class Picker(Dialog[T]):
 
     def on_mount(self) -> None:
         frame = self.query_one("#frame")
-        frame.styles.width = self._width
+        records = self.rows.rows().records
+        self.rows.measure_names(records[n] for n in range(min(len(records), _MEASURED_ROWS)))
+        frame.styles.width = max(self._width, self.rows.width_wanted + 2)
         frame.styles.height = max(self.lines_wanted(), 2) + 1 + self.rows.HEADINGS + _CHROME_LINES
 
     def lines_wanted(self) -> int:
@@ -63,7 +66,7 @@ class Menu(Picker[Choice[T]]):
 
     def __init__(self, title: str, prompt: str, choices: Sequence[Choice[T]], *, width: int = 44) -> None:
         keys = Column[Choice[T]]("Key", lambda choice: Span(choice.key, "accent"), 1)
-        labels = Column[Choice[T]]("Choice", lambda choice: choice.label, 10, 200)
+        labels = Column[Choice[T]]("Choice", lambda choice: choice.label, 10, 200, names=True)
         super().__init__(title, ClickList(prompt, Rows(choices), keys, labels), width=width)
         self._choices = choices
 

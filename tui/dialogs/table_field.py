@@ -26,11 +26,12 @@ class TableField:
         self._kept = [name for name in table if name not in self._shown]
         self.text = ", ".join(spelled[name] for name in self._shown)
 
-    def hint(self, usual: str) -> str:
-        return f"Not shown, and kept: {'; '.join(self._kept)}" if self._kept else usual
+    @property
+    def kept(self) -> str:
+        return f"Not shown, and kept: {'; '.join(self._kept)}" if self._kept else ""
 
-    def field(self, name: str, label: str, hint: str) -> Field:
-        return Field(name, label, self._read, self.hint(hint), self.text)
+    def field(self, name: str, label: str, hint: str, reading: Callable[[Any], str]) -> Field:
+        return Field(name, label, self._read, hint, self.text, reading=reading, remark=self.kept)
 
     def over(self, current: Mapping[str, Any], typed: Mapping[str, Any] | None) -> dict[str, Any]:
         """`current`, with whatever the person added, altered or took out."""
@@ -49,7 +50,10 @@ def skill_table(skills: Mapping[str, float], levels: Mapping[str, float]) -> Tab
     read = fields.skills(levels)
 
     def spell(name: str, level: float) -> str:
-        return name if _reads_as(read, name, {name: level}) else f"{name} {level}"
+        plainer = (
+            text for text in (name, f"{name} {level:g}", f"{name}={level:g}") if _reads_as(read, text, {name: level})
+        )
+        return next(plainer, f"{name}={level}")
 
     return TableField(skills, spell, read)
 

@@ -1,11 +1,15 @@
 """The agents: what they chose, what they are doing, and how full they are."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
+from ...data.live.scope import Offer
 from ...engine.model import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence, skill_list
+from ..source import Source
 from ..widgets.columns import Column
+from ..widgets.guards import ChoiceGuard
 from ..widgets.rows import Rows
 from ..widgets.spans import DASH, Cell, Span, Tone
+from ..widgets.text_widget import TextLine
 from .base import Panel
 
 PRESENCE_MARKS: dict[Presence, Span] = {
@@ -28,14 +32,25 @@ class AgentsPanel(Panel[Agent]):
     TITLE = "Agents"
     MARKS = True
 
+    def __init__(self, source: Source, *, id: str | None = None) -> None:
+        super().__init__(source, id=id)
+        self.offer_guard = ChoiceGuard("Their offer has just changed. Check the new one, then try again.")
+        self.guards.append(self.offer_guard)
+
+    def make_lines(self) -> list[TextLine]:
+        lines = super().make_lines()
+        offers = (oldest_offer(agent, self.source.view.items) for agent in self.chosen)
+        self.offer_guard.watch(frozenset(offer.hold.offer for offer in offers if offer))
+        return lines
+
     def make_columns(self) -> Sequence[Column[Agent]]:
         return [
-            Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold()),
+            Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold(), names=True),
             Column("Presence", shown_presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence)),
             Column("For", self._for, 5, drop=3, right=True, sort=lambda a: -a.presence_since_ms),
             Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
             Column("Capacity", self._capacity, 9, 11, sort=self._share),
-            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: len(a.load.items)),
+            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: len(a.load.items), names=True),
             Column("Idle", self._idle, 5, drop=4, right=True, sort=self._idle_ms),
             Column("Declines", self._declines, 4, 8, 5, right=True, short="Decl", sort=self._declined),
             Column("Queues", lambda a: Span(", ".join(a.turns), "dim"), 22, 40, 6),
@@ -101,6 +116,12 @@ class AgentsPanel(Panel[Agent]):
     def _declines(self, agent: Agent) -> Cell:
         declined = self._declined(agent)
         return str(declined) if declined else DASH
+
+
+def oldest_offer(agent: Agent, items: Mapping[str, Item]) -> Offer | None:
+    ringing = (items[name] for name in agent.load.items if name in items and items[name].state == "offered")
+    held = (Offer(item, hold) for item in ringing if (hold := item.hold_of(agent.id)))
+    return min(held, key=lambda offer: offer.hold.offer or 0, default=None)
 
 
 def shown_presence(agent: Agent) -> list[Span]:

@@ -63,4 +63,4 @@ class ItemPanel(Panel[Item]):
 
 
 def name_column(title: str, of: Callable[[T], str], width: int, most: int) -> Column[T]:
-    return Column(title, of, width, most, sort=lambda record: of(record).casefold())
+    return Column(title, of, width, most, sort=lambda record: of(record).casefold(), names=True)

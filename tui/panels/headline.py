@@ -4,13 +4,15 @@ import re
 import textwrap
 from collections.abc import Mapping
 
+from textual.geometry import Offset
+
 from ...data.demo.player import Player
 from ...data.demo.scene import Guide
 from ...engine.model import percent, to_datetime
 from ..source import Source
 from ..text import duration
 from ..widgets.spans import AMBER, RED, Span, Tone, fit, justify, width_of
-from ..widgets.text_widget import TextLine, TextWidget
+from ..widgets.text_widget import TextLine, TextWidget, key_at
 
 _ROOM_FOR_BOTH = 30
 """On a screen with fewer lines, a scene's words take the place of the measures."""
@@ -53,6 +55,10 @@ class Headline(TextWidget):
         if source.warning:
             lines.append(TextLine(fit(Span(f" ! {source.warning}", "bad"), width)))
         return self.grow_to(lines)
+
+    def key_behind_dialog(self, at: Offset) -> str | None:
+        """A scene's words, which are the lit lines, go on telling what to press in a dialog."""
+        return key_at(self.lines, at) if at.y < len(self.lines) and self.lines[at.y].lit else None
 
     def _tab_spans(self, room: int) -> list[Span]:
         """Every screen by name if there is room, and else only this one."""

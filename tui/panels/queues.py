@@ -6,7 +6,7 @@ from ...engine.model import QueueView, percent
 from ..text import duration
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
-from ..widgets.spans import AMBER, RED, Cell, Span, fit
+from ..widgets.spans import AMBER, RED, Cell, Span
 from .base import Panel
 
 _SHORT_METHODS = {"highest_capacity": "capacity"}
@@ -21,7 +21,7 @@ class QueuesPanel(Panel[QueueView]):
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
         return [
-            Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold()),
+            Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold(), names=True),
             Column("Pri", lambda q: str(q.rules.priority), 3, drop=2, right=True, sort=lambda q: q.rules.priority),
             Column("Method", _method, 12, 16, 3, sort=lambda q: q.rules.method),
             Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
@@ -54,10 +54,7 @@ class QueuesPanel(Panel[QueueView]):
     def _signed_name(self, queue: QueueView) -> Cell:
         paused = [Span("paused ", "warn", short="= ")] if queue.paused else []
         if sign := self._sign(queue):
-            # A long name is cut, so that the sign always shows.
-            name = [*paused, Span(queue.rules.name, sign.tone)]
-            cut = "".join(span.text for span in fit(name, max(self.fitted.columns[0][1] - 2, 0))).rstrip()
-            return [Span("".join(span.text for span in name), sign.tone, short=cut), Span(" "), sign]
+            return [*paused, Span(queue.rules.name, sign.tone), Span(" "), sign]
         return [*paused, Span(queue.rules.name)]
 
     def _agents(self, queue: QueueView) -> Cell:

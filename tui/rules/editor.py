@@ -80,6 +80,10 @@ class Editor(TextArea):
         if event.key in _ACTIONS and await self.app.run_action(_ACTIONS[event.key], self):
             event.stop()
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        # Textual lets these two change a read-only text.
+        return not (self.read_only and action in ("undo", "redo"))
+
     def on_blur(self) -> None:
         if self.screen.focused not in (self, None):
             self.set_typing(False)

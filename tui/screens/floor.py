@@ -38,7 +38,7 @@ class WaitingPanel(ItemPanel):
 
     def make_columns(self) -> Sequence[Column[Item]]:
         return [
-            Column("Item", _item_name, 10, 16, sort=lambda item: item.id.casefold()),
+            Column("Item", _item_name, 10, 16, sort=lambda item: item.id.casefold(), names=True),
             Column("Wait", self.waited, 5, 6, right=True, sort=lambda item: -item.wait_from_ms),
             Column("Skills", lambda item: skill_list(item.skills), 9, 22, 2, sort=lambda item: skill_list(item.skills)),
             Column("Declines", _declines, 4, 12, 1, right=True, short="Decl", sort=times_declined),

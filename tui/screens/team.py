@@ -80,7 +80,7 @@ class SpreadPanel(Panel[WorkRange]):
             return Column(title, lambda row: f"{of(row):,}", 4, len(title), drop, right=True, short=short, sort=of)
 
         return [
-            Column("Members of", _whose, 11, 18, sort=lambda spread: (spread.queue or "").casefold()),
+            Column("Members of", _whose, 11, 18, sort=lambda spread: (spread.queue or "").casefold(), names=True),
             figure("People", "Of", lambda spread: len(spread.counts), drop=1),
             figure("Min", "Min", lambda spread: spread.counts[0]),
             figure("Median", "Mid", lambda spread: spread.median),

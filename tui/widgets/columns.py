@@ -1,11 +1,11 @@
 """A list's columns, and how they share a width."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from .spans import Cell, Span, fit, spans_of
+from .spans import Cell, Span, fit, in_short, shorten_name, spans_of, width_of
 
 T = TypeVar("T")
 
@@ -26,11 +26,15 @@ class Column(Generic[T]):
     short: str | None = None
     """A title for when it is narrow."""
     sort: Callable[[T], Any] | None = None
+    names: bool = False
+    """It holds ids or names. It takes the room that they need, past `most`, and else keeps them distinct."""
 
 
 class Layout(NamedTuple):
     columns: Sequence[tuple[Column[Any], int]]
     gap: int
+    long_names: frozenset[str] = frozenset()
+    """Those on show that do not fit their column."""
 
     @property
     def width(self) -> int:
@@ -39,7 +43,13 @@ class Layout(NamedTuple):
     def join(self, cells: Sequence[Cell]) -> list[Span]:
         spans: list[Span] = []
         for cell, (column, width) in zip(cells, self.columns, strict=True):
-            spans += _in_column(tuple(spans_of(cell)), width, column.right, self.gap)
+            parts = spans_of(cell)
+            if column.names and width_of(parts) > width:
+                parts = in_short(parts)
+                name = name_in(parts)
+                short = shorten_name(name.text, width - width_of(parts) + width_of([name]), self.long_names)
+                parts = [Span(short, part.tone, part.key) if part is name else part for part in parts]
+            spans += _in_column(tuple(parts), width, column.right, self.gap)
         return spans[:-1]
 
     def column_at(self, x: int) -> Column[Any] | None:
@@ -50,12 +60,18 @@ class Layout(NamedTuple):
         return None
 
 
+def name_in(cell: Sequence[Span]) -> Span:
+    """As against the signs around it."""
+    return max(cell, key=lambda span: len(span.text), default=Span(""))
+
+
 @lru_cache(maxsize=4096)
 def _in_column(cell: tuple[Span, ...], width: int, right: bool, gap: int) -> tuple[Span, ...]:
     return (*fit(list(cell), width, right=right), Span(" " * gap))
 
 
-def lay_out(columns: Sequence[Column[Any]], width: int) -> Layout:
+def lay_out(columns: Sequence[Column[Any]], width: int, name_widths: Mapping[str, int] | None = None) -> Layout:
+    """`name_widths` has what each column of names needs, by its title."""
     kept = list(columns)
 
     def spare() -> int:
@@ -63,11 +79,23 @@ def lay_out(columns: Sequence[Column[Any]], width: int) -> Layout:
 
     while len(kept) > 1 and spare() < 0:
         kept.remove(max(reversed(kept), key=lambda column: column.drop))
-    gap = _WIDEST_GAP if spare() >= 2 * len(kept) else 1
+    needs = [max(column.width, (name_widths or {}).get(column.title, 0)) for column in kept]
+    roomy = spare() >= 2 * len(kept) and sum(needs) + _WIDEST_GAP * (len(kept) - 1) <= width
+    gap = _WIDEST_GAP if roomy else 1
     left = spare() - (gap - 1) * (len(kept) - 1)
     widths = [min(column.width, width) for column in kept]
     while left > 0 and (growing := [n for n, column in enumerate(kept) if widths[n] < column.most][:left]):
         for n in growing:
             widths[n] += 1
         left -= len(growing)
+    # Names take what is left over, and then what the other columns can do without.
+    while short := [n for n in range(len(kept)) if widths[n] < needs[n]]:
+        giver = max(range(len(kept)), key=lambda n: widths[n] - needs[n])
+        if left > 0:
+            left -= 1
+        elif widths[giver] > needs[giver]:
+            widths[giver] -= 1
+        else:
+            break
+        widths[min(short, key=widths.__getitem__)] += 1
     return Layout(list(zip(kept, widths, strict=True)), gap)

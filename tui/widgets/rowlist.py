@@ -1,16 +1,17 @@
 """The one list widget. It reads and draws only the rows on show, so a list's length costs nothing."""
 
 import textwrap
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import ClassVar, Generic, TypeVar
 
 from textual import events
 
-from .columns import Column, Layout, lay_out
+from .columns import Column, Layout, lay_out, name_in
+from .guards import ChoiceGuard
 from .rows import Cursor, RowGroup, Rows
 from .sort_filter import SortFilter
-from .spans import Span, fit, spans_of, width_of
+from .spans import Span, fit, in_short, shorten_name, spans_of, width_of
 from .text_widget import WHEEL_LINES, TextLine, TextWidget, thumb_lines
 
 T = TypeVar("T")
@@ -42,7 +43,11 @@ class RowList(TextWidget, Generic[T], can_focus=True):
         self.marks: dict[Hashable, T] = {}
         self.typing = False
         self.visited = False
-        self._fitted = (0, Layout((), 0))
+        self.guard = ChoiceGuard("The row that you had chosen has just gone. Check the new choice, then try again.")
+        self.guards = [self.guard]
+        self._clicked_row: Hashable = None
+        self._name_widths: dict[str, int] = {}
+        self._fitted: tuple[object, Layout] = (None, Layout((), 0))
 
     def make_columns(self) -> Sequence[Column[T]]:
         raise NotImplementedError
@@ -81,9 +86,29 @@ class RowList(TextWidget, Generic[T], can_focus=True):
 
     @property
     def fitted(self) -> Layout:
-        if self._fitted[0] != self.size.width:
-            self._fitted = (self.size.width, lay_out(self.columns, self.size.width - _MARGINS))
+        if self._fitted[0] != (basis := (self.size.width, *self._name_widths.items())):
+            self._fitted = (basis, lay_out(self.columns, self.size.width - _MARGINS, self._name_widths))
         return self._fitted[1]
+
+    def measure_names(self, records: Iterable[T]) -> dict[str, list[list[Span]]]:
+        """Make room for their names, and give those cells by column. Columns only widen, so that they keep still."""
+        columns, records = [column for column in self.columns if column.names], list(records)
+        cells = {column.title: [in_short(spans_of(column.cell(record))) for record in records] for column in columns}
+        for title, names in cells.items():
+            self._name_widths[title] = max([self._name_widths.get(title, 0), *map(width_of, names)])
+        return cells
+
+    @property
+    def width_wanted(self) -> int:
+        """For every column, and for the whole of each name that has been measured."""
+        return _MARGINS + sum(max(c.width, self._name_widths.get(c.title, 0)) + 2 for c in self.columns)
+
+    def _layout_for(self, records: Iterable[T]) -> Layout:
+        cells, layout = self.measure_names(records), self.fitted
+        long = (
+            cell for column, width in layout.columns for cell in cells.get(column.title, ()) if width_of(cell) > width
+        )
+        return layout._replace(long_names=frozenset(name_in(cell).text for cell in long))
 
     @property
     def selected(self) -> T | None:
@@ -98,6 +123,12 @@ class RowList(TextWidget, Generic[T], can_focus=True):
     def move_to(self, index: int) -> None:
         self.visited = True
         self.cursor.move_to(index)
+        self.take_choice()
+
+    def take_choice(self) -> None:
+        """The person has made the present choice themselves, so their next key need not wait."""
+        for guard in self.guards:
+            guard.lower()
         self.redraw()
 
     def toggle_mark(self) -> None:
@@ -125,7 +156,7 @@ class RowList(TextWidget, Generic[T], can_focus=True):
             self.sort_filter.text += character
         else:
             return False
-        self.redraw()
+        self.take_choice()
         return True
 
     def make_lines(self) -> list[TextLine]:
@@ -134,6 +165,8 @@ class RowList(TextWidget, Generic[T], can_focus=True):
         stays = cursor.record is not None and self.holds_cursor() and self.current(cursor.record) is not None
         cursor.follow(self.sort_filter.apply(whole, self.revision()), find=stays)
         self.marks = {key: now for key, old in self.marks.items() if (now := self.current(old)) is not None}
+        under_cursor = [] if cursor.record is None else [self.key(cursor.record)]
+        self.guard.watch(frozenset(self.marks or under_cursor))
         if self.size.width <= _MARGINS:
             return []
         lines = [self._title_line(len(whole))]
@@ -142,14 +175,14 @@ class RowList(TextWidget, Generic[T], can_focus=True):
             return lines + [
                 TextLine([Span(f" {part}", "dim")]) for part in textwrap.wrap(text, self.size.width - _MARGINS)
             ]
+        shown = [cursor.rows.at_line(y) for y in range(cursor.top, min(cursor.top + cursor.height, cursor.rows.height))]
+        layout = self._layout_for(self._record_at(at) for at in shown if isinstance(at, int))
         if self.HEADINGS:
-            lines.append(
-                TextLine([Span(" "), *self.fitted.join([self._heading(c, w) for c, w in self.fitted.columns])])
-            )
+            lines.append(TextLine([Span(" "), *layout.join([self._heading(c, w) for c, w in layout.columns])]))
         thumb = thumb_lines(cursor.top, cursor.height, cursor.rows.height)
-        layout, width, active = self.fitted, self.size.width - _MARGINS, self._active
-        for y in range(min(cursor.height, cursor.rows.height - cursor.top)):
-            spans, lit = self._row(cursor.rows.at_line(cursor.top + y), layout, width, active)
+        width, active = self.size.width - _MARGINS, self._active
+        for y, at in enumerate(shown):
+            spans, lit = self._row(at, layout, width, active)
             lines.append(TextLine([*spans, Span("▐" if y in thumb else " ", "faint")], lit))
         return lines
 
@@ -173,6 +206,7 @@ class RowList(TextWidget, Generic[T], can_focus=True):
         if sort_filter.busy:
             notes.append(Span(" …", "dim"))
         room = self.size.width - _MARGINS - 1 - width_of(notes)
+        title = title._replace(text=shorten_name(title.text, room))
         spans = [rule, *fit(title, max(min(width_of([title]), room), 0)), *notes, Span(" ")]
         return TextLine([*spans, rule._replace(text=rule.text * (self.size.width - 1 - width_of(spans)))])
 
@@ -182,13 +216,16 @@ class RowList(TextWidget, Generic[T], can_focus=True):
             return Span(title, "dim")
         return Span(title[: width - 1] + ("▼" if self.sort_filter.descending else "▲"), "strong")
 
+    def _record_at(self, index: int) -> T:
+        record = self.cursor.rows.records[index]
+        return self.current(record) or record
+
     def _row(self, at: RowGroup | int, layout: Layout, width: int, active: bool) -> TextLine:
         if isinstance(at, RowGroup):
             size = Span(f" {at.size:,}", "dim")
             name = fit(Span(at.name, "strong"), min(width_of([Span(at.name)]), width - len(size.text) - 2))
             return TextLine([Span(" "), *fit([Span("▾ ", "dim"), *name, size], width)])
-        record = self.cursor.rows.records[at]
-        record = self.current(record) or record
+        record = self._record_at(at)
         here = at == self.cursor.index
         if self.key(record) in self.marks:
             margin = Span("»" if here and active else "✓", "warn")
@@ -219,11 +256,15 @@ class RowList(TextWidget, Generic[T], can_focus=True):
         elif at.x == self.size.width - 1 and cursor.rows.height > cursor.height:
             self.move_to(len(cursor.rows) * y // max(cursor.height - 1, 1))
         elif cursor.top + y < cursor.rows.height and isinstance(index := cursor.rows.at_line(cursor.top + y), int):
+            clicked = self.key(cursor.rows.records[index])
+            if event.chain > 1 and clicked != self._clicked_row:
+                return  # The first click was on a row that has moved, or on a dialog that has closed.
+            self._clicked_row = clicked
             self.move_to(index)
             if event.ctrl and self.MARKS:
                 self.toggle_mark()
             elif event.chain == self.CLICKS_TO_ENTER:
-                self.typing = False
+                self.typing, self._clicked_row = False, None
                 self.post_message(self.Pressed("enter"))
 
     def _click_heading(self, column: Column[T] | None) -> None:

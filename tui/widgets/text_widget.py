@@ -1,5 +1,6 @@
 """The base of every widget that shows a floor: it describes its lines, and only those that changed are drawn."""
 
+from collections import deque
 from collections.abc import Sequence
 from itertools import groupby, zip_longest
 from operator import attrgetter
@@ -8,12 +9,13 @@ from typing import ClassVar, NamedTuple, get_args
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
-from textual.geometry import Region
+from textual.geometry import Offset, Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
 from ..text import safe
+from .guards import REPEAT_S, now_s
 from .spans import Span, Tone, fit, width_of
 
 WHEEL_LINES = 3
@@ -70,6 +72,8 @@ class TextWidget(Widget):
     def __init__(self, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self.lines: list[TextLine] = []
+        self._replaced: deque[tuple[float, list[TextLine]]] = deque(maxlen=8)
+        self._clicked_key: str | None = None
         self._tones: dict[tuple[Tone, bool], Style] = {}
 
     def make_lines(self) -> list[TextLine]:
@@ -79,6 +83,7 @@ class TextWidget(Widget):
         before, self.lines = self.lines, self.make_lines()
         changed = [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]
         if changed:
+            self._replaced.append((now_s(), before))
             width = self.size.width
             self.refresh(*(Region(0, y, width, 1) for y in changed))
 
@@ -108,13 +113,29 @@ class TextWidget(Widget):
             style = self._tones[tone, lit] = Style(color=text.color, bgcolor=behind.bgcolor, bold=text.bold)
         return style
 
+    def key_behind_dialog(self, at: Offset) -> str | None:
+        """The key for a click here while a dialog is open, if this widget has keys that are meant for dialogs."""
+        return None
+
     def on_click(self, event: events.Click) -> None:
-        if (at := event.get_content_offset(self)) is None or at.y >= len(self.lines):
+        if (at := event.get_content_offset(self)) is None:
             return
-        edge = 0
-        for span in self.lines[at.y].spans:
-            edge += width_of([span])
-            if at.x < edge:
-                if span.key:
-                    self.post_message(self.Pressed(span.key))
-                return
+        key, first = key_at(self.lines, at), self._clicked_key
+        if event.chain == 1:
+            self._clicked_key = key
+        if key is None or (event.chain > 1 and key != first):
+            return
+        recent = (lines for replaced_s, lines in self._replaced if now_s() - replaced_s < REPEAT_S)
+        if any(key_at(lines, at) not in (key, None) for lines in recent):
+            self.app.notify("The keys moved just as you clicked. Look, then click again.", severity="warning")
+        else:
+            self.post_message(self.Pressed(key))
+
+
+def key_at(lines: Sequence[TextLine], at: Offset) -> str | None:
+    edge = 0
+    for span in lines[at.y].spans if at.y < len(lines) else ():
+        edge += width_of([span])
+        if at.x < edge:
+            return span.key
+    return None
