@@ -64,7 +64,18 @@ def _chosen(args: Namespace) -> AbstractAsyncContextManager[Player]:
         if args.scenario is not None:
             raise UserError("give --scenario or --traffic, not both")
         return _from_traffic(args)
-    for option in ("agents", "rules", "queue", "column", "date_order", "decimal", "arrival_unit"):
+    for option in (
+        "agents",
+        "rules",
+        "queue",
+        "column",
+        "date_order",
+        "decimal",
+        "arrival_unit",
+        "outcome",
+        "handle",
+        "interval",
+    ):
         if getattr(args, option):
             raise UserError(f"--{option.replace('_', '-')} needs --traffic FILE")
     if (name := args.scenario) is None:

@@ -51,6 +51,5 @@ async def _measure(args: Namespace) -> tuple[Report, list[str]]:
             raise UserError(f"that span is outside the history of {store.location}, which runs {history}")
         span = await find_span(store, since_ms, until_ms)
         end_ms = min(until_ms, now_ms) if until_ms is not None else now_ms if live else None
-        by = args.by and "_".join(args.by.removeprefix("item.").lower().split())
-        report = await report_on(store, span, end_ms=end_ms, target_ms=args.target_ms, by=by or None)
+        report = await report_on(store, span, end_ms=end_ms, target_ms=args.target_ms, by=args.by or None)
     return report, [f"the history before {write_when(first_ms, zone)} has been pruned"] if span.pruned else []

@@ -7,7 +7,7 @@ from ...data.errors import UserError
 from ...data.importers.roster.read import roster_commands, roster_queues
 from ...data.importers.tables.numbers import DecimalMark
 from ...data.importers.traffic.log import FloorTraffic, Traffic, staff_under
-from ...engine.measures import NO_VALUE, attribute_of
+from ...engine.measures import NO_VALUE, attribute_of, spellings_of
 from ...engine.model import AT_WORK, Rulebook, count, quote, suggest
 from ...engine.simulation import (
     DEFAULT_GAP_MS,
@@ -95,7 +95,7 @@ def _habits(args: Namespace) -> Habits:
 def _attribute(given: str, contacts: Sequence[Contact]) -> str:
     """The attribute that --by names, whether it is typed as in a rule or as in its column's header."""
     name = given.removeprefix("item.")
-    for spelling in (name, "_".join(name.lower().split())):
+    for spelling in spellings_of(given):
         if any(attribute_of(contact.attrs, spelling) != NO_VALUE for contact in contacts):
             return spelling
     known = sorted({attribute for contact in contacts for attribute in contact.attrs})

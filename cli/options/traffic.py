@@ -10,21 +10,22 @@ from msgspec.structs import replace
 
 from ...data.errors import UserError
 from ...data.importers.tables.rows import Skipped
-from ...data.importers.traffic.log import FloorTraffic, Traffic
-from ...data.importers.traffic.read import read_traffic
-from ...data.importers.traffic.table import NAMES
+from ...data.importers.traffic.headers import NAMES
+from ...data.importers.traffic.log import FloorTraffic, Totals, Traffic
+from ...data.importers.traffic.read import playable, read_source
 from ...data.locations import shown
 from ...data.scorers import SCORERS
 from ...engine import RulebookError
-from ...engine.model import Rulebook, count, to_datetime
+from ...engine.model import MINUTE_MS, Rulebook, count, to_datetime
 from ...engine.rules import read_rules
-from ...engine.simulation import Contact, plain_rules
+from ...engine.simulation import Contact, Outcome, plain_rules
 from ...engine.text import plain_lower
 from ..render.terminal import tell
-from .values import read_span
+from .values import duration_ms, read_span
 
 
 def add_traffic_options(parser: ArgumentParser) -> None:
+    parser.set_defaults(seed=1, since=None, until=None)
     group = parser.add_argument_group("reading traffic")
     group.add_argument(
         "--column",
@@ -33,9 +34,21 @@ def add_traffic_options(parser: ArgumentParser) -> None:
         type=_column,
         metavar="NAME=HEADER",
         help=f'say which header holds {", ".join(NAMES)}: arrival="Call start", or arrival=Day+Clock for two. '
-        "With no HEADER, none does. May be repeated",
+        "Durations add up: handle=Talk+Hold. With no HEADER, none does. May be repeated",
     )
-    group.add_argument("--date-order", choices=("dmy", "mdy"), help="whether 01/02/2024 has the day or the month first")
+    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="what comes first in 01/02/2024 or 240201")
+    group.add_argument(
+        "--outcome",
+        action="append",
+        default=[],
+        type=_outcome,
+        metavar="WORD=MEANING",
+        help="say what a word of the outcome column means: Atendida=answered, Perdida=abandoned. May be repeated",
+    )
+    group.add_argument("--handle", type=duration_ms, metavar="SECONDS", help="the handle time of rows that give none")
+    group.add_argument(
+        "--interval", type=_interval_ms, metavar="LENGTH", help="how long each row of totals lasts, such as 30m"
+    )
     group.add_argument(
         "--decimal", choices=("point", "comma"), help="the decimal mark, where only 1,234 or 1.234 occur"
     )
@@ -46,14 +59,21 @@ def add_traffic_options(parser: ArgumentParser) -> None:
 
 def load_traffic(args: Namespace, rules: Rulebook | None) -> Traffic:
     """Read the file, and say on standard error how it was understood and what was skipped."""
-    traffic = read_traffic(
+    zone = UTC if rules is None else rules.zone
+    source = read_source(
         args.traffic,
         columns=dict(args.column),
         date_order=args.date_order,
         decimal=args.decimal,
         arrival_unit=args.arrival_unit,
-        zone=UTC if rules is None else rules.zone,
+        outcomes=dict(args.outcome),
+        handle_ms=args.handle,
+        interval_ms=args.interval,
+        zone=zone,
     )
+    if isinstance(source, Totals):
+        _keep_span(args, source, zone)
+    traffic = playable(source, args.traffic, args.seed)
     summary = f"{count(len(traffic.contacts), 'item')}, {count(len(traffic.skipped), 'row')} skipped"
     tell("\n  ".join([f"{shown(args.traffic)}: {summary}", *traffic.understood, *_skipped_lines(traffic.skipped)]))
     return traffic
@@ -65,6 +85,32 @@ def _column(text: str) -> tuple[str, str]:
     if not equals or name not in NAMES:
         raise ArgumentTypeError(f"{text!r} is not NAME=HEADER, with NAME one of {', '.join(NAMES)}")
     return name, header.strip()
+
+
+def _outcome(text: str) -> tuple[str, Outcome]:
+    word, _, meaning = text.rpartition("=")
+    if not word.strip() or (meaning := meaning.strip().lower()) not in ("answered", "abandoned"):
+        raise ArgumentTypeError(f"{text!r} is not WORD=answered or WORD=abandoned")
+    return word, "answered" if meaning == "answered" else "abandoned"
+
+
+def _interval_ms(text: str) -> int:
+    if (length_ms := duration_ms(text)) < MINUTE_MS:
+        raise ArgumentTypeError(f"{text!r} is under a minute: give a length such as 30m, 1h or 1d")
+    return length_ms
+
+
+def _keep_span(args: Namespace, totals: Totals, zone: tzinfo) -> None:
+    """Drop the rows outside --from and --to, since a year of totals is millions of items."""
+    first_ms, last_ms = totals.rows[0].start_ms, totals.rows[-1].start_ms + totals.rows[-1].length_ms - 1
+    since_ms, until_ms = read_span(args, last_ms, zone)
+    totals.rows = [
+        row
+        for row in totals.rows
+        if row.start_ms + row.length_ms > (since_ms or 0) and (until_ms is None or row.start_ms <= until_ms)
+    ]
+    if not totals.rows:
+        raise UserError(f"nothing arrived in that span: {args.traffic} runs {_extent(first_ms, last_ms, zone)}")
 
 
 def _skipped_lines(skipped: Sequence[Skipped]) -> Iterator[str]:
@@ -165,13 +211,15 @@ def within_span(args: Namespace, contacts: list[Contact], zone: tzinfo) -> list[
         return contacts
     kept = [row for row in contacts if (since_ms or 0) <= row.arrival_ms <= (last_ms if until_ms is None else until_ms)]
     if not kept:
-        raise UserError(f"nothing arrived in that span: {args.traffic} runs {_extent(contacts, zone)}")
+        raise UserError(
+            f"nothing arrived in that span: {args.traffic} runs {_extent(contacts[0].arrival_ms, last_ms, zone)}"
+        )
     if all(contact.handle_ms is None for contact in kept):
         raise UserError(f"no row of {args.traffic} in that span has a handle time: widen --from and --to")
-    tell(f"the span holds {count(len(kept), 'item')}, {_extent(kept, zone)}")
+    tell(f"the span holds {count(len(kept), 'item')}, {_extent(kept[0].arrival_ms, kept[-1].arrival_ms, zone)}")
     return kept
 
 
-def _extent(contacts: Sequence[Contact], zone: tzinfo) -> str:
-    first, last = (to_datetime(contacts[end].arrival_ms, zone) for end in (0, -1))
+def _extent(first_ms: int, last_ms: int, zone: tzinfo) -> str:
+    first, last = to_datetime(first_ms, zone), to_datetime(last_ms, zone)
     return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"

@@ -76,7 +76,7 @@ def remove_agent(floor: IndexedFloor, command: RemoveAgent) -> None:
         if hold.state == "offered":
             holding.withdraw(floor, hold, "agent_removed")
         elif hold.state == "assigned":
-            floor.emit(events.Requeued(*floor.about(item), agent.id))
+            floor.emit(events.Requeued(*floor.about(item), agent.id, agent.bot))
         else:
             holding.close(floor, item, "completed")
     floor.emit(events.AgentRemoved(floor.at, agent.id))

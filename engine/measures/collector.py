@@ -12,7 +12,7 @@ from ..model import EventRecord, State, Tally, begins_wait, events, leading_to
 from ..routing.order import Placer, bucket_name
 from ..rules.language.facts import Facts, Present
 from ..rules.rulebook.read import read_rules
-from .report import Count, Hours, Report, RowKey, attribute_of
+from .report import NO_VALUE, Count, Hours, Report, RowKey, attribute_of, spellings_of
 from .timesheet import Timesheet
 
 
@@ -20,7 +20,7 @@ class Collector:
     """Follows every event after a state, which it leaves alone. A wait counts in the span in which it ends.
 
     The span begins at `since_ms`, or else at the state's clock. `target_ms` overrides every queue's own, and `by` names
-    an item attribute to break the measures down by.
+    an item attribute to break the measures down by: its last value, since some are set only as the work is done.
     """
 
     def __init__(
@@ -29,6 +29,9 @@ class Collector:
         self._start_ms = self._last_ms = state.header.clock_ms if since_ms is None else since_ms
         self._target_ms, self._by = target_ms, by
         self._counts: defaultdict[RowKey, Count] = defaultdict(Count)
+        self._spellings = [] if by is None else spellings_of(by)
+        self._open_counts: dict[str, defaultdict[RowKey, Count]] = {}
+        """With `by`, what each open item adds, kept apart while its attribute can still change."""
         self._timesheet = Timesheet(state, self._start_ms)
         self._comings_and_goings: list[events.AgentEvent] = []
         """Held back until an item next moves, so that shifts after the last work do not count as idle time."""
@@ -62,7 +65,9 @@ class Collector:
         """The span ends at `until_ms`, or else when an item last moved. Items still waiting then are unfinished."""
         end_ms = self._last_ms if until_ms is None else until_ms
         self._settle_agents(end_ms)
-        counts = deepcopy(self._counts) if self._waits_from_ms else self._counts
+        counts = deepcopy(self._counts) if self._waits_from_ms or self._open_counts else self._counts
+        for item in self._open_counts:
+            self._add_open_counts(item, counts)
         for item in self._waits_from_ms:
             counts[self._row_key(item, end_ms)].add(Tally(unfinished=1))
         return Report.of(
@@ -98,11 +103,29 @@ class Collector:
             place = placer.place(facts.of(item))[1]
         bucket = bucket_name(facts.queue, place)
         hour = self._hours.of(self._waits_from_ms.get(name, item.entered_ms))
-        return RowKey(item.queue, bucket, hour, attribute_of(item.attrs, self._by))
+        return RowKey(item.queue, bucket, hour, self._attribute(name))
+
+    def _attribute(self, name: str) -> str | None:
+        for spelling in self._spellings:
+            if (value := attribute_of(self._items.items[name].attrs, spelling)) != NO_VALUE:
+                self._by = spelling
+                return value
+        return None if self._by is None else NO_VALUE
+
+    def _count(self, name: str, now_ms: int) -> Count:
+        counts = self._counts if self._by is None else self._open_counts.setdefault(name, defaultdict(Count))
+        return counts[self._row_key(name, now_ms)]
+
+    def _add_open_counts(self, name: str, counts: defaultdict[RowKey, Count]) -> None:
+        value = self._attribute(name)
+        for key, count in self._open_counts[name].items():
+            counts[key if value == NO_VALUE else key._replace(attribute=value)].absorb(count)
 
     def _moved(self, event: events.ItemEvent, now_ms: int) -> None:
         self._timesheet.release(event.item, now_ms)
         if isinstance(event, events.HolderEvent):
+            if begins_wait(event, answered=True):
+                self._waits_from_ms[event.item] = now_ms
             return
         enters = begins_wait(event, answered=event.item not in self._waits_from_ms)
         apply(self._items, event, now_ms)
@@ -111,10 +134,12 @@ class Collector:
 
     def _end_wait(self, event: events.ItemEvent, now_ms: int) -> None:
         if (tally := event.tally(self._target_ms)) is not None:
-            self._counts[self._row_key(event.item, now_ms)].add(tally)
+            self._count(event.item, now_ms).add(tally)
         self._waits_from_ms.pop(event.item, None)
 
     def _assigned(self, event: events.Assigned, now_ms: int) -> None:
+        if begins_wait(event, answered=True):
+            self._waits_from_ms[event.item] = now_ms
         self._end_wait(event, now_ms)
         self._timesheet.give(event.item, event.agent, now_ms)
 
@@ -122,6 +147,9 @@ class Collector:
         if event.item in self._waits_from_ms:
             self._end_wait(event, now_ms)
         self._timesheet.release(event.item, now_ms)
+        if event.item in self._open_counts:
+            self._add_open_counts(event.item, self._counts)
+            del self._open_counts[event.item]
         del self._items.items[event.item]
 
     def _declined(self, event: events.Declined, now_ms: int) -> None:
@@ -129,6 +157,6 @@ class Collector:
         work.missed += missed
         work.rejected += not missed
         if not work.bot:
-            count = self._counts[self._row_key(event.item, now_ms)]
+            count = self._count(event.item, now_ms)
             count.missed += missed
             count.rejected += not missed

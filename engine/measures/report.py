@@ -31,6 +31,12 @@ class Count:
         if one.answered:
             self.waits_ms.append(one.wait_ms)
 
+    def absorb(self, other: "Count") -> None:
+        self.tally += other.tally
+        self.waits_ms += other.waits_ms
+        self.rejected += other.rejected
+        self.missed += other.missed
+
 
 class Measures(Struct, frozen=True, kw_only=True):
     tally: Tally = Tally()
@@ -216,6 +222,13 @@ class Hours(dict[int, str]):
     def __missing__(self, quarter: int) -> str:
         hour = self[quarter] = f"{to_datetime(quarter * self._QUARTER_MS, self._zone).hour:02}:00"
         return hour
+
+
+def spellings_of(typed: str) -> list[str]:
+    """The attributes that a name may mean, whether it is typed as in a rule, a command or a column's header."""
+    name = typed.strip().removeprefix("item.")
+    words = name.lower().split()
+    return list(dict.fromkeys([name, name.lower(), "_".join(words), " ".join(words).replace("_", " ")]))
 
 
 def attribute_of(attrs: Mapping[str, Any], name: str | None) -> str | None:

@@ -144,7 +144,7 @@ class Assigned(HolderEvent, frozen=True):
     why: Why | None = None
     previous: str | None = None
     waited: Duration | None = None
-    """With `target` and `bot`, only where it ends a wait."""
+    """With `target` and `bot`, only where it ends a wait. It is 0 where a person takes over from a bot."""
     target: Duration | None = None
     bot: bool = False
 
@@ -168,7 +168,9 @@ class Withdrawn(HolderEvent, frozen=True):
     reason: WithdrawReason
 
 
-class Requeued(HolderEvent, frozen=True): ...
+class Requeued(HolderEvent, frozen=True):
+    bot: bool = False
+    """A bot let it go, so it enters anew: whoever takes it next answers it."""
 
 
 class Wrapping(HolderEvent, frozen=True):

@@ -60,6 +60,10 @@ def begins_wait(event: ItemEvent, *, answered: bool) -> bool:
     """Whether the item enters anew, for the measures. `answered`: its last wait had ended before the event."""
     if isinstance(event, events.Transferred):
         return answered
+    if isinstance(event, events.Requeued):
+        return event.bot
+    if isinstance(event, events.Assigned):  # A person takes over from a bot: the wait begins and ends at once.
+        return event.previous is not None and event.waited is not None
     return isinstance(event, events.ItemAdded | events.Reopened)
 
 

@@ -20,7 +20,9 @@ def assign(
 ) -> None:
     """`cost` is that of the offer which it accepts."""
     previous = item.agent if item.state == "assigned" else None
-    waited = _waited(floor, item)
+    from_bot = previous is not None and floor.state.agents[previous].bot and not agent.bot
+    # What bots answer is in no other figure, so the person's taking it is what counts. It waited for nobody.
+    waited = 0 if from_bot else _waited(floor, item)
     target = None if waited is None else to_seconds(floor.rules.queues[item.queue].target_ms)
     rule, is_bot, cost = why.rule if why else None, agent.bot and waited is not None, cost or _cost(floor, item)
     floor.emit(events.Assigned(*floor.about(item), agent.id, by, cost, rule, why, previous, waited, target, is_bot))

@@ -12,5 +12,6 @@ from .people import Customer, Habits
 from .replay import Progress, Replay, Run, Staff, play
 from .shifts_worked import DEFAULT_GAP_MS, staff_from_log, staff_from_roster
 from .staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
+from .totals import Total, spread
 from .traffic import Contact, Outcome
 from .world import World

@@ -63,6 +63,8 @@ def what_is_drawn(contacts: Sequence[Contact]) -> list[str]:
     handles = sum(c.handle_ms is None or c.outcome == "abandoned" for c in contacts)
     patiences = sum(_known_patience_ms(c) is None for c in contacts)
     lines = [f"handle time of {_rows(handles)}: drawn from the answered rows"] if handles else []
+    if any(c.from_totals for c in contacts):
+        lines.append("arrivals and handle times: drawn from totals, each count spread over its interval by seed")
     if patiences and any(c.outcome == "abandoned" and c.wait_ms is not None for c in contacts):
         lines.append(f"patience of {_rows(patiences)}: drawn from the Kaplan-Meier estimate beyond each row's wait")
     elif patiences:

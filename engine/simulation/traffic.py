@@ -31,6 +31,8 @@ class Contact(Struct, frozen=True, gc=False):
     by_bot: bool = False
     extras: dict[str, Any] | None = None
     """The other fields of its `add_item`, which only a stored floor records: labels, selectors, units and affinity."""
+    from_totals: bool = False
+    """Its arrival and handle time were drawn, from a row that gave only a count and a mean."""
 
 
 def observed(

@@ -28,6 +28,17 @@ _TIME = re.compile(
     re.ASCII,
 )
 _DATE_THEN_TIME = re.compile(r"(.{6,40}?)(?:,? at |,? - |, ?|[ t_])(\d\d?[:.]\d\d(?!\.\d{4}).*)", re.ASCII)
+_TIME_THEN_DATE = re.compile(r"(\d\d?:\d\d[\d:.]*(?: ?[ap]\.?m\.?)?),? (.{6,40})", re.ASCII)
+# CST and IST are left out, since each is in common use for several zones.
+_ZONE_HOURS = {
+    name: hours
+    for hours, names in {
+        -10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "mdt", -5: "est cdt", -4: "edt",
+        0: "wet", 1: "cet west bst", 2: "eet cest sast", 3: "eest msk", 8: "sgt hkt awst", 9: "jst kst",
+        9.5: "acst", 10: "aest", 10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt",
+    }.items()
+    for name in names.split()
+}  # fmt: skip
 
 
 class TimeOfDay(NamedTuple):
@@ -95,6 +106,9 @@ def _is_iso(text: str) -> bool:
 def _spelt_moment(text: str, order: DateOrder | None, zone: tzinfo) -> datetime | None:
     if day := _date(text, order):
         return datetime.combine(day, time())
+    if turned := _TIME_THEN_DATE.fullmatch(text):
+        zone_name, _, rest = turned[2].partition(" ")
+        text = f"{turned[2]} {turned[1]}" if _date(turned[2], order) else f"{rest} {turned[1]} {zone_name}"
     parts = _DATE_THEN_TIME.fullmatch(_WEEKDAY.sub("", text))
     if not parts or not (day := _date(parts[1], order)) or not (clock := _TIME.fullmatch(parts[2])):
         return None
@@ -108,9 +122,12 @@ def _spelt_moment(text: str, order: DateOrder | None, zone: tzinfo) -> datetime 
     if clock["zone"] in ("z", "utc", "gmt"):
         return moment.replace(tzinfo=UTC)
     if clock["zone"]:
-        # Names such as CST mean several zones, so only the floor's own are believed.
+        # Names such as CST mean several zones, so the floor's own come first.
         readings = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-        return next((reading for reading in readings if (reading.tzname() or "").lower() == clock["zone"]), None)
+        own = next((reading for reading in readings if (reading.tzname() or "").lower() == clock["zone"]), None)
+        if own or clock["zone"] not in _ZONE_HOURS:
+            return own
+        return moment.replace(tzinfo=timezone(timedelta(hours=_ZONE_HOURS[clock["zone"]])))
     return moment
 
 

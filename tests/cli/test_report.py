@@ -163,3 +163,56 @@ def test_a_pruned_floor_says_so_and_keeps_its_later_figures(figures, tmp_path):
     assert "has been pruned" in report["notes"][0]
     assert 0 < report["items"] < figures("report", whole)["items"]
     assert figures("report", pruned, "--from", "14:00") == figures("report", whole, "--from", "14:00")
+
+
+@pytest.fixture
+def run_script(floorwalker, tmp_path):
+    def run(*script):
+        lines = (json.dumps({"at": f"2026-03-02T09:{at}Z", "do": do, **fields}) for at, do, fields in script)
+        (tmp_path / "script").write_text("\n".join(lines))
+        (tmp_path / "rules").write_text(RULES)
+        path = tmp_path / "floor.db"
+        assert floorwalker("run", str(tmp_path / "rules"), str(tmp_path / "script"), "--floor", str(path))[0] == 0
+        return path
+
+    return run
+
+
+@pytest.mark.parametrize("by", ["account tier", "Account Tier", "item.account_tier"])
+def test_by_finds_a_name_with_a_space_and_a_value_set_after_the_answer(figures, run_script, by):
+    floor = run_script(
+        ("00:00", "add_agent", {"agent": "ana", "capacity": 5}),
+        *(("00:00", "add_item", {"item": item, "queue": "help"}) for item in "abc"),
+        ("00:01", "update_item", {"item": "a", "attrs": {"account tier": "gold"}}),
+        *(("00:10", "assign", {"item": item, "agent": "ana"}) for item in "abc"),
+        *(("00:20", "update_item", {"item": item, "attrs": {"account tier": "basic"}}) for item in "bc"),
+        ("00:30", "complete", {"item": "b"}),
+    )
+    rows = figures("report", floor, "--by", by)["by_attribute"]
+    assert {value: row["answered"] for value, row in rows.items()} == {"basic": 2, "gold": 1}
+
+
+@pytest.mark.parametrize(("leaving", "wait_s"), [([], 0), ([("01:00", "remove_agent", {"agent": "bot"})], 30)])
+def test_work_that_a_person_takes_from_a_bot_counts_once(figures, floorwalker, run_script, leaving, wait_s):
+    floor = run_script(
+        ("00:00", "add_agent", {"agent": "bot", "bot": True}),
+        *(("00:00", "add_agent", {"agent": agent}) for agent in ("ana", "ben")),
+        ("00:00", "add_item", {"item": "a", "queue": "help"}),
+        ("00:05", "assign", {"item": "a", "agent": "bot"}),
+        *leaving,
+        ("01:30", "assign", {"item": "a", "agent": "ana"}),
+        ("02:00", "assign", {"item": "a", "agent": "ben"}),
+        ("03:00", "complete", {"item": "a"}),
+    )
+
+    async def shown():
+        async with await Floor.open(str(floor), read_only=True) as opened:
+            return opened.view.today(opened.now_ms())
+
+    for report in (figures("report", floor), figures("replay", floor)["observed"]):
+        assert [report[key] for key in ("items", "answered_by_bots", "mean_wait_s")] == [1, 1, wait_s]
+    today = asyncio.run(shown())
+    with closing(sqlite3.connect(floor)) as connection:
+        minutes = connection.execute("SELECT sum(answered), sum(by_bots), sum(wait_ms) FROM minutes").fetchone()
+    assert minutes == (today.answered, today.by_bots, today.wait_ms) == (1, 1, wait_s * 1000)
+    assert floorwalker("verify", str(floor))[0] == 0

@@ -61,6 +61,7 @@ def read_roster(
             raise missing("agent", table.header, can_choose=chosen is not None)
         reader = _Reader(table, places, rules, agents, decimal)
         roster = Roster(attributes=[".".join(attribute.path) for attribute in reader.attributes])
+        roster.warnings += table.notes
         problems = [row for row in table.skipped if row.reason != "it repeats the header"]
         for row in table.rows:
             try:

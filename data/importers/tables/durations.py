@@ -1,9 +1,10 @@
 """Durations: a number, h:mm:ss, m:ss, `3m 20s` or ISO 8601."""
 
 import re
+from datetime import UTC, datetime, timedelta
 
 from ....engine.model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
-from ....engine.text import plain_lower
+from ....engine.text import parse_moment, plain_lower
 from .numbers import DecimalMark, parse_number
 from .text import words
 
@@ -24,6 +25,8 @@ _UNITS_MS = {
 _CLOCK = re.compile(r"(?:(\d{1,3}) days?,? )?(?:(\d{1,5}):)?(\d{1,5}):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _ISO = re.compile(r"p(\d+d)?(?:t([\d.,hms]+))?", re.ASCII)
 _PART = re.compile(r"(\d[\d.,]{0,20}) ?([a-z]+)[ ,.]*", re.ASCII)
+_OLD_YEAR = re.compile(r"\b(1899|1900|1904)\b")
+_DAY_ZERO = re.compile(r"^(1900-01-00|0?[01]/0?[01]/1900(?<!1/1/1900)(?<!1/01/1900))")
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -61,6 +64,8 @@ def _spelt_ms(text: str, unit_ms: int, mark: DecimalMark) -> float | None:
         if clock[2] is None and unit_ms == HOUR_MS:
             hours, minutes, seconds = minutes, seconds, 0
         return days * DAY_MS + hours * HOUR_MS + minutes * MINUTE_MS + seconds * SECOND_MS
+    if _OLD_YEAR.search(text) and (since_ms := _since_epoch_ms(text)) is not None:
+        return since_ms
     if iso := _ISO.fullmatch(text):
         text = "".join(iso.groups(""))
     if not text or _PART.sub("", text):
@@ -74,3 +79,14 @@ def _spelt_ms(text: str, unit_ms: int, mark: DecimalMark) -> float | None:
             return None
         total_ms += number * _UNITS_MS[unit]
     return total_ms
+
+
+def _since_epoch_ms(text: str) -> float | None:
+    """A spreadsheet shows a duration that is formatted as a date as that long after its day zero."""
+    text = _DAY_ZERO.sub("1899-12-31", text)
+    readings = [moment for moment in (parse_moment(text, "dmy", UTC), parse_moment(text, "mdy", UTC)) if moment]
+    if not readings:
+        return None
+    moment = min(readings)
+    epochs = (datetime(*day, tzinfo=UTC) for day in ((1904, 1, 1), (1899, 12, 31), (1899, 12, 30)))
+    return next(((moment - epoch) / timedelta(milliseconds=1) for epoch in epochs if epoch <= moment), None)

@@ -10,12 +10,17 @@ from typing import NamedTuple
 
 from ...errors import UserError
 from .files import Workbook, check_size
-from .text import clean
+from .text import clean, quoted
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    sheet: str = ""
+    """Its worksheet, in a table that runs over several."""
+
+    def skipped(self, reason: str) -> "Skipped":
+        return Skipped(self.line, f"{reason}, on worksheet {quoted(self.sheet)}" if self.sheet else reason)
 
 
 class Skipped(NamedTuple):

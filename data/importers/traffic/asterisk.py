@@ -4,7 +4,8 @@ Callers' numbers are personal, so no argument of ENTERQUEUE is kept and no line 
 """
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -26,7 +27,8 @@ _EPOCH = re.compile(r"\d{1,10}(\.\d+)?", re.ASCII)
 _SECONDS = re.compile(r"\d{1,7}(\.\d+)?", re.ASCII)
 
 
-class _LogEntry(NamedTuple):
+class LogEntry(NamedTuple):
+    number: int
     at_ms: int
     call: str
     queue: str
@@ -40,35 +42,62 @@ def is_queue_log(text: Text) -> bool:
 
 
 def read_queue_log(text: Text) -> Traffic:
+    entries, skipped = [], []
+    for number, content in enumerate(text.content.split("\n"), 1):
+        if entry := _parse(number, content):
+            entries.append(entry)
+        elif content.strip():
+            skipped.append(Skipped(number, "it is not epoch|call|queue|agent|EVENT"))
+    traffic = follow_calls(entries, f"an Asterisk queue_log in {text.encoding}")
+    traffic.skipped += skipped
+    return traffic
+
+
+def follow_calls(entries: Iterable[LogEntry], form: str) -> Traffic:
+    """`form` says what kind of file held the entries."""
     contacts: list[Contact] = []
     skipped: list[Skipped] = []
     # A call that overflows or is transferred enters another queue under the same id: each entry is a contact.
-    latest: dict[tuple[str, str], int] = {}
-    for number, content in enumerate(text.content.split("\n"), 1):
-        if not content.strip():
-            continue
-        if not (line := _parse(content)):
-            skipped.append(Skipped(number, "it is not epoch|call|queue|agent|EVENT"))
-        elif line.event == "ENTERQUEUE":
-            latest[line.call, line.queue] = len(contacts)
+    latest: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    talking: dict[tuple[str, str], tuple[str, int]] = {}
+    for line in entries:
+        if line.event == "ENTERQUEUE":
+            latest[line.call][line.queue] = len(contacts)
             contacts.append(Contact(id=line.call, arrival_ms=line.at_ms, queue=line.queue or None))
         elif line.event in ("CONNECT", *_COMPLETED, *_TRANSFERRED, *_LEFT):
-            if (index := latest.get((line.call, line.queue))) is not None:
-                contacts[index] = _advance(contacts[index], line)
-            else:
-                skipped.append(Skipped(number, "its call entered the queue before the log begins"))
-    return Traffic(contacts, _understood(text, contacts), skipped)
+            index = latest[line.call].get(line.queue)
+            call, held = talking.pop((line.queue, line.agent), (line.call, index))
+            if line.event == "ATTENDEDTRANSFER" and held is not None and _is_swap(line, contacts, index, held):
+                # It is logged under the call that the agent made to consult, which goes on under the caller's id.
+                latest[call] |= latest[line.call]
+                index = held
+            if index is None:
+                skipped.append(Skipped(line.number, "its call entered the queue before the log begins"))
+                continue
+            contacts[index] = _advance(contacts[index], line)
+            if line.event == "CONNECT":
+                talking[line.queue, line.agent] = line.call, index
+    return Traffic(contacts, _understood(form, contacts), skipped)
 
 
-def _parse(content: str) -> _LogEntry | None:
+def _is_swap(line: LogEntry, contacts: Sequence[Contact], named: int | None, held: int) -> bool:
+    """Whether a transfer ends the call that its agent holds, and not the one that it names."""
+    return named != held and (named is None or contacts[named].agent != line.agent)
+
+
+def _parse(number: int, content: str) -> LogEntry | None:
     cells = [clean(cell) for cell in content.split("|")]
     if len(cells) < 5 or not _EPOCH.fullmatch(cells[0]):
         return None
     at_ms = round(float(cells[0]) * SECOND_MS)
-    return _LogEntry(at_ms, cells[1], cells[2], cells[3], cells[4].upper(), cells[5:]) if at_ms < LATEST_MS else None
+    return (
+        LogEntry(number, at_ms, cells[1], cells[2], cells[3], cells[4].upper(), cells[5:])
+        if at_ms < LATEST_MS
+        else None
+    )
 
 
-def _advance(contact: Contact, line: _LogEntry) -> Contact:
+def _advance(contact: Contact, line: LogEntry) -> Contact:
     """Older versions omit trailing arguments; the lines' own times then say the same."""
     if contact.outcome == "abandoned" or contact.handle_ms is not None:
         return contact
@@ -76,7 +105,10 @@ def _advance(contact: Contact, line: _LogEntry) -> Contact:
     if line.event in _LEFT:
         wait_ms = _argument_ms(line.arguments, 2, since_ms) if line.event == "ABANDON" else since_ms
         return contact if contact.outcome else replace(contact, outcome="abandoned", wait_ms=wait_ms)
-    figures = _last_figures(line.arguments) if line.event in _TRANSFERRED else line.arguments
+    figures = line.arguments
+    if line.event in _TRANSFERRED:
+        # TRANSFER begins with an extension and a context, either of which may be a number.
+        figures = _last_figures(figures[2:] if line.event == "TRANSFER" else figures)
     if contact.wait_ms is None:
         agent = None if line.agent in ("", "NONE") else line.agent
         contact = replace(contact, outcome="answered", agent=agent, wait_ms=_argument_ms(figures, 0, since_ms))
@@ -98,11 +130,11 @@ def _argument_ms(arguments: Sequence[str], index: int, otherwise_ms: int) -> int
     return otherwise_ms
 
 
-def _understood(text: Text, contacts: Sequence[Contact]) -> list[str]:
+def _understood(form: str, contacts: Sequence[Contact]) -> list[str]:
     outcomes = [contact.outcome for contact in contacts]
     unfinished = sum(contact.outcome == "answered" and contact.handle_ms is None for contact in contacts)
     return [
-        f"an Asterisk queue_log in {text.encoding}; callers' numbers are dropped",
+        f"{form}; callers' numbers are dropped",
         f"{count(len(contacts), 'call')} entered: {outcomes.count('answered'):,} answered "
         f"({unfinished:,} never completed), {outcomes.count('abandoned'):,} abandoned, "
         f"{outcomes.count(None):,} with no ending",

@@ -33,7 +33,11 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
         for size, noun, note in (
             (under_way, "item", "left out: {} already open at the start"),
             (contacts.removed, "item", "left out: {} cancelled as removed"),
-            (contacts.entered_again, "item", "counted again: {} reopened, or transferred after an assignment"),
+            (
+                contacts.entered_again,
+                "item",
+                "counted again: {} reopened, transferred after an assignment, or taken from a bot",
+            ),
             (changes, "change", "not replayed: {} of the rules; one rulebook serves throughout"),
         )
         if size

@@ -30,7 +30,7 @@ class Contacts:
         """`before` is the item as it stood before the event."""
         begins = begins_wait(event, answered=before is not None and before.answered)
         if before is not None and (entry := self._open.get(before.id)) is not None:
-            if ends_wait(event):
+            if ends_wait(event) and not begins:
                 self._end_wait(entry, event, before, now_ms)
             elif begins or STATE_AFTER[type(event)] in ("wrapping", "closed", "parked"):
                 self._end_work(entry, before, now_ms)
@@ -41,6 +41,8 @@ class Contacts:
             self._rows.append(None)
             if before is not None:
                 self.entered_again += 1
+                if ends_wait(event):
+                    self._end_wait(self._open[event.item], event, replace(before, wait_from_ms=now_ms), now_ms)
 
     def finish(self, items: dict[str, Item], now_ms: int) -> list[Contact]:
         """By arrival. Work that is not over has no handle time, and a wait that is not over has no outcome."""

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from ....engine.model import Rulebook, count
-from ....engine.simulation import Contact
+from ....engine.simulation import Contact, Total
 from ..tables.rows import Skipped
 
 Staff = list[tuple[int, Mapping[str, Any]]]
@@ -20,6 +20,14 @@ class Traffic:
     contacts: list[Contact]
     understood: list[str]
     """How the file and each of its columns was read, a line each."""
+    skipped: list[Skipped]
+
+
+@dataclass
+class Totals:
+    rows: list[Total]
+    """By start."""
+    understood: list[str]
     skipped: list[Skipped]
 
 

@@ -148,7 +148,7 @@ def test_small_numbers_are_seconds(read):
 
 
 def test_times_are_in_the_floors_zone_unless_they_give_their_own(read):
-    rows = "arrival,handle\n2024-11-03 01:30,1\n2024-11-03 01:30 EST,1\n2024-11-03 07:30Z,1\n2024-11-03 01:30 CET,1"
+    rows = "arrival,handle\n2024-11-03 01:30,1\n2024-11-03 01:30 EST,1\n2024-11-03 07:30Z,1\n2024-11-03 01:30 IST,1"
     traffic = read(rows, zone=ZoneInfo("America/New_York"))
     assert [datetime.fromtimestamp(c.arrival_ms / 1000, UTC).hour for c in traffic.contacts] == [5, 6, 7]
     assert [line for line, _ in traffic.skipped] == [5]

@@ -1,0 +1,56 @@
+"""Whether a row was answered or abandoned, in the usual words or the user's own."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from ....engine.model import count
+from ....engine.simulation import Outcome
+from ...errors import UserError
+from ..tables.durations import split_unit
+from ..tables.table import Table
+from ..tables.text import is_blank, key, quoted
+from .fields import Field
+
+_ANSWERED = """answered answer ans agent handled served serviced connected connect accepted completed complete
+    completeagent completecaller transferred resolved success"""
+_ABANDONED = """abandoned abandon aband abn abd hang hangup hungup callerhungup missed lost dropped unanswered noanswer
+    notanswered cancelled canceled reneged timeout timedout exitwithtimeout exitwithkey exitempty"""
+_SPELLINGS: dict[str, Outcome] = {
+    **dict.fromkeys(_ANSWERED.split(), "answered"),
+    **dict.fromkeys(_ABANDONED.split(), "abandoned"),
+}
+_YES = ("yes", "y", "true", "1")
+_NO = ("no", "n", "false", "0")
+_LISTED_WORDS = 8
+
+
+def outcome_field(table: Table, index: int, own_words: Mapping[str, Outcome], *, named: bool) -> Field | None:
+    """None if the column holds no outcomes, as a ticket's `status` does not. One that the user `named` must."""
+    header, own = table.header.cells[index], {key(word): outcome for word, outcome in own_words.items()}
+    cells = Counter(cell for cell in table.column(index) if not is_blank(cell))
+    if _asked(header) and any(cell.isdecimal() and int(cell) > 1 for cell in cells) and not named:
+        return None  # It counts items.
+    outcomes = {cell: own.get(key(cell)) or _usual_outcome(cell, header) for cell in cells}
+    unknown = Counter({cell: times for cell, times in cells.items() if not outcomes[cell]})
+    examples = ", ".join(quoted(cell) for cell, _ in unknown.most_common(_LISTED_WORDS))
+    remedy = "--outcome WORD=answered or --outcome WORD=abandoned"
+    if len(unknown) == len(cells):
+        if named and cells:
+            raise UserError(f"no word under {quoted(header)} is known: {examples}. Say what each means with {remedy}")
+        return None
+    form = "answered or abandoned"
+    if unknown:
+        form += f"; unknown in {count(unknown.total(), 'row')} ({examples}), which {remedy} would settle"
+    return Field("outcome", [index], outcomes.get, form)
+
+
+def _asked(header: str) -> Outcome | None:
+    """Under a header such as `Abandoned?` or `Answered (Y/N)`, yes and no are outcomes too."""
+    return _SPELLINGS.get(key(split_unit(header)[0]).removeprefix("is").removeprefix("was").removeprefix("call"))
+
+
+def _usual_outcome(cell: str, header: str) -> Outcome | None:
+    word = key(cell)
+    if word in _YES + _NO and (asked := _asked(header)):
+        return "answered" if (asked == "answered") == (word in _YES) else "abandoned"
+    return _SPELLINGS.get(word.removeprefix("call").removesuffix("call")) or _SPELLINGS.get(word)
