@@ -12,8 +12,7 @@ from msgspec.json import encode
 
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from ..data.store.store import Store
-from ..data.store.tokens import Role, Token, hash_of, load_tokens
+from ..data.store.tokens import Role, Token, hash_of
 from ..engine.model import EventRecord, Item, View, event_dict, event_json, events
 
 _FRESH_S = 0.5
@@ -103,11 +102,10 @@ async def _token(request: Request) -> Token | None:
 
 
 class TokenCache:
-    """The tokens in force, which other processes add and revoke. Its own connection never waits behind commands."""
+    """The tokens in force, which other processes add and revoke."""
 
-    def __init__(self, location: str) -> None:
-        self._location = location
-        self._store: Store | None = None
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
         self._tokens: dict[str, Token] = {}
         self._read_at_s = -math.inf
         self._reading: asyncio.Task[None] | None = None
@@ -127,20 +125,7 @@ class TokenCache:
         if self._reading is not None:
             with suppress(FloorError):
                 await self._reading
-        await self._disconnect()
 
     async def _read(self) -> None:
         began_s = time.monotonic()
-        try:
-            self._store = self._store or await Store.open(self._location, read_only=True)
-            async with self._store.reading():
-                tokens = await self._store.run(load_tokens)
-        except FloorError:
-            await self._disconnect()
-            raise
-        self._tokens, self._read_at_s = {token.hash: token for token in tokens}, began_s
-
-    async def _disconnect(self) -> None:
-        store, self._store = self._store, None
-        if store is not None:
-            await store.aclose()
+        self._tokens, self._read_at_s = {token.hash: token for token in await self._floor.tokens()}, began_s

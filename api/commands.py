@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 from ..engine.machine import COMMANDS
 from ..engine.model import EventRecord, envelope, event_json, events, limits, quote
 from .access import Caller, allow, sees_item, visible
+from .parameters import Route
 
 Fields = dict[str, Any]
 
@@ -21,7 +22,7 @@ MOST_COMMANDS = 1000
 _STATUS = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
 _BODY_TIMEOUT_S = 10
 
-router = APIRouter(tags=["commands"])
+router = APIRouter(route_class=Route, tags=["commands"])
 _sender = allow("supervisor", "feed", "agent")
 
 
@@ -37,7 +38,9 @@ async def send_commands(request: Request) -> Response:
     answered = ((fields, event) for fields, step in zip(commands, steps, strict=True) for event in step.own)
     shown = [msgspec.Raw(line) for fields, event in answered if (line := _shown(caller, fields, event))]
     statuses = [_status(step.own) for step in steps]
-    answer = {"events": shown, "statuses": statuses} if is_list else {"events": shown}
+    answer: Fields = {"events": shown, "statuses": statuses} if is_list else {"events": shown}
+    if any(differed := await caller.floor.differed(commands, steps)):
+        answer["command_differed"] = differed if is_list else True
     return Response(msgspec.json.encode(answer), 200 if is_list else statuses[0], media_type="application/json")
 
 

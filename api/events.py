@@ -8,6 +8,7 @@ from typing import Annotated, Self
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from sse_starlette import EventSourceResponse, ServerSentEvent
+from starlette.types import Receive, Scope, Send
 
 from ..data.errors import FloorError
 from ..data.live.floor import Entry, Floor
@@ -15,10 +16,12 @@ from ..data.store.journal import last_event
 from ..data.store.timeline import beginning
 from ..engine.model import EventRecord, events, explanations
 from .access import Caller, caller, still_valid, visible
+from .parameters import Route
 
-router = APIRouter(tags=["events"])
+router = APIRouter(route_class=Route, tags=["events"])
 
 PAGE_EVENTS = 1000
+MOST_STREAMS = 2000
 _CHECK_S = 1.0
 """How often a quiet stream looks whether it should end."""
 _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
@@ -56,7 +59,22 @@ async def follow_events(
         return visible(who, event) if wanted else None
 
     messages = _messages(request, last if after is None else after, filtered, from_now=after is None)
-    return EventSourceResponse(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
+    return _CountedStream(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
+
+
+class _CountedStream(EventSourceResponse):
+    """Counted while it is being sent, so that however it ends, its place is given back."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        state = scope["app"].state
+        if state.streams >= state.most_streams:
+            detail = f"this server already has {state.most_streams:,} streams, its limit: try later, or run another"
+            raise HTTPException(503, detail, {"Retry-After": "5"})
+        state.streams += 1
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            state.streams -= 1
 
 
 async def _messages(

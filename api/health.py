@@ -11,15 +11,22 @@ from prometheus_client import Metric, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from pydantic import BaseModel
 
-from ..data.errors import FloorError
+from ..data.errors import DISK_FULL, FILE_GONE, FILE_REPLACED, LOCKED, READ_ONLY, FloorError
 from ..data.live.floor import Floor
 from ..engine import queries
 from ..engine.model import PRESENCES, ItemState, View
 from .access import allow
+from .parameters import Route
 
-router = APIRouter(tags=["health"])
+router = APIRouter(route_class=Route, tags=["health"])
 
 _PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8"
+_REASONS = {cause: cause for cause in (FILE_GONE, FILE_REPLACED, LOCKED)} | {
+    "disk is full or failing": "the disk is full or failing",
+    "disk is full": DISK_FULL,
+    "read-only": READ_ONLY,
+}
+"""By the words that either database's cause has in it."""
 _TODAY = {
     "answered": "Items answered since the floor's midnight",
     "within_target": "Items answered within the queue's target since the floor's midnight",
@@ -29,6 +36,7 @@ _TODAY = {
 
 class Health(BaseModel):
     status: Literal["ok", "stale"]
+    reason: str | None = None
 
 
 @router.get(
@@ -37,8 +45,11 @@ class Health(BaseModel):
     responses={200: {"model": Health}, 503: {"model": Health, "description": "The floor is stale"}},
 )
 async def healthz(request: Request) -> Response:
-    """Needs no token, and so does not say why a floor is stale."""
-    return JSONResponse({"status": "stale"}, 503) if request.app.state.floor.stale else JSONResponse({"status": "ok"})
+    """Needs no token, and so gives only a reason that says nothing of where the floor is or what it holds."""
+    if (stale := request.app.state.floor.stale) is None:
+        return JSONResponse({"status": "ok"})
+    reason = next((reason for words, reason in _REASONS.items() if words in stale), None)
+    return JSONResponse({"status": "stale"} | ({"reason": reason} if reason else {}), 503)
 
 
 @router.get(

@@ -19,8 +19,8 @@ _PROBLEMS = {
     "401": "The token is missing, unknown or revoked",
     "403": "The token's role may not do this",
     "404": "There is no such thing, or the caller may not see it",
-    "422": "A parameter is wrong",
-    "503": "The floor's store has failed",
+    "422": "A parameter's value is wrong. Unknown ones are named in `ignored_parameters`, and are no error",
+    "503": "The floor's store has failed, or the server has no room for another stream",
 }
 
 
@@ -42,6 +42,11 @@ _SCHEMAS = {
         "required": ["events"],
         "properties": {
             "events": {"type": "array", "items": _ref("Event")},
+            "command_differed": {
+                "description": "Only if a command was dropped because a different one had used its key. "
+                "For a list: whether each was.",
+                "oneOf": [{"const": True}, {"type": "array", "items": {"type": "boolean"}}],
+            },
             "statuses": {
                 "description": "For a list: the status that each command would have had alone.",
                 "type": "array",

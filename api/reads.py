@@ -11,6 +11,7 @@ from ..engine import queries
 from ..engine.model import Hold, ItemState, Presence, Refusal, View, event_dict, quote
 from . import records
 from .access import Caller, allow, caller, queues_of, sees_item
+from .parameters import Route
 
 T = TypeVar("T")
 Cursor = TypeVar("Cursor", int, str)
@@ -21,7 +22,7 @@ class _AnyId(PathConvertor):
 
 
 register_url_convertor("any_id", _AnyId())
-router = APIRouter(tags=["reading"])
+router = APIRouter(route_class=Route, tags=["reading"])
 
 Calling = Annotated[Caller, Depends(caller)]
 

@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import socket
+import sys
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
 
@@ -17,12 +18,13 @@ from ..data.live.floor import Floor
 from . import commands, events, health, openapi, reads
 from .access import TokenCache
 
+_OTHER_FILES = 200
 _GRACE_S = 3
 """How long a request may hold up the stop. Commands that have been taken are committed all the same."""
 
 
-async def serve(floor: Floor, listener: socket.socket, announce: Callable[[], None]) -> None:
-    app = make_app(floor)
+async def serve(floor: Floor, listener: socket.socket, announce: Callable[[], None], most_streams: int) -> None:
+    app = make_app(floor, most_streams)
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
@@ -46,7 +48,22 @@ async def serve(floor: Floor, listener: socket.socket, announce: Callable[[], No
             signal.signal(number, handler)
 
 
-def make_app(floor: Floor) -> FastAPI:
+def make_room_for_streams() -> int:
+    """Raise this process's limit of open files, which is often 256 or 1,024. Gives how many streams fit."""
+    if sys.platform == "win32":
+        return events.MOST_STREAMS
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * events.MOST_STREAMS  # Those who follow events also send commands.
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return events.MOST_STREAMS
+    allowed = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+    return min(events.MOST_STREAMS, max(allowed // 2, allowed - _OTHER_FILES))
+
+
+def make_app(floor: Floor, most_streams: int = events.MOST_STREAMS) -> FastAPI:
     app = FastAPI(
         title="Floorwalker",
         version=__version__,
@@ -55,7 +72,8 @@ def make_app(floor: Floor) -> FastAPI:
         lifespan=_lifespan,
         exception_handlers={FloorError: _unavailable, RequestValidationError: _bad_parameter},
     )
-    app.state.floor, app.state.tokens, app.state.stopping = floor, TokenCache(floor.location), asyncio.Event()
+    app.state.floor, app.state.tokens, app.state.stopping = floor, TokenCache(floor), asyncio.Event()
+    app.state.streams, app.state.most_streams = 0, most_streams
     for part in (commands, health, events, reads, openapi):
         app.include_router(part.router)
     return app

@@ -22,3 +22,7 @@ class StoreError(FloorError):
     def __init__(self, message: str, cause: str = "") -> None:
         super().__init__(message)
         self.cause = cause or message
+
+
+class LockedError(StoreError):
+    """The write lock did not come in time. Nothing was decided or stored."""

@@ -9,7 +9,6 @@ from ipaddress import ip_address
 from ...data.errors import UserError
 from ...data.live.floor import Floor
 from ...data.locations import shown
-from ...data.store.tokens import load_tokens
 from ...engine.model import quote
 from ..render.terminal import tell
 
@@ -27,11 +26,12 @@ def configure(parser: ArgumentParser) -> None:
 async def run(args: Namespace) -> None:
     if not all(map(find_spec, _LIBRARIES)):
         raise UserError("`serve` needs the `api` extra: in the clone, run pip install '.[api]'")
-    from ...api.server import serve
+    from ...api.events import MOST_STREAMS
+    from ...api.server import make_room_for_streams, serve
 
+    most_streams = make_room_for_streams()
     async with await Floor.open(args.floor, kind="live") as floor:
-        async with floor.past() as store:
-            has_tokens = bool(await store.run(load_tokens))
+        has_tokens = bool(await floor.tokens())
         with _listen(args.host, args.port) as listener:
             address, port = listener.getsockname()[:2]
 
@@ -41,10 +41,14 @@ async def run(args: Namespace) -> None:
                     tell("warning: this is plain HTTP, so put a proxy with TLS in front of it to keep tokens secret")
                 if floor.warning:
                     tell(f"warning: {floor.warning}")
+                if floor.stale:
+                    tell(f"warning: {floor.stale}")
+                if most_streams < MOST_STREAMS:
+                    tell(f"warning: only {most_streams:,} event streams fit in the limit of open files (`ulimit -Hn`)")
                 if not has_tokens:
                     tell("nobody can call it yet: make a token with `floorwalker token add`")
 
-            await serve(floor, listener, announce)
+            await serve(floor, listener, announce, most_streams)
 
 
 def _listen(host: str, port: int) -> socket.socket:

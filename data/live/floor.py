@@ -1,6 +1,7 @@
 """An open floor, as the dashboard and the commands use it."""
 
 import asyncio
+import json
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from functools import partial
@@ -8,16 +9,17 @@ from typing import Any, Self, TypeVar
 
 from ...engine import queries
 from ...engine.machine import Machine, Step
-from ...engine.model import EventRecord, Rulebook, State, View, events
+from ...engine.model import EventRecord, Rulebook, State, View, envelope, events
 from ..errors import FloorError
 from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
 from ..store.columns import to_json
 from ..store.database import backend_for
-from ..store.journal import Entry, recent_entries
+from ..store.journal import Entry, first_commands, recent_entries
 from ..store.preferences import load_preferences, save_preference
 from ..store.store import Store
 from ..store.tables import Kind
+from ..store.tokens import Token, load_tokens
 from .clock import Clock
 from .replica import Replica
 from .transaction import Job, Sent, Transaction
@@ -40,7 +42,7 @@ class Floor:
 
     _view: View
 
-    def __init__(self, replica: Replica, *, shown: bool, echo: Echo | None) -> None:
+    def __init__(self, replica: Replica, *, shown: bool, echo: Echo | None, unwritable: str | None) -> None:
         self.name, self.kind, self.read_only = replica.name, replica.kind, replica.read_only
         self.location = replica.location
         """Where another process can open it."""
@@ -48,7 +50,7 @@ class Floor:
         self._listeners: list[Listener] = []
         self._view_is_behind, self._view_is_wanted = False, True
         self._publish()
-        self._writer = Writer(replica, self._publish, self._wrote)
+        self._writer = Writer(replica, self._publish, self._wrote, unwritable)
 
     @staticmethod
     async def exists(location: str) -> bool:
@@ -82,9 +84,9 @@ class Floor:
             await replica.refresh()
             if kind not in (None, replica.kind):
                 raise FloorError(f"{safe_to_show(location)} {_WRONG_KIND[replica.kind]}")
-            return cls(replica, shown=shown, echo=echo)
+            return cls(replica, shown=shown, echo=echo, unwritable=await replica.why_unwritable())
         except BaseException:
-            await replica.discard()
+            await replica.close()
             raise
 
     async def close(self) -> None:
@@ -108,7 +110,7 @@ class Floor:
 
     @property
     def stale(self) -> str | None:
-        """Why the view may be behind. The floor recovers by itself, and this is then None again."""
+        """Why the view may be behind or commands fail. It is None again once the cause has gone."""
         return self._writer.stale
 
     @property
@@ -190,7 +192,7 @@ class Floor:
             self._make_view()  # So that none is made while the other thread has the machine.
             return await asyncio.to_thread(question, self._replica.machine)
 
-        return await self._writer.call(ask)
+        return await self._writer.call(ask, only_reads=True)
 
     async def snapshot(self) -> State:
         """A copy of the committed state, for a preview or other long work."""
@@ -198,12 +200,28 @@ class Floor:
 
     @asynccontextmanager
     async def past(self) -> AsyncIterator[Store]:
-        """The stored tables at one moment, on a connection of their own, so that a long search holds up no command."""
-        async with await Store.open(self._replica.location, read_only=True) as store, store.reading():
+        """The stored tables at one moment, on one of a few connections, so that a long search holds up no command."""
+        async with self._replica.long_reads.reading() as (store, _):
             yield store
 
+    async def tokens(self) -> list[Token]:
+        """Those in force. It waits for no command and no search."""
+        async with self._replica.short_reads.reading() as (store, _):
+            return await store.run(load_tokens)
+
+    async def differed(self, commands: Sequence[Sent], steps: Sequence[Step]) -> list[bool]:
+        """For each command that was sent, whether it was dropped because a different one had already used its key."""
+        pairs = enumerate(zip(commands, steps, strict=True))
+        unrun = {place: envelope(command) for place, (command, step) in pairs if step.command is None}
+        first: dict[str, str] = {}
+        if keys := {sent.key for sent in unrun.values() if sent.key}:
+            async with self._replica.short_reads.reading() as (store, _):
+                first = await store.run(first_commands, keys)
+        found = {at for at, sent in unrun.items() if sent.key in first and _differ(sent.body, first[sent.key])}
+        return [place in found for place in range(len(commands))]
+
     def _query(self, query: Callable[[Any], T], *, write: bool = False) -> asyncio.Future[T]:
-        return self._writer.call(lambda: self._replica.run(query, write=write))
+        return self._writer.call(lambda: self._replica.run(query, write=write), only_reads=not write)
 
     async def _write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
         self._check_writable()
@@ -233,6 +251,11 @@ class Floor:
         if self._view_is_behind and self._replica.is_published:
             self._view, self._view_is_behind = queries.view(self._replica.machine), False
         self._view_is_wanted = self._view_is_behind
+
+
+def _differ(one: str, other: str) -> bool:
+    """Who sent a command, and the order of its fields, make no difference."""
+    return one != other and bool({**json.loads(one), "actor": None} != {**json.loads(other), "actor": None})
 
 
 def _notify(listener: Callable[[T], None] | None, value: T) -> None:

@@ -2,13 +2,14 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, nullcontext
 from typing import Any, TypeVar
 
 from ...engine import RulebookError
 from ...engine.machine import REBUILDS, Machine, Step
 from ...engine.model import events
-from ..errors import FloorError, StoreError
+from ..errors import LOCKED, FloorError, LockedError, StoreError
 from ..scorers import SCORERS
 from ..store.backend import Identity
 from ..store.head import Head
@@ -17,12 +18,14 @@ from ..store.minutes import Minutes
 from ..store.store import Store
 from ..store.tables import Kind
 from .clock import Clock
+from .readers import Readers
 from .transaction import Transaction
 
 T = TypeVar("T")
 
 MOST_EVENTS_BEHIND = 20_000
 """Further behind than this, the state is loaded afresh, and only this many of the missed entries are published."""
+LONG_READERS = 3
 _EVENTS_ON_THE_LOOP = 2000
 _EVENTS_AT_ONE_GO = 50
 
@@ -43,6 +46,11 @@ class Replica:
 
     def __init__(self, location: str, clock: Clock, *, read_only: bool, actor: str | None) -> None:
         self.location, self.clock, self.read_only, self.actor = location, clock, read_only, actor
+        self.long_reads, self.short_reads = Readers(location, LONG_READERS), Readers(location, 1)
+        """Kept apart, so that a check of a token never waits behind searches and streams."""
+        self.while_awaiting_lock: Callable[[], AbstractAsyncContextManager[float | None]] = nullcontext
+        """Surrounds each wait for the write lock, and gives its limit. Inside it, another task may read."""
+        self._awaiting_lock = False
         self._store: Store | None = None
         self._identity: Identity | None = None
         self._loaded = False
@@ -54,9 +62,19 @@ class Replica:
 
     async def discard(self) -> None:
         """Forget whatever was not committed, and the connection too, in case that is what failed."""
-        store, self._store, self._loaded, self.is_published = self._store, None, False, False
+        self._loaded = self.is_published = False
+        if self._awaiting_lock:  # A read failed, on a connection of its own.
+            return
+        store, self._store = self._store, None
+        await self.long_reads.disconnect()
+        await self.short_reads.disconnect()
         if store is not None:
             await store.aclose()
+
+    async def close(self) -> None:
+        await self.long_reads.close()
+        await self.short_reads.close()
+        await self.discard()
 
     def take_unpublished(self) -> Sequence[Entry] | None:
         """The committed entries since the last call, or None if the machine is as it was or is not to be trusted."""
@@ -71,27 +89,27 @@ class Replica:
 
     async def refresh(self) -> None:
         """Take in what other processes have committed."""
-        store = await self._connected()
-        if await store.changed() or not self._loaded:
-            async with store.reading() as head:
+        if self._awaiting_lock or await (await self._connected()).changed() or not self._loaded:
+            async with self._reading() as (store, head):
                 await self._catch_up(store, head)
+
+    async def why_unwritable(self) -> str | None:
+        return None if self.read_only else await (await self._connected()).why_unwritable()
 
     async def run(self, query: Callable[[Any], T], *, write: bool = False) -> T:
         """One of the store's functions of a connection, in a transaction of its own that the engine has no part in."""
-        store = await self._connected()
-        async with store.writing() if write else store.reading():
+        async with self._writing() if write else self._reading() as (store, _):
             return await store.run(query)
 
     async def write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
         """Take the lock, apply unseen events, read the clock, decide, and commit."""
         if not self._loaded:
             await self.refresh()  # Loading may be slow, so it is done without the lock.
-        store = await self._connected()
         if (pause_s := self._resume_at_s - time.monotonic()) > 0:
             await asyncio.sleep(pause_s)
         committing = False
         try:
-            async with store.writing() as head:
+            async with self._writing() as (store, head):
                 locked_at_s = time.monotonic()
                 await self._catch_up(store, head)
                 now_ms, stamp = self.clock.now_ms() if self.kind == "live" else None, self.clock.stamp()
@@ -114,10 +132,37 @@ class Replica:
             self._advance(batch.last_event, batch.entries)
         return transaction.steps
 
+    @asynccontextmanager
+    async def _reading(self) -> AsyncIterator[tuple[Store, Head]]:
+        if self._awaiting_lock:  # The wait has the main connection.
+            async with self.short_reads.reading() as opened:
+                yield opened
+        else:
+            store = await self._connected()
+            async with store.reading() as head:
+                yield store, head
+
+    @asynccontextmanager
+    async def _writing(self) -> AsyncIterator[tuple[Store, Head]]:
+        store = await self._connected()
+        async with AsyncExitStack() as transaction:
+            self._awaiting_lock = True
+            try:
+                async with self.while_awaiting_lock() as wait_s:
+                    head = await transaction.enter_async_context(store.writing(wait_s))
+            except StoreError as error:
+                if error.cause == LOCKED:
+                    raise LockedError(str(error), LOCKED) from error
+                raise
+            finally:
+                self._awaiting_lock = False
+            yield store, head
+
     async def _connected(self) -> Store:
         if self._store is None:
             self._store = await Store.open(self.location, read_only=self.read_only, identity=self._identity)
             self.name, self._identity = self._store.name, self._store.backend.identity
+            self.long_reads.identity = self.short_reads.identity = self._identity
         return self._store
 
     async def _catch_up(self, store: Store, head: Head) -> None:

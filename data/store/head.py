@@ -1,5 +1,6 @@
 """The `floor` table's one row: how far the journal has got, and when."""
 
+from secrets import token_hex
 from typing import NamedTuple
 
 from msgspec import Struct, convert
@@ -7,6 +8,7 @@ from sqlalchemy import Connection, inspect, select
 
 from ...engine.model import Header
 from ..errors import FloorError
+from .backend import ROOM_BYTES
 from .columns import Row
 from .records import header_row
 from .tables import FLOOR, FORMAT, METADATA, Kind
@@ -78,6 +80,10 @@ def head_row(header: Header, stamp: Stamp, last_command: int = 0, last_event: in
 
 
 def prove_writable(connection: Connection) -> None:
-    """Make a change and undo it, since a commit of no change would not reach the disk."""
-    for step_ms in (1, -1):
-        connection.execute(FLOOR.update().values(wall_ms=FLOOR.c.wall_ms + step_ms))
+    """Make a change and undo it, since a commit of no change would not reach the disk.
+
+    It is as large as a busy commit, since a full disk often has room for one page more.
+    """
+    host = connection.execute(select(FLOOR.c.host)).scalar_one()
+    for text in (token_hex(ROOM_BYTES // 2), host):
+        connection.execute(FLOOR.update().values(host=text))

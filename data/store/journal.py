@@ -116,6 +116,13 @@ def first_answers(connection: Connection, keys: Collection[str]) -> dict[str, li
     return answers
 
 
+def first_commands(connection: Connection, keys: Collection[str]) -> dict[str, str]:
+    """For each of the keys that has been sent, its command as JSON."""
+    wanted, query = list(keys), select(COMMANDS.c.key, COMMANDS.c.body)
+    parts = (wanted[start : start + _KEYS_A_QUERY] for start in range(0, len(wanted), _KEYS_A_QUERY))
+    return {key: body for part in parts for key, body in connection.execute(query.where(COMMANDS.c.key.in_(part)))}
+
+
 _ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
     EVENTS, COMMANDS, and_(COMMANDS.c.seq == EVENTS.c.command, ~EVENTS.c.by_clock)
 )

@@ -2,12 +2,13 @@
 
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from floorwalker.data.live import writer
-from floorwalker.data.store import sqlite
+from floorwalker.data.store import sqlite, sqlite_watch
 from floorwalker.data.store.store import Store
 
 
@@ -52,3 +53,13 @@ async def test_a_commit_whose_answer_was_lost_is_not_called_a_failure_and_shows_
         monkeypatch.undo()
         await desk.sees("ben ● available", "agents")
         await desk.until(lambda: "Stale" not in desk.text())
+
+
+async def test_a_full_disk_and_a_moved_file_are_shown_before_any_command(open_desk, monkeypatch):
+    async with open_desk() as desk:
+        monkeypatch.setattr(sqlite_watch, "ROOM_BYTES", 2**70)
+        await desk.sees("! Stale, retrying: the disk is full")
+        monkeypatch.undo()
+        await desk.until(lambda: "Stale" not in desk.text())
+        Path(desk.floor.location).unlink()
+        await desk.sees("was moved or deleted")
