@@ -13,6 +13,7 @@ from starlette.types import Receive, Scope, Send
 from ..data.errors import FloorError
 from ..data.live.floor import Entry, Floor
 from ..data.store.journal import last_event
+from ..data.store.store import Store
 from ..data.store.timeline import beginning
 from ..engine.model import EventRecord, events, explanations
 from .access import Caller, caller, still_valid, visible
@@ -114,11 +115,10 @@ class PrunedError(Exception):
 async def kept_span(floor: Floor) -> tuple[int, int]:
     """The journal holds every event after the first number, up to and including the second."""
 
-    async def read() -> tuple[int, int]:
-        async with floor.past() as store:
-            return (await store.run(beginning))[0], await store.run(last_event)
+    async def read(store: Store) -> tuple[int, int]:
+        return (await store.run(beginning))[0], await store.run(last_event)
 
-    return await asyncio.shield(read())  # A reader may hang up at any moment, and the connection must still be closed.
+    return await floor.shared_reads.read("span", read)
 
 
 class JournalReader:
@@ -150,7 +150,7 @@ class JournalReader:
         page = [entry for entry in self._published if entry.seq > self._after]
         self._published.clear()
         if self._behind or (page and page[-1].seq != self._after + len(page)):
-            page = await asyncio.shield(self._stored_page())
+            page = await self._stored_page()
             self._behind = len(page) == PAGE_EVENTS
         if page:
             self._after = page[-1].seq
@@ -161,7 +161,11 @@ class JournalReader:
         self._wake.set()
 
     async def _stored_page(self) -> list[Entry]:
-        async with self._floor.past() as store:
-            if (await store.run(beginning))[0] > self._after:
-                raise PrunedError
-            return await store.entries(self._after, self._after + PAGE_EVENTS)
+        after = self._after
+
+        async def read(store: Store) -> list[Entry] | None:
+            return None if (await store.run(beginning))[0] > after else await store.entries(after, after + PAGE_EVENTS)
+
+        if (page := await self._floor.shared_reads.read(("page", after), read)) is None:
+            raise PrunedError
+        return page

@@ -22,6 +22,7 @@ from ..store.tables import Kind
 from ..store.tokens import Token, load_tokens
 from .clock import Clock
 from .replica import Replica
+from .shared_reads import SharedReads
 from .transaction import Job, Sent, Transaction
 from .writer import Writer
 
@@ -47,6 +48,7 @@ class Floor:
         self.location = replica.location
         """Where another process can open it."""
         self._replica, self._clock, self._shown, self._echo = replica, replica.clock, shown, echo
+        self.shared_reads = SharedReads(replica.long_reads)
         self._listeners: list[Listener] = []
         self._view_is_behind, self._view_is_wanted = False, True
         self._publish()

@@ -1,5 +1,7 @@
 """A reader's place in the journal, when it keeps up and when it does not."""
 
+import asyncio
+
 import pytest
 
 from floorwalker.api import events as module
@@ -49,7 +51,7 @@ async def test_what_is_both_stored_and_published_comes_once(floor):
 async def test_a_reader_that_keeps_up_opens_no_connection(floor, monkeypatch):
     with JournalReader(floor, 0) as reader:
         await pages(reader)
-        monkeypatch.setattr(floor, "past", None)
+        monkeypatch.setattr(floor, "shared_reads", None)
         await add(floor, 1, 3)
         assert await pages(reader) == [[1, 2, 3]]
 
@@ -62,3 +64,10 @@ async def test_events_that_the_floor_skipped_over_are_read_from_the_journal(floo
             await add(other, 1, 6)
         await floor.snapshot()
         assert await pages(reader) == [[1, 2, 3, 4, 5, 6]]
+
+
+async def test_readers_at_one_place_share_one_reading_of_the_page(floor):
+    await add(floor, 1, 3)
+    one, other = await asyncio.gather(*(JournalReader(floor, 0).next_page(0) for _ in range(2)))
+    assert one is other
+    assert [entry.seq for entry in one] == [1, 2, 3]

@@ -46,14 +46,17 @@ def test_an_unknown_parameter_is_named_and_changes_nothing_else(server, client_f
                 assert (answer.status_code, answer.headers["Ignored-Parameters"]) == (200, "item")
 
 
-def test_an_explanation_counts_down_with_no_commit(server, client_for):
+def test_the_times_in_an_explanation_run_with_no_commit(server, client_for):
+    rules = '[queues.cases]\n[[queues.cases.assign]]\nname = "Patient"\nafter = 45\nwhen = "has_capacity"'
     with client_for(server, "supervisor") as client:
-        ann = {"do": "add_agent", "agent": "ann", "queues": ["chats"]}
-        client.post("/v1/commands", json=[ann, {**A, "queue": "chats"}]).raise_for_status()
+        commands = [{"do": "set_rules", "toml": rules}, {"do": "add_agent", "agent": "ann", "queues": ["cases"]}, A]
+        answer = client.post("/v1/commands", json=commands).json()
+        assert answer["statuses"] == [200] * 3, answer
 
-        def left_s():
-            return client.get("/v1/explanations?item=a").json()["expires_in_s"]
+        def explained():
+            return client.get("/v1/explanations?item=a").json()
 
-        first, deadline = left_s(), time.monotonic() + 20
-        while left_s() >= first:
+        first, deadline = explained(), time.monotonic() + 20
+        while (later := explained())["details"] == first["details"]:
             assert time.monotonic() < deadline
+        assert later["waited"] > first["waited"]
