@@ -1,6 +1,7 @@
 """What a real server says of a request that it did not take as it was meant, and of the time that is left."""
 
 import json
+import re
 import time
 
 from floorwalker.cli import main
@@ -59,4 +60,5 @@ def test_the_times_in_an_explanation_run_with_no_commit(server, client_for):
         first, deadline = explained(), time.monotonic() + 20
         while (later := explained())["details"] == first["details"]:
             assert time.monotonic() < deadline
-        assert later["waited"] > first["waited"]
+        before, after = (float(re.search(r"applies in (\S+) s", str(each["details"]))[1]) for each in (first, later))
+        assert 0 < after < before <= 45
