@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ...data.errors import UserError
 from ...data.locations import is_url, shown
+from ...data.store.copying import finish_backup
 from ...data.store.store import copy_floor
 from ..render.terminal import print_text
 
@@ -17,4 +18,5 @@ async def run(args: Namespace) -> None:
     if is_url(args.file):
         raise UserError("a backup is a file: give its path. `floorwalker copy` copies into a database.")
     last_event = await copy_floor(args.floor, args.file)
+    finish_backup(args.file)
     print_text([f"Backed up {shown(args.floor)} to {args.file}, as it stood after event {last_event}."])

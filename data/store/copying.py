@@ -7,6 +7,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from .columns import Row, Write
 from .database import Database, as_floor_error, backend_for
+from .sqlite_log import stop_logging
 
 _PAGE_ROWS = 1000
 
@@ -24,6 +25,11 @@ async def copy_tables(source: Database, target: str, make_tables: Callable[[Conn
 
     with as_floor_error(backend, "make"):
         await backend.create(fill)
+
+
+def finish_backup(path: str) -> None:
+    with as_floor_error(backend_for(path), "finish"):
+        stop_logging(path)
 
 
 async def _read(source: Database, table: Table, after: Row | None) -> list[Row]:

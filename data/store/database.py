@@ -22,7 +22,9 @@ T = TypeVar("T")
 def backend_for(location: str) -> Backend:
     if location.startswith(("postgresql://", "postgres://")):
         if find_spec("asyncpg") is None:
-            raise FloorError("a floor on PostgreSQL needs the `postgres` extra: pip install 'floorwalker[postgres]'")
+            raise FloorError(
+                "a floor on PostgreSQL needs the `postgres` extra: in the clone, run pip install '.[postgres]'"
+            )
         from .postgres import PostgresBackend
 
         return PostgresBackend(location)

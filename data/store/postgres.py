@@ -15,7 +15,7 @@ from ..errors import READ_ONLY, FloorError
 from ..locations import short_name, shown
 from . import sqlite
 from .backend import Backend
-from .postgres_connection import ERRORS, connect, describe
+from .postgres_connection import ERRORS, GRANTS, connect, describe
 from .tables import METADATA
 
 _CHANNEL = "floorwalker"
@@ -31,6 +31,13 @@ _NAMES_TAKEN = """
     SELECT relname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
     WHERE nspname = current_schema() AND relname = ANY($1::text[])
 """
+# The search path passes over a schema that the role may not use, without a word.
+_CLOSED_SCHEMA = """
+    SELECT min(nspname::text) FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE relname = 'floor_pk' AND NOT has_schema_privilege(pg_namespace.oid, 'USAGE')
+"""
+# NULL, except on a standby.
+_REPLAYED = "SELECT pg_last_wal_replay_lsn()::text WHERE pg_is_in_recovery()"
 _FLOOR_MARKS = {"floor", "floor_pk"}
 # What is acknowledged must be on the server's disk, whatever its default. A stricter setting is left alone.
 _DURABLE = "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
@@ -42,6 +49,7 @@ class PostgresBackend(Backend):
     def __init__(self, url: str) -> None:
         self._url, self.location, self.name = url, shown(url), short_name(url)
         self._notified = False
+        self._replayed: str | None = None
 
     async def exists(self) -> bool:
         async with self._brief_connection() as connection:
@@ -64,17 +72,29 @@ class PostgresBackend(Backend):
         connection = await self._connect()
         try:
             taken = await _names_taken(connection)
+            if not taken and (closed := await _server(connection).fetchval(_CLOSED_SCHEMA)):
+                raise FloorError(
+                    f"there is no floor at {self.location} that this role can see. "
+                    f"The schema `{closed}` has one, but the role lacks USAGE on it ({GRANTS})."
+                )
             if not taken:
                 raise FloorError(f"there is no floor at {self.location}. `floorwalker init` makes one.")
             if not taken >= _FLOOR_MARKS:
                 raise FloorError(f"{self.location} is not a Floorwalker floor")
-            await _server(connection).add_listener(_CHANNEL, self._on_notice)
+            await self._watch(_server(connection))
             if read_only:
                 await _server(connection).execute("SET default_transaction_read_only = on")
         except BaseException:
             await self.close(connection)
             raise
         return connection
+
+    async def _watch(self, server: asyncpg.Connection) -> None:
+        """A standby cannot listen, so there we note how far it has replayed, until it is promoted."""
+        before, self._replayed = self._replayed, await server.fetchval(_REPLAYED)
+        if self._replayed is None:
+            await server.add_listener(_CHANNEL, self._on_notice)
+        self._notified = before not in (None, self._replayed)
 
     def _on_notice(self, server: Any, sender: int, channel: str, payload: object) -> None:
         if not server.is_closed() and sender != server.get_server_pid():
@@ -97,7 +117,10 @@ class PostgresBackend(Backend):
         # An empty query shows that the server is there, and its answer comes after any notices still on their way.
         try:
             async with asyncio.timeout(_ANSWER_TIMEOUT_S):
-                await _server(connection).execute("SELECT")
+                if self._replayed is None:
+                    await _server(connection).execute("SELECT")
+                else:
+                    await self._watch(_server(connection))
         except TimeoutError:
             _server(connection).terminate()
             raise OSError("the server does not answer") from None

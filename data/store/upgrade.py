@@ -8,7 +8,7 @@ from sqlalchemy import Connection, MetaData, Table, column, table
 
 from ..errors import FloorError
 from ..locations import is_url
-from .copying import copy_tables
+from .copying import copy_tables, finish_backup
 from .database import Database
 from .head import check_format
 from .migrations import migrate
@@ -26,6 +26,7 @@ async def upgrade(database: Database, to: int) -> None:
             name = _backup_name(database, start)
             await copy_tables(database, name, lambda connection: _make_tables(connection, start))
             backup = name
+            finish_backup(name)
             await database.run(_migrate, start, to)
     except Exception as error:  # A migration may raise anything, and the user must still learn where the backup is.
         cause = error if isinstance(error, FloorError) else f"cannot upgrade {database.location}: {error!r}"

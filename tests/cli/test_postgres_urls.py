@@ -123,7 +123,7 @@ def test_without_the_extra_there_is_one_message(said, monkeypatch):
     monkeypatch.setitem(sys.modules, "asyncpg", None)
     assert said("init postgresql://ann:hunter2@/floor") == (
         2,
-        "floorwalker: a floor on PostgreSQL needs the `postgres` extra: pip install 'floorwalker[postgres]'\n",
+        "floorwalker: a floor on PostgreSQL needs the `postgres` extra: in the clone, run pip install '.[postgres]'\n",
     )
 
 

@@ -10,17 +10,18 @@ from sqlalchemy import Connection, RowMapping, select
 
 from ....engine import RulebookError
 from ....engine.machine import apply
-from ....engine.model import DAY_MS, MINUTE_MS, Header, State, events, read_event
+from ....engine.model import MINUTE_MS, Header, State, events, read_event
 from ....engine.rules import read_rules
 from ..head import Head
 from ..journal import event_columns
-from ..minutes import SUMMED, Minutes
+from ..minutes import Minutes
 from ..records import load_checkpoint
 from ..store import PAGE_EVENTS, Store
 from ..tables import CHECKPOINTS, COMMANDS, EVENTS, RULEBOOKS
 from ..timeline import resets_after
 from . import tables
 from .invariants import event_breaches, state_breaches
+from .minutes import ExpectedMinutes
 
 MOST_PROBLEMS = 20
 _DAMAGE_ERRORS = (MsgspecError, RulebookError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
@@ -57,12 +58,12 @@ def _audit(connection: Connection, head: Head, location: str) -> AuditResult:
 class _Audit:
     _state: State
     _minutes: Minutes
-    _minutes_from_ms: int
+    _expected_minutes: ExpectedMinutes
 
     def __init__(self, connection: Connection, head: Head) -> None:
         self._connection, self._head = connection, head
         self._checkpoints = set(connection.scalars(select(CHECKPOINTS.c.event)))
-        self._totals = tables.Totals()
+        self._minute_problems: list[str] = []
         self.first = self.seq = min(self._checkpoints, default=0)
         self._resets = resets_after(connection, self.first)
         self.place = "the first checkpoint"
@@ -79,7 +80,8 @@ class _Audit:
         start = state if self.first else State(Header(rules_toml=self._rules.toml, timezone=self._rules.zone.key))
         yield from self._checkpoint(start)
         # The first minute after a prune, and all before it, were counted in part from events that have gone.
-        self._minutes_from_ms = (state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
+        from_ms = (state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
+        self._expected_minutes = ExpectedMinutes(from_ms)
         while page := self._page():
             for row in page:
                 if row["seq"] != self.seq + 1:
@@ -98,7 +100,8 @@ class _Audit:
         if list(versions) != list(range(1, state.header.rules_version + 1)):
             yield f"table rulebooks should have versions 1 to {state.header.rules_version}, and no others"
         yield from tables.commands_differ(connection, head, self.first)
-        yield from tables.minutes_differ(connection, self._totals, self._minutes_from_ms)
+        yield from self._minute_problems  # Last, so that a spoilt column does not crowd out all else.
+        yield from self._expected_minutes.compare(connection)
 
     def _page(self) -> list[RowMapping]:
         query = select(EVENTS).where(EVENTS.c.seq > self.seq).order_by(EVENTS.c.seq).limit(PAGE_EVENTS)
@@ -136,6 +139,7 @@ class _Audit:
     def _add_minutes(self) -> None:
         """A reset of the clock drops the minutes that then lie in the future."""
         until_ms = min((reset.at_ms for reset in self._resets if reset.seq >= self.seq), default=inf)
-        for row in self._minutes.take_rows():
-            if self._minutes_from_ms <= (at_ms := row["minute_ms"]) <= until_ms:
-                self._totals.update({(row["queue"], at_ms - at_ms % DAY_MS, name): row[name] for name in SUMMED})
+        self._expected_minutes.add(row for row in self._minutes.take_rows() if row["minute_ms"] <= until_ms)
+        earliest_ms = int(min(self._state.header.clock_ms, until_ms))  # Of any event still to come.
+        self._minute_problems += self._expected_minutes.compare(self._connection, earliest_ms - earliest_ms % MINUTE_MS)
+        del self._minute_problems[MOST_PROBLEMS:]

@@ -1,25 +1,20 @@
 """Comparing the tables with what the journal says they should hold. Each function yields what differs."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec import MsgspecError
 from msgspec.json import decode
 from msgspec.structs import asdict
-from sqlalchemy import Connection, Result, and_, func, inspect, literal_column, or_, select
+from sqlalchemy import Connection, Result, and_, func, inspect, or_, select
 
-from ....engine.model import DAY_MS, State, envelope, format_time, quote
+from ....engine.model import State, envelope, quote
 from ..columns import Row
 from ..head import Head
-from ..minutes import SUMMED
 from ..records import STATE_TABLES, StateTable, header_row
-from ..tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, METADATA, MINUTES
+from ..tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, METADATA
 
 _PAGE_COMMANDS = 2000
-
-Totals = Counter[tuple[str, int, str]]
-"""By queue, the start of a day (UTC) and the name of a figure."""
 
 
 def file_faults(connection: Connection) -> Iterator[str]:
@@ -114,18 +109,3 @@ def commands_differ(connection: Connection, head: Head, first: int) -> Iterator[
             sent = envelope(row["body"])
             expected = {"do": sent.do, "key": sent.key, "actor": sent.actor or row["actor"]}
             yield from differences(f"command {row['seq']}", row, expected)
-
-
-def minutes_differ(connection: Connection, totals: Totals, from_ms: int) -> Iterator[str]:
-    """By the day, so that the memory needed hardly grows with the history."""
-    columns, stored = MINUTES.c, Totals()
-    day = columns.minute_ms - columns.minute_ms % literal_column(str(DAY_MS))
-    sums = select(columns.queue, day, *(func.sum(columns[figure]) for figure in SUMMED))
-    for queue, day_ms, *figures in connection.execute(
-        sums.where(columns.minute_ms >= from_ms).group_by(columns.queue, day)
-    ):
-        stored.update({(queue, day_ms, name): int(total) for name, total in zip(SUMMED, figures, strict=True)})
-    for key in sorted(stored.keys() | totals.keys()):
-        queue, day_ms, figure = key
-        place = f"table minutes, queue {quote(queue)} on {format_time(day_ms)[:10]}"
-        yield from differences(place, {figure: stored[key]}, {figure: totals[key]})

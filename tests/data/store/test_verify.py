@@ -12,7 +12,7 @@ from proof import rulebooks, script
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store import records
 from floorwalker.data.store.prune import prune
-from floorwalker.data.store.verify import verify
+from floorwalker.data.store.verify import audit, verify
 from floorwalker.engine.rules.rulebook.read import read_rules
 
 LAST = "(SELECT max(event) FROM checkpoints)"
@@ -44,11 +44,18 @@ HARMS = {
     "UPDATE rulebooks SET toml = '' WHERE version = 2": "rulebooks, version 2: toml",
     "DELETE FROM rulebooks WHERE version = 3": "should have versions 1 to 4",
     "UPDATE minutes SET answered = 0": "answered is 0",
+    "UPDATE minutes SET channel = 'fax'": "channel is 'fax'",
+    "UPDATE minutes SET waiting = 7 WHERE queue = 'sales'": "waiting is 7, but the journal gives 1",
+    "UPDATE minutes SET max_wait_ms = 5": "max_wait_ms is 5",
+    "UPDATE minutes SET minute_ms = minute_ms + 60000 WHERE queue = 'sales'": "lacks the row of 'sales'",
+    "INSERT INTO minutes VALUES ('help', 60000, 'chat', 0, 0, 0, 0, 0, 0, 0, 0)": "not give: 'help'",
     "DROP INDEX commands_by_key": "has lost commands_by_key",
 }
 
 
-async def test_each_kind_of_tampering_is_caught(worked_site):
+@pytest.mark.parametrize("page", [7, 2000])
+async def test_each_kind_of_tampering_is_caught(worked_site, monkeypatch, page):
+    monkeypatch.setattr(audit, "PAGE_EVENTS", page)
     assert (await verify(worked_site.location)).problems == []
     sound, missed = worked_site.path.read_bytes(), {}
     for harm, words in HARMS.items():
@@ -99,6 +106,7 @@ async def test_a_running_floor_verifies(worked_site):
 @pytest.mark.parametrize("seed", range(3))
 async def test_any_script_leaves_a_sound_floor_however_it_is_pruned(site, seed, monkeypatch):
     monkeypatch.setattr(records, "_LEAST_EVENTS_A_CHECKPOINT", 40)
+    monkeypatch.setattr(audit, "PAGE_EVENTS", 7)
     dice = random.Random(seed)
     toml = rulebooks.rulebook(dice, ())
     model, times = Model(toml), []
