@@ -53,6 +53,10 @@ class Backend(Protocol):
     async def changed(self, connection: AsyncConnection) -> bool:
         """Cheaply, whether another connection may have committed since this was last asked."""
 
+    def check_read(self) -> None:
+        """Fail if what has been read may not be of one moment."""
+        return
+
     async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
         """Run a short query that has no parameters and is made once, by the fastest way there is."""
         return [dict(row) for row in (await connection.execute(query)).mappings()]

@@ -34,7 +34,9 @@ def finish_backup(path: str) -> None:
 
 async def _read(source: Database, table: Table, after: Row | None) -> list[Row]:
     with as_floor_error(source.backend, "read"):  # Otherwise the message would name the target.
-        return await source.run(_page, table, after)
+        rows = await source.run(_page, table, after)
+        source.backend.check_read()  # The copy is published before the source's transaction ends.
+        return rows
 
 
 def _page(connection: Connection, table: Table, after: Row | None) -> list[Row]:

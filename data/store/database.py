@@ -78,6 +78,8 @@ class Database:
                 with suppress(*self.backend.errors):
                     await self._connection.rollback()
                 raise
+            finally:
+                self.backend.check_read()  # After an error too, which might otherwise pass for damage.
 
     async def changed(self) -> bool:
         with as_floor_error(self.backend, "read"):

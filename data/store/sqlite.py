@@ -20,6 +20,7 @@ from ..errors import FloorError
 from ..locations import shown
 from .backend import Backend
 from .columns import Row, Write
+from .sqlite_log import DURABLE, LOG_BYTES, LogCopier, UnlockedRead
 from .sqlite_rows import DirectRead, DirectWrite
 from .sqlite_watch import FileWatch, new_mark
 
@@ -27,8 +28,6 @@ APPLICATION_ID = int.from_bytes(b"FLWK")
 LOCK_TIMEOUT_S = 10.0
 # SQLite's own busy timeout retries only every tenth of a second, and so misses a bulk writer's short pauses.
 _LOCK_RETRY_S = 0.001
-# Every commit touches the same few index pages, so the longer the log, the fewer times each is copied out of it.
-_LOG_PAGES = 4000
 _CACHE_KIB = 16_000
 
 _CAUSES = {
@@ -51,6 +50,9 @@ class SqliteBackend(Backend):
         self.name = self._path.name
         self._watch: FileWatch | None = None
         self._data_version: int | None = None
+        self._copier: LogCopier | None = None
+        self._is_logging = False
+        self._unlocked: UnlockedRead | None = None
         self._readers: dict[Select[Any], DirectRead] = {}
         self._writers: dict[UpdateBase, DirectWrite] = {}
 
@@ -70,7 +72,8 @@ class SqliteBackend(Backend):
         draft = Path(name)
         try:
             async with aclosing(await _connect(draft)) as connection:
-                await connection.exec_driver_sql("PRAGMA synchronous = FULL")
+                for setting in DURABLE:
+                    await connection.exec_driver_sql(f"PRAGMA {setting}")
                 await connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
                 await connection.exec_driver_sql(new_mark())
                 await self.begin_write(connection)
@@ -96,26 +99,46 @@ class SqliteBackend(Backend):
         self._watch = watch = FileWatch(self._path, self.identity)
         self.identity = watch.identity
         # `query_only`, since a connection that is opened read-only leaves the side files behind if it closes last.
-        settings = [f"query_only = {int(read_only)}", f"wal_autocheckpoint = {_LOG_PAGES}", "busy_timeout = 0"]
-        connection = await _connect(self._path)
+        settings = [f"query_only = {int(read_only)}", f"cache_size = -{_CACHE_KIB}", "busy_timeout = 0"]
+        if read_only and (unlocked := UnlockedRead(self._path)).is_needed():
+            self._unlocked = unlocked
+        connection = await _connect(self._path, "mode=ro&immutable=1" if self._unlocked else "mode=rw")
         try:
-            for setting in ("synchronous = FULL", f"cache_size = -{_CACHE_KIB}", *settings):
+            for setting in (*DURABLE, "wal_autocheckpoint = 0", f"journal_size_limit = {LOG_BYTES}", *settings):
                 await connection.exec_driver_sql(f"PRAGMA {setting}")
+            self._copier = None if read_only else LogCopier(self._path, LOCK_TIMEOUT_S)
             await self.changed(connection)
             watch.watch_log()
         except BaseException:
-            await connection.close()
+            await self.close(connection)
             raise
         return connection
 
     async def begin_read(self, connection: AsyncConnection) -> None:
+        if self._unlocked:
+            self._unlocked.check_latest()
         await connection.exec_driver_sql("BEGIN")
         await _retry_while_locked(connection, "PRAGMA schema_version")  # The snapshot is taken at the first read.
 
     async def begin_write(self, connection: AsyncConnection, wait_s: float | None = None) -> None:
         if not connection.in_transaction():
             await connection.begin()  # Core commits only what it knows to have begun.
-        await _retry_while_locked(connection, "BEGIN IMMEDIATE", wait_s)
+        deadline = time.monotonic() + (LOCK_TIMEOUT_S if wait_s is None else wait_s)
+
+        async def run(statement: str) -> None:
+            await _retry_while_locked(connection, statement, deadline - time.monotonic())
+
+        if self._copier and self._watch and not self._is_logging:  # A backup has no log until it is written to.
+            await run("PRAGMA journal_mode = WAL")
+            await run("PRAGMA schema_version")
+            self.check_in_place()
+            self._watch.watch_log()
+            self._is_logging = True
+        await run("BEGIN IMMEDIATE")
+        if self._copier and self._copier.is_due():
+            await self._copier.copy()
+            await run("ROLLBACK")  # Only a transaction that begins after the copy can start the log again.
+            await run("BEGIN IMMEDIATE")
 
     def check_in_place(self) -> None:
         if self._watch is not None:
@@ -125,6 +148,8 @@ class SqliteBackend(Backend):
         return self._watch.why_unwritable() if self._watch else None
 
     async def close(self, connection: AsyncConnection) -> None:
+        if self._copier:
+            self._copier.close()
         # SQLite would leave the last commits in the log: lost to the moved file, and played into one put in its place.
         with suppress(*self.errors):
             parted = self._watch is not None and self._watch.is_parted_from_log()
@@ -134,8 +159,14 @@ class SqliteBackend(Backend):
         await super().close(connection)
 
     async def changed(self, connection: AsyncConnection) -> bool:
+        if self._unlocked:
+            self._unlocked.check_latest()
         before, self._data_version = self._data_version, await _retry_while_locked(connection, "PRAGMA data_version")
         return self._data_version != before
+
+    def check_read(self) -> None:
+        if self._unlocked:
+            self._unlocked.check_unchanged()
 
     async def read(self, connection: AsyncConnection, query: Select[Any]) -> list[Row]:
         if query not in self._readers:
@@ -165,9 +196,9 @@ def _code(error: BaseException | None) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
-async def _connect(path: Path) -> AsyncConnection:
+async def _connect(path: Path, mode: str = "mode=rw") -> AsyncConnection:
     # `mode=rw` never makes a file. With no isolation level, the driver leaves BEGIN to us.
-    uri = f"{path.as_uri()}?mode=rw"
+    uri = f"{path.as_uri()}?{mode}"
     database = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=LOCK_TIMEOUT_S, check_same_thread=False)
 
     async def driver() -> aiosqlite.Connection:

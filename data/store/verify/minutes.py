@@ -30,7 +30,7 @@ class ExpectedMinutes:
         query = select(MINUTES).where(MINUTES.c.minute_ms >= self._from_ms)
         if before_ms is not None:
             query, self._from_ms = query.where(MINUTES.c.minute_ms < before_ms), max(self._from_ms, before_ms)
-        stored = {(row["minute_ms"], row["queue"]): row for row in connection.execute(query).mappings()}
+        stored = {(row["minute_ms"], row["queue"]): dict(row) for row in connection.execute(query).mappings()}
         expected = {key: self._rows.pop(key) for key in list(self._rows) if before_ms is None or key[0] < before_ms}
         for minute_ms, queue in stored:
             if (minute_ms, queue) not in expected:  # Its time may be no date at all.
