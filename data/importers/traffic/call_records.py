@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import tzinfo
-from itertools import islice
 
 from ....engine.model import SECOND_MS, count, to_ms
 from ....engine.simulation import Contact
@@ -13,13 +12,14 @@ from .arrivals import LATEST_MS
 from .log import Traffic
 
 _AGENT_CHANNEL, _APPLICATION, _ARGUMENTS, _START, _DURATION, _TALKED, _DISPOSITION, _ID = 6, 7, 8, 9, 12, 13, 14, 16
+_TITLE_LINES = 10
 _DISPOSITIONS = ("ANSWERED", "NO ANSWER", "BUSY", "FAILED", "CONGESTION", "CANCEL")
 
 
 def read_call_records(text: Text, zone: tzinfo) -> Traffic | None:
     """None if the file is something else."""
-    top = text.content.lstrip().split("\n", 1)[:1]
-    delimiter = next((each for each in ",;\t" if any(map(_is_record, islice(text_rows(top, each), 1)))), None)
+    top = text.content.split("\n", _TITLE_LINES)[:_TITLE_LINES]
+    delimiter = next((each for each in ",;\t" if _begins_with_record(top, each)), None)
     if delimiter is None:
         return None
     contacts, skipped = [], []
@@ -37,6 +37,13 @@ def read_call_records(text: Text, zone: tzinfo) -> Traffic | None:
         "wait: until the line was answered, even if a menu or a queue answered it; a queue_log gives a queue's waits",
     ]
     return Traffic(contacts, understood, skipped)
+
+
+def _begins_with_record(lines: Sequence[str], delimiter: str) -> bool:
+    """Titles are passed over. A header is not, since records with one are an ordinary table."""
+    wide = (row for row in text_rows(lines, delimiter) if isinstance(row, Row) and len(row.cells) > _DISPOSITION)
+    first = next(wide, None)
+    return first is not None and _is_record(first)
 
 
 def _is_record(row: Row | Skipped) -> bool:

@@ -151,7 +151,7 @@ def _count_field(table: Table, index: int, chosen: DecimalMark | None) -> Field:
     mark = chosen if whole else decimal_mark(table, index, chosen)
 
     def read(cell: str) -> int:
-        number = 0 if is_blank(cell) else parse_number(cell, mark) if mark else _whole(cell)
+        number = parse_number(cell, mark) if mark else _whole(cell)
         if number is None or number < 0 or number != int(number):
             raise ValueError("is not a whole number of items")
         return int(number)

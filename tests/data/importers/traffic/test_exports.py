@@ -169,3 +169,13 @@ def test_worksheets_left_out_and_bad_rows_are_named(tmp_path):
     assert [c.handle_ms for c in traffic.contacts] == [60_000, 30_000]
     assert 'left out: worksheet "Notes"' in traffic.understood
     assert traffic.skipped == [(3, 'arrival "x" is not a date and time, on worksheet "Feb"')]
+
+
+def test_a_missing_count_is_reported_and_not_taken_for_none(file):
+    totals = read_source(file("start,calls\n@ 09:00,n/a\n@ 09:30,5"))
+    assert totals.skipped == [(2, 'count "n/a" is not a whole number of items')]
+
+
+def test_call_records_may_have_a_title(tmp_path):
+    (tmp_path / "calls").write_text("March\n\n" + (EXPORTS / "Master.csv").read_text())
+    assert read_traffic(tmp_path / "calls").contacts == read_traffic(EXPORTS / "Master.csv").contacts
