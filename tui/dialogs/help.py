@@ -1,8 +1,11 @@
 """The actions of one screen, in the help and in Textual's command palette."""
 
 from functools import partial
+from typing import Any
 
 from textual.command import DiscoveryHit, Hit, Hits, Provider
+from textual.screen import Screen
+from textual.style import Style
 
 from ..context import Context
 from ..registry import MOVING, Action, actions_for
@@ -28,7 +31,8 @@ def key_picker(context: Context) -> Picker[Action]:
 
 
 class ActionProvider(Provider):
-    async def startup(self) -> None:
+    def __init__(self, screen: Screen[Any], match_style: Style | None = None) -> None:
+        super().__init__(screen, match_style)
         # Taken once, so that a command acts on the row that was chosen when the palette opened.
         self._context = Context(self.app, self.screen)
         reasons = {a: a.why_not(self._context) for a in actions_for(self._context) if a.group != MOVING}
