@@ -73,7 +73,9 @@ async def test_help_and_the_palette_have_every_action_and_esc_leaves_them(open_d
         await go(desk, digit)
         screen, actions = desk.app.screen, actions_for(Context(desk.app))
         offered = [hit.text async for hit in ActionProvider(screen).discover()]
-        assert offered == [action.help for action in actions if action.group != MOVING]
+        context = Context(desk.app, screen)
+        usable_first = sorted(actions, key=lambda action: action.why_not(context) is not None)
+        assert offered == [action.help for action in usable_first if action.group != MOVING]
         assert not [text for text, times in Counter(offered).items() if times > 1]
         await desk.press("?")
         await desk.sees("Enter or a click runs one")
