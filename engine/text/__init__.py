@@ -6,4 +6,4 @@ from .dates import DateOrder, is_date, is_time, order_shown, parse_moment, plain
 from .explanations import Names, Section, reason, sections, why_lines
 from .plots import LABEL_CELLS, Axis, Series, plot, round_top
 from .preview import Weight, effects
-from .when import EXAMPLES, When, read_when, write_when
+from .when import EXAMPLES, FUTURE_EXAMPLES, When, read_future, read_when, write_near, write_when

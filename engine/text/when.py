@@ -1,6 +1,7 @@
 """Times as people type them, read in the floor's time zone."""
 
 import re
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
@@ -8,10 +9,13 @@ from ..model import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, local_day, to_datetim
 from .dates import CLOCK, parse_moment, read_clock, read_weekday
 
 EXAMPLES = "10:40, 2pm, yesterday 9:15, 3 Mar 14:00, 20m ago"
+FUTURE_EXAMPLES = "in 2h, 15:30, tomorrow 9, mon 8am"
 
 _UNITS_MS = {"s": SECOND_MS, "m": MINUTE_MS, "h": HOUR_MS, "d": DAY_MS}
 _AMOUNT = r"(\d{1,5}(?:\.\d+)?) ?(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?) ?"
 _AGO = re.compile(rf"-? ?(?:{_AMOUNT})+(?:ago)?", re.ASCII)
+_AHEAD = re.compile(rf"\+? ?(?:{_AMOUNT})+", re.ASCII)
+_MOST_AHEAD_DAYS = 400
 
 
 class When(NamedTuple):
@@ -23,10 +27,8 @@ class When(NamedTuple):
 
 def read_when(typed: str, now_ms: int, zone: tzinfo, *, on_day_ms: int | None = None) -> When:
     """A time with no day is on the day of `on_day_ms`, or else the last time the clock showed it. Raises ValueError."""
-    text = " ".join(typed.casefold().replace(",", " ").replace(" at ", " ").split())
-    text = re.sub(r"\bnoon\b", "12:00", re.sub(r"\bmidnight\b", "0:00", text))
     try:
-        found = _read(text, now_ms, zone, on_day_ms)
+        found = _read(_tidy(typed), now_ms, zone, on_day_ms)
     except OverflowError:
         found = None
     if found is None:
@@ -34,24 +36,81 @@ def read_when(typed: str, now_ms: int, zone: tzinfo, *, on_day_ms: int | None = 
     return found
 
 
+def read_future(typed: str, now_ms: int, zone: tzinfo) -> int:
+    """The next instant that fits the words. A day with no time keeps the present time of day. Raises ValueError."""
+    text = re.sub(r"^(in|for|until|till|at|on) ", "", _tidy(typed))
+    text = re.sub(r"\ban? (?=minute|hour|day)", "1 ", text.replace("half an hour", "30m"))
+    text = re.sub(r"^(\d+h) ?(\d\d)$", r"\1\2m", text)
+    try:
+        found = _read_ahead(text, now_ms, zone) if text else []
+    except OverflowError:
+        found = []
+    if not found:
+        raise ValueError(f"Try {FUTURE_EXAMPLES}")
+    if (at_ms := next((at_ms for at_ms in found if at_ms > now_ms), None)) is None:
+        raise ValueError("That time has passed.")
+    if at_ms - now_ms > _MOST_AHEAD_DAYS * DAY_MS:
+        raise ValueError(f"That is over {_MOST_AHEAD_DAYS} days away.")
+    return at_ms
+
+
+def _read_ahead(text: str, now_ms: int, zone: tzinfo) -> list[int]:
+    """What the words may mean, earliest first."""
+    now = to_datetime(now_ms, zone)
+    today = now.date()
+    if _AHEAD.fullmatch(text):
+        return [now_ms + _amount_ms(text)]
+    for day_words, clock in [("", text), *_days_and_clocks(text), (text, f"{now:%H:%M}")]:
+        days = _days_ahead(day_words, today, zone)
+        if found := [when.first_ms for day in days if (when := _on(day, clock, zone))]:
+            return found
+    return [to_ms(moment)] if ":" in text and (moment := parse_moment(text, None, zone)) else []
+
+
+def _days_ahead(text: str, today: date, zone: tzinfo) -> list[date]:
+    named = {"": (0, 1), "today": (0,), "tomorrow": (1,), "yesterday": (-1,)}
+    if text in named:
+        return [today + timedelta(days=ahead) for ahead in named[text]]
+    if len(name := text.removeprefix("next ")) >= 3 and (weekday := read_weekday(name)) is not None:
+        ahead = (weekday - today.weekday()) % 7 or (0 if name == text else 7)
+        return [today + timedelta(days=ahead + more) for more in (0, 7)]
+    if day := _dated(text, None, zone):
+        return [day]
+    return [day for year in (today.year, today.year + 1) if (day := _dated(text, year, zone))]
+
+
+def _tidy(typed: str) -> str:
+    text = " ".join(typed.casefold().replace(",", " ").replace(" at ", " ").split())
+    return re.sub(r"\bnoon\b", "12:00", re.sub(r"\bmidnight\b", "0:00", text))
+
+
+def _amount_ms(text: str) -> int:
+    return round(sum(float(size) * _UNITS_MS[unit[0]] for size, unit in re.findall(_AMOUNT, text)))
+
+
+def _days_and_clocks(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to part the words into what may be a day, and a time of day."""
+    words = text.split()
+    for size in range(1, len(words)):
+        for day_words, clock_words in ((words[:size], words[size:]), (words[size:], words[:size])):
+            day, clock = " ".join(day_words), " ".join(clock_words)
+            # A bare number is more likely part of the date: "3 Mar 2031" is no time of 20:31.
+            if CLOCK.fullmatch(clock) and not (clock.isdigit() and any(char.isdigit() for char in day)):
+                yield day, clock
+
+
 def _read(text: str, now_ms: int, zone: tzinfo, on_day_ms: int | None) -> When | None:
     today = to_datetime(now_ms, zone).date()
     if text == "now" or _AGO.fullmatch(text):
-        at_ms = now_ms - round(sum(float(size) * _UNITS_MS[unit[0]] for size, unit in re.findall(_AMOUNT, text)))
+        at_ms = now_ms - _amount_ms(text)
         return When(at_ms, at_ms)
     if on_day_ms is not None and (found := _on(to_datetime(on_day_ms, zone).date(), text, zone)):
         return found
     if found := _on(today, text, zone):
         return found if found.first_ms <= now_ms else _on(today - timedelta(days=1), text, zone)
-    words = text.split()
-    for size in range(1, len(words)):
-        for day_words, clock_words in ((words[:size], words[size:]), (words[size:], words[:size])):
-            clock = " ".join(clock_words)
-            # A bare number is more likely part of the date: "3 Mar 2031" is no time of 20:31.
-            if clock.isdigit() and any(char.isdigit() for char in "".join(day_words)):
-                continue
-            if CLOCK.fullmatch(clock) and (day := _day(" ".join(day_words), today, zone)):
-                return _on(day, clock, zone)
+    for day_words, clock in _days_and_clocks(text):
+        if day := _day(day_words, today, zone):
+            return _on(day, clock, zone)
     if ":" in text and (moment := parse_moment(text, None, zone)):
         return When(to_ms(moment), to_ms(moment))
     if day := _day(text, today, zone):
@@ -73,17 +132,31 @@ def _day(text: str, today: date, zone: tzinfo) -> date | None:
         return today if text == "today" else today - timedelta(days=1)
     if len(text) >= 3 and (weekday := read_weekday(text)) is not None:
         return today - timedelta(days=(today.weekday() - weekday) % 7)
+    for year in (None, today.year, today.year - 1):
+        if (day := _dated(text, year, zone)) and (year is None or day <= today):
+            return day
+    return None
+
+
+def _dated(text: str, year: int | None, zone: tzinfo) -> date | None:
+    """`year` is for a date that is typed without one."""
     if ":" in text:
         return None
-    gap = next((mark for mark in "/.-" if mark in text), " ")
-    for year in ("", f"{gap}{today.year}", f"{gap}{today.year - 1}"):
-        readings = (parse_moment(text + year, "dmy", zone), parse_moment(text + year, "mdy", zone))
-        days = sorted({reading.date() for reading in readings if reading})
-        if len(days) > 1:
-            raise ValueError(f"Name the month: {days[0].day} {days[0]:%b} or {days[1].day} {days[1]:%b}?")
-        if days and (not year or days[0] <= today):
-            return days[0]
-    return None
+    if year is not None:
+        text += next((mark for mark in "/.-" if mark in text), " ") + str(year)
+    readings = (parse_moment(text, "dmy", zone), parse_moment(text, "mdy", zone))
+    days = sorted({reading.date() for reading in readings if reading})
+    if len(days) > 1:
+        raise ValueError(f"Name the month: {days[0].day} {days[0]:%b} or {days[1].day} {days[1]:%b}?")
+    return days[0] if days else None
+
+
+def write_near(at_ms: int, now_ms: int, zone: tzinfo) -> str:
+    """A time to come, as short as is clear: "15:30", "Mon 08:00" or "3 Mar 08:00"."""
+    moment = to_datetime(at_ms, zone)
+    days = (moment.date() - to_datetime(now_ms, zone).date()).days
+    day = "" if days == 0 else f"{moment:%a} " if 0 < days < 7 else f"{moment.day} {moment:%b} "
+    return f"{day}{moment:%H:%M}"
 
 
 def write_when(at_ms: int, zone: tzinfo) -> str:
