@@ -206,6 +206,13 @@ class Floor:
         async with self._replica.long_reads.reading() as (store, _):
             yield store
 
+    @asynccontextmanager
+    async def past_in_thread(self) -> AsyncIterator[Store]:
+        """As `past`, on a connection of its own: the pool's connections and turns work only in the floor's loop."""
+        identity = self._replica.long_reads.identity
+        async with await Store.open(self.location, read_only=True, identity=identity) as store, store.reading():
+            yield store
+
     async def tokens(self) -> list[Token]:
         """Those in force. It waits for no command and no search."""
         async with self._replica.short_reads.reading() as (store, _):

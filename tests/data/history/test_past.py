@@ -1,18 +1,22 @@
 """Searches, moments and trends, each held against the whole journal of the made-up centre."""
 
+import asyncio
 import sqlite3
-from contextlib import closing
+from contextlib import AsyncExitStack, closing
 
 import pytest
 
 from floorwalker.data.demo.floors import demo
 from floorwalker.data.errors import FloorError
-from floorwalker.data.history.past import Rewinder
+from floorwalker.data.history.past import Rewinder, read_past
 from floorwalker.data.history.trends import OVERALL, Period, Subject, read_trends
 from floorwalker.data.live.floor import Floor
+from floorwalker.data.live.replica import LONG_READERS
+from floorwalker.data.store.journal import last_event
 from floorwalker.data.store.search import Search, find
 from floorwalker.engine.model import event_dict, parse_time
 from floorwalker.engine.model.times import HOUR_MS, MINUTE_MS
+from floorwalker.engine.rules import read_rules
 
 
 @pytest.fixture
@@ -99,3 +103,21 @@ async def test_trends_agree_with_the_floors_own_figures(player):
     waiting = sum(len(queue.line) for queue in view.queues.values())
     assert waiting
     assert [point.waiting for point in quiet[0].points] == [waiting] * 60
+
+
+async def test_threads_read_the_past_beside_the_floors_own_readers(location):
+    await Floor.create(location, read_rules("[queues.help]"), "live")
+    async with await Floor.open(location) as floor:
+        await floor.send({"do": "add_item", "item": "c1", "queue": "help"})
+
+        async def here():
+            async with floor.past() as store:
+                return await store.run(last_event)
+
+        async with asyncio.timeout(60), AsyncExitStack() as held:
+            assert await here() == 1
+            assert await read_past(floor, lambda store: store.run(last_event)) == 1
+            assert await here() == 1
+            for _ in range(LONG_READERS):
+                await held.enter_async_context(floor.past())
+            assert await read_past(floor, lambda store: store.run(last_event)) == 1
