@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Annotated, Self
 
@@ -15,7 +15,7 @@ from ..data.live.floor import Entry, Floor
 from ..data.store.journal import last_event
 from ..data.store.store import Store
 from ..data.store.timeline import beginning
-from ..engine.model import EventRecord, events, explanations
+from ..engine.model import EventRecord, event_json, events, explanations
 from .access import Caller, caller, still_valid, visible
 from .parameters import Route
 
@@ -23,6 +23,7 @@ router = APIRouter(route_class=Route, tags=["events"])
 
 PAGE_EVENTS = 1000
 MOST_STREAMS = 2000
+_PAGES_KEPT = 4
 _CHECK_S = 1.0
 """How often a quiet stream looks whether it should end."""
 _START_AFRESH = "Read the floor afresh, and follow it without Last-Event-ID."
@@ -55,11 +56,16 @@ async def follow_events(
     if after is not None and after < pruned:
         raise HTTPException(410, f"Last-Event-ID is {after}, but events up to {pruned} are pruned. {_START_AFRESH}")
 
-    def filtered(event: EventRecord) -> bytes | None:
-        wanted = (agent is None or _names_agent(event, agent)) and (queue is None or _names_queue(event, queue))
-        return visible(who, event) if wanted else None
+    def wanted(event: EventRecord) -> bool:
+        return (agent is None or _names_agent(event, agent)) and (queue is None or _names_queue(event, queue))
 
-    messages = _messages(request, last if after is None else after, filtered, from_now=after is None)
+    def encode(page: Sequence[Entry]) -> bytes:
+        if who.role != "agent" and agent is None and queue is None:
+            pages: WholePages = request.app.state.whole_pages
+            return pages.encode(page)
+        return _encode((entry.seq, visible(who, entry.event)) for entry in page if wanted(entry.event))
+
+    messages = _messages(request, last if after is None else after, encode, from_now=after is None)
     return _CountedStream(messages, sep="\n", shutdown_grace_period=2 * _CHECK_S)
 
 
@@ -79,7 +85,7 @@ class _CountedStream(EventSourceResponse):
 
 
 async def _messages(
-    request: Request, after: int, filtered: Callable[[EventRecord], bytes | None], from_now: bool
+    request: Request, after: int, encode: Callable[[Sequence[Entry]], bytes], from_now: bool
 ) -> AsyncIterator[bytes]:
     if from_now:  # An id with no data is no event. It lets a client resume if it is cut off before the first event.
         yield ServerSentEvent(id=str(after), sep="\n").encode()
@@ -89,10 +95,28 @@ async def _messages(
             page = await reader.next_page(_CHECK_S)
             if not await still_valid(request):
                 return
-            # JSON escapes line breaks, so an event is always one line.
-            shown = ((entry.seq, line) for entry in page if (line := filtered(entry.event)))
-            if messages := b"".join(b"id: %d\ndata: %b\n\n" % each for each in shown):
+            if page and (messages := encode(page)):
                 yield messages
+
+
+def _encode(lines: Iterable[tuple[int, bytes | None]]) -> bytes:
+    # JSON escapes line breaks, so an event is always one line.
+    return b"".join(b"id: %d\ndata: %b\n\n" % (seq, line) for seq, line in lines if line)
+
+
+class WholePages:
+    """Streams that see every event want the same pages at about the same time. Each is encoded once."""
+
+    def __init__(self) -> None:
+        self._latest: deque[tuple[Sequence[Entry], bytes]] = deque(maxlen=_PAGES_KEPT)
+
+    def encode(self, page: Sequence[Entry]) -> bytes:
+        for known, messages in self._latest:
+            if known == page:
+                return messages
+        messages = _encode((entry.seq, event_json(entry.event)) for entry in page)
+        self._latest.appendleft((page, messages))
+        return messages
 
 
 def _names_agent(event: EventRecord, agent: str) -> bool:

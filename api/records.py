@@ -86,6 +86,8 @@ class Agent(Record):
     presence: model.Presence
     """As chosen."""
     reason: str | None
+    away_for_missed_offers: bool
+    """Whether the engine set it away. A `reason` of "missed" may also have been typed."""
     since: str
     """When its presence was set."""
     queues: list[str]
@@ -106,6 +108,7 @@ class Agent(Record):
             name=agent.name,
             presence=agent.presence,
             reason=agent.reason,
+            away_for_missed_offers=agent.away_for_missed_offers,
             since=format_time(agent.presence_since_ms),
             queues=list(agent.turns),
             capacity=agent.capacity,

@@ -74,6 +74,7 @@ def make_app(floor: Floor, most_streams: int = events.MOST_STREAMS) -> FastAPI:
     )
     app.state.floor, app.state.tokens, app.state.stopping = floor, TokenCache(floor), asyncio.Event()
     app.state.streams, app.state.most_streams = 0, most_streams
+    app.state.whole_pages = events.WholePages()
     for part in (commands, health, events, reads, openapi):
         app.include_router(part.router)
     return app

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from floorwalker.api import events as module
-from floorwalker.api.events import JournalReader, kept_span
+from floorwalker.api.events import JournalReader, WholePages, kept_span
 from floorwalker.data.live import replica
 from floorwalker.data.live.floor import Floor
 from floorwalker.engine.rules.rulebook.read import read_rules
@@ -71,3 +71,14 @@ async def test_readers_at_one_place_share_one_reading_of_the_page(floor):
     one, other = await asyncio.gather(*(JournalReader(floor, 0).next_page(0) for _ in range(2)))
     assert one is other
     assert [entry.seq for entry in one] == [1, 2, 3]
+
+
+async def test_readers_that_keep_up_share_one_encoding_of_each_page(floor):
+    encoded = WholePages()
+    with JournalReader(floor, 0) as one, JournalReader(floor, 0) as other:
+        await pages(one), await pages(other)
+        for number in (1, 2):
+            await add(floor, number, number)
+            first, second = [encoded.encode(await reader.next_page(0)) for reader in (one, other)]
+            assert first is second
+            assert first.startswith(b"id: %d\ndata: {" % number)

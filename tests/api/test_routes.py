@@ -2,6 +2,7 @@
 
 import socket
 import sqlite3
+import time
 from contextlib import ExitStack, closing
 from types import SimpleNamespace
 from urllib.parse import quote, urlsplit
@@ -189,3 +190,17 @@ def test_every_route_but_health_needs_a_good_token(api, client_for):
     with client_for(api.server, "fw_made_up") as stranger:
         statuses = {path: stranger.request(method, path).status_code for path in paths for method in paths[path]}
     assert statuses == dict.fromkeys(paths, 401) | {"/healthz": 200}
+
+
+def test_an_agent_says_whether_the_engine_set_it_away(server, client_for):
+    rules = "settings.away_after_missed = 1\n[workstreams.chat]\noffer_timeout = 0.05\n[queues.q]\nworkstream = 'chat'"
+    agents = [{"do": "add_agent", "agent": name, "queues": ["q"]} for name in ("absent", "typist")]
+    typed = {"do": "set_presence", "agent": "typist", "presence": "away", "reason": "missed"}
+    with client_for(server, "supervisor") as boss:
+        answer = send(boss, [{"do": "set_rules", "toml": rules}, *agents, typed, add("c1", "q")])
+        assert set(answer.json()["statuses"]) == {200}, answer.text
+        deadline = time.monotonic() + 30
+        while ids(boss, "agent", presence="away") != ["absent", "typist"]:
+            assert time.monotonic() < deadline
+        rows = boss.get("/v1/agents").json()["agents"]
+    assert [(row["reason"], row["away_for_missed_offers"]) for row in rows] == [("missed", True), ("missed", False)]
