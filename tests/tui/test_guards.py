@@ -157,3 +157,19 @@ async def test_undo_makes_no_draft_in_a_read_only_view(open_desk):
         await desk.press("ctrl+z")
         assert screen.editor.text == "[queues.sales]\n"
         assert not screen.has_draft
+
+
+async def test_an_entry_is_not_acknowledged_in_place_of_one_that_left(open_desk, agent, pace):
+    async with open_desk(agent("Ann", presence="away")) as desk:
+        await desk.press("2")
+        await desk.sees("Nobody on", "attention")
+        chosen = desk.app.focused.selected.name
+        pace.hurry()
+        await desk.happens(agent("Ben", queues=[chosen]))
+        await desk.sees("Attention △2")
+        await desk.press("o")
+        await told(desk, GONE)
+        assert not desk.app.source.attention.acknowledged
+        pace.now_s += 2
+        await desk.press("o")
+        await desk.sees("Attention △1")

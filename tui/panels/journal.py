@@ -43,7 +43,7 @@ class JournalPanel(Panel[Happening]):
     def make_columns(self) -> Sequence[Column[Happening]]:
         return [
             Column("Time", self._time, 8, sort=lambda one: one.seq),
-            Column("Queue", _queue, 14, 16, drop=1, sort=lambda one: _queue(one).text.casefold()),
+            Column("Queue", _queue, 14, 16, drop=1, sort=lambda one: _queue(one).text.casefold(), names=True),
             Column(
                 "What happened",
                 lambda one: Span(*words_for(one, self.source)),

@@ -40,7 +40,7 @@ class SubjectsPanel(RowList[Trend]):
             return Column(title, lambda t: show(of(t)), width, 0, drop, right=True, sort=lambda t: self._rank(of(t)))
 
         return [
-            Column("Plot", subject_name, 12, 30, sort=lambda trend: subject_name(trend).casefold()),
+            Column("Plot", subject_name, 12, 30, sort=lambda trend: subject_name(trend).casefold(), names=True),
             figure("Peak", lambda trend: trend.peak, _count, 2),
             figure("Answered", lambda trend: trend.total.answered, _count, 3),
             figure("Wait", lambda trend: trend.total.mean_wait_s, _wait, 1),

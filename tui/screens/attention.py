@@ -11,7 +11,7 @@ from ...data.live.phrases import other_cause
 from ...engine.model import Item
 from ..context import Context
 from ..panels.base import Panel, name_column
-from ..registry import ActionGroup, needs_chosen
+from ..registry import ActionGroup, chosen_rows, needs_chosen
 from ..source import Source
 from ..widgets.columns import Column
 from ..widgets.rows import RowGroup, Rows
@@ -118,7 +118,9 @@ ATTENTION = ActionGroup("Attention", AttentionScreen)
 _needs_alert = needs_chosen(Alert, "Nothing needs attention.")
 
 
-@ATTENTION.action("o", "Acknowledge", "Acknowledge an entry, or take that back", needs=_needs_alert, bar=6)
+@ATTENTION.action(
+    "o", "Acknowledge", "Acknowledge an entry, or take that back", needs=_needs_alert, bar=6, guards=chosen_rows
+)
 def acknowledge(context: Context) -> None:
     attention, keys = context.source.attention, [alert.key for alert in context.chosen(Alert)]
     context.unmark()
