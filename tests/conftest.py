@@ -4,19 +4,13 @@ import os
 from urllib.parse import urlsplit
 
 import pytest
-from postgres_server import SHARED, PostgresServer, new_database, programs, sql
-
-
-def _need_postgresql():
-    if programs() is None:
-        give_up = pytest.fail if os.environ.get("FLOORWALKER_NEED_POSTGRES") else pytest.skip
-        give_up("PostgreSQL is not installed, so what is tested on it is left out")
+from postgres_server import SHARED, PostgresServer, need, new_database, programs, sql
 
 
 @pytest.fixture
 def postgres_server():
     """This test's own, to break: it has `new_database()`, `stop()`, `start()` and `restart()`."""
-    _need_postgresql()
+    need("PostgreSQL", programs())
     with PostgresServer() as server:
         yield server
 
@@ -26,7 +20,7 @@ def shared_postgres():
     if SHARED in os.environ:
         yield os.environ[SHARED]
         return
-    _need_postgresql()
+    need("PostgreSQL", programs())
     with PostgresServer() as server:
         yield server.url
 

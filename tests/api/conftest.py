@@ -23,10 +23,10 @@ async def _add_tokens(location):
 
 
 @contextmanager
-def _serving(location):
+def _serving(location, program=("-m", "floorwalker")):
     assert main(["init", location]) == 0
     tokens = asyncio.run(_add_tokens(location))
-    command = [sys.executable, "-m", "floorwalker", "serve", location, "--port", "0"]
+    command = [sys.executable, *program, "serve", location, "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             said = process.stderr.readline()

@@ -1,10 +1,10 @@
 """A real server whose file goes, whose disk fills, or whose lock is held by another program."""
 
 import asyncio
-import os
 import resource
 import shutil
 import sqlite3
+import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
@@ -21,6 +21,20 @@ from floorwalker.data.store import sqlite
 from floorwalker.data.store.store import Store
 from floorwalker.data.store.tokens import add_token
 from floorwalker.engine.rules import read_rules
+
+# No file is read-only to root. Only the real user changes, which is who `os.access` asks about. The effective one
+# stays, since another user may be unable to import what is needed.
+AS_A_USER = """
+import os, sys
+from pathlib import Path
+from floorwalker.cli import main
+if os.geteuid() == 0:
+    folder = Path(sys.argv[2]).parent
+    for path in (folder, *folder.iterdir()):
+        os.chown(path, 65534, 65534)
+    os.setreuid(65534, 0)
+sys.exit(main(sys.argv[1:]))
+"""
 
 
 def case(name, queue="cases"):
@@ -106,9 +120,13 @@ def test_a_disk_with_room_for_a_page_but_not_a_commit_stays_unhealthy(server, cl
         assert feed.post("/v1/commands", json=case("a")).status_code == 200
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="no file is read-only to root")
-def test_a_read_only_file_shows_before_any_command(server, client_for):
-    with client_for(server, "feed") as feed:
+def test_a_read_only_file_shows_before_any_command(serving, client_for):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(f"{folder}/floor.db", ("-c", AS_A_USER)) as server,
+        client_for(server, "feed") as feed,
+    ):
+        health_once(feed, 200)
         Path(server.location).chmod(0o400)
         assert health_once(feed, 503)["reason"] == READ_ONLY
         Path(server.location).chmod(0o600)

@@ -19,6 +19,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import asyncpg
+import pytest
 
 SHARED = "FLOORWALKER_TEST_POSTGRES"
 
@@ -28,6 +29,13 @@ def programs():
     found = shutil.which("pg_ctl") or max(Path("/usr/lib/postgresql").glob("*/bin/pg_ctl"), default=None)
     folder = found and Path(found).resolve().parent
     return folder if folder and (folder / "postgres").exists() else None
+
+
+def need(name, found):
+    """Skips a test that lacks PostgreSQL or a program used with it, except in CI, where it fails."""
+    if not found:
+        give_up = pytest.fail if os.environ.get("FLOORWALKER_NEED_POSTGRES") else pytest.skip
+        give_up(f"{name} is not installed, so what is tested with it is left out")
 
 
 def sql(url, statement):
@@ -57,13 +65,9 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def pgbouncer():
-    """The program, or None."""
-    return shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
-
-
 def certificate(folder, name):
     """The paths of a new self-signed certificate for 127.0.0.1, and of its key."""
+    need("OpenSSL", shutil.which("openssl"))
     paths = folder / f"{name}.crt", folder / f"{name}.key"
     request = ["openssl", "req", "-x509", "-nodes", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1"]
     subject = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
@@ -137,12 +141,13 @@ class PostgresServer:
     @contextmanager
     def pooler(self, *settings):
         """Gives the port of a PgBouncer in front of this server."""
+        need("PgBouncer", program := shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin"))
         port = free_port()
         (self.folder / "users").write_text(f'"tester" "{self.password}"\n')
         lines = ["[databases]", f"* = host=127.0.0.1 port={self.port}", "[pgbouncer]", "listen_addr = 127.0.0.1"]
         lines += [f"listen_port = {port}", "unix_socket_dir =", "auth_type = scram-sha-256", "auth_file = users"]
         (self.folder / "pooler.ini").write_text("\n".join([*lines, *settings, ""]))
-        with subprocess.Popen([pgbouncer(), "--quiet", "pooler.ini"], cwd=self.folder, **self._owner) as process:
+        with subprocess.Popen([program, "--quiet", "pooler.ini"], cwd=self.folder, **self._owner) as process:
             try:
                 while True:
                     assert process.poll() is None, "PgBouncer did not start"

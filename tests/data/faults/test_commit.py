@@ -142,8 +142,8 @@ async def test_a_timer_whose_commit_fails_fires_once_all_the_same(place, monkeyp
 async def test_a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room(live_site, monkeypatch):
     ((pages,),), connect = live_site.sql("PRAGMA page_count"), sqlite._connect
 
-    async def cramped(path):
-        connection = await connect(path)
+    async def cramped(*where):
+        connection = await connect(*where)
         await connection.exec_driver_sql(f"PRAGMA max_page_count = {pages}")
         return connection
 

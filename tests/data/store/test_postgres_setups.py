@@ -3,12 +3,11 @@
 import asyncio
 import re
 import secrets
-import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from postgres_server import PostgresServer, certificate, pgbouncer, programs, sql
+from postgres_server import PostgresServer, certificate, need, programs, sql
 
 from floorwalker.cli import main
 from floorwalker.data.errors import FloorError
@@ -20,14 +19,11 @@ from floorwalker.engine.rules import read_rules
 
 RULES = read_rules("[workstreams.chat]\n[queues.help]\nworkstream = 'chat'\n")
 PAGE = (Path(__file__).parents[3] / "docs" / "postgresql.md").read_text(encoding="utf-8")
-needs_pgbouncer = pytest.mark.skipif(not pgbouncer(), reason="PgBouncer is not installed")
-needs_openssl = pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
 
 
 @pytest.fixture(scope="module")
 def server():
-    if programs() is None:
-        pytest.skip("PostgreSQL is not installed")
+    need("PostgreSQL", programs())
     with PostgresServer() as server:
         yield server
 
@@ -86,14 +82,12 @@ async def test_a_standby_is_read_and_followed_even_through_its_promotion(server,
                 await until(lambda item=item: item in floor.view.items)
 
 
-@needs_openssl
 async def test_tls_works_with_our_own_authority_or_the_systems(authority, url, monkeypatch):
     assert (await verify(f"{url}?sslmode=verify-full&sslrootcert={authority}&channel_binding=prefer")).problems == []
     monkeypatch.setenv("SSL_CERT_FILE", str(authority))
     assert (await verify(f"{url}?sslrootcert=system")).problems == []
 
 
-@needs_openssl
 async def test_each_fault_of_tls_is_named(authority, url, tmp_path, monkeypatch):
     (other, other_key), (_, wrong_key) = certificate(tmp_path, "other"), certificate(tmp_path, "third")
     missing, checked = tmp_path / "missing", "sslmode=verify-full&sslrootcert="
@@ -121,7 +115,6 @@ async def test_each_fault_of_tls_is_named(authority, url, tmp_path, monkeypatch)
     assert "(from PGCHANNELBINDING) can only be" in await refusal(url)
 
 
-@needs_pgbouncer
 @pytest.mark.parametrize("setting", ["default_pool_size = 1", "server_round_robin = 0", "server_round_robin = 1"])
 async def test_a_pooler_in_transaction_mode_is_named_and_left_as_it_was(server, url, setting):
     with server.pooler("pool_mode = transaction", setting) as port:
@@ -130,7 +123,6 @@ async def test_a_pooler_in_transaction_mode_is_named_and_left_as_it_was(server, 
         assert sql(at_port(url, port), "SHOW default_transaction_read_only") == [("off",)]
 
 
-@needs_pgbouncer
 async def test_a_pooler_in_session_mode_works_and_its_refusals_are_passed_on(server, url):
     with server.pooler("pool_mode = session") as port:
         async with await Floor.open(pooled := at_port(url, port)) as floor:
