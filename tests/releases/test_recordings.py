@@ -16,9 +16,22 @@ from floorwalker.engine import Engine
 FOLDERS = sorted(rules.parent for rules in Path(__file__).parent.glob("*/*/rules.toml"))
 each_recording = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
 
+# Fields that a correction adds, by recording and line. The first release counted no wait for work that a bot gave back.
+ADDED = {
+    "first/02": {89: b'"bot":true', 102: b'"waited":0'},
+    "first/10": {33: b'"bot":true', 112: b'"waited":118319.999,"target":20'},
+}
+
 
 def recorded(folder, name):
     return lzma.decompress((folder / f"{name}.jsonl.xz").read_bytes())
+
+
+def expected(folder):
+    lines = recorded(folder, "events").splitlines()
+    for number, fields in ADDED.get(f"{folder.parent.name}/{folder.name}", {}).items():
+        lines[number - 1] = b"%b,%b}" % (lines[number - 1][:-1], fields)
+    return lines
 
 
 def test_the_recordings_are_found():
@@ -32,7 +45,7 @@ def test_run_prints_the_same_bytes(folder, tmp_path, capsysbinary):
 
     main(["run", str(folder / "rules.toml"), str(script)])
 
-    assert capsysbinary.readouterr().out.split(b"\n") == recorded(folder, "events").split(b"\n")
+    assert capsysbinary.readouterr().out.split(b"\n") == [*expected(folder), b""]
 
 
 @each_recording
@@ -41,4 +54,4 @@ def test_the_library_returns_the_same_dictionaries(folder):
 
     events = [event for line in recorded(folder, "script").splitlines() for event in engine.handle(line.strip())]
 
-    assert events == [json.loads(line) for line in recorded(folder, "events").splitlines()]
+    assert events == [json.loads(line) for line in expected(folder)]
