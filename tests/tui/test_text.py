@@ -38,7 +38,7 @@ def test_every_event_has_words(kind):
     given = {field.name: "x" for field in msgspec.structs.fields(record) if field.required}
     usable = {"why": None, "reason": "presence"}
     event = record(**{name: usable.get(name, value) for name, value in given.items()})
-    assert words.tell(event, {}).text != kind
+    assert words.tell(event, str, None).text != kind
 
 
 def test_skills_and_attributes_as_people_type_them():
