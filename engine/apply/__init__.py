@@ -2,9 +2,10 @@
 
 from ..model import EventRecord, State
 from . import agents, floor, items
+from .items import new_item
 from .records import APPLIERS
 
-__all__ = ["agents", "apply", "floor", "items"]
+__all__ = ["agents", "apply", "floor", "items", "new_item"]
 
 
 def apply(state: State, event: EventRecord, at_ms: int | None = None) -> None:

@@ -3,8 +3,8 @@
 from msgspec import UNSET, convert
 from msgspec.structs import replace
 
-from ..model import AT_WORK, Agent, Schedule, State, events
-from .records import NOTHING, applier, given, next_stamp
+from ..model import AT_WORK, Agent, Schedule, State, events, parse_time
+from .records import NOTHING, applier, given, let_go, next_stamp
 
 
 @applier
@@ -28,7 +28,8 @@ def _updated(state: State, event: events.AgentUpdated, now: int) -> None:
     if event.schedule is not UNSET:
         changes["schedule"] = convert(event.schedule, Schedule | None)
     if event.queues is not None:
-        changes["turns"] = {queue: agent.turns.get(queue) or next_stamp(state) for queue in event.queues}
+        loans = changes["loans"] = {queue: end_ms for queue, end_ms in agent.loans.items() if queue not in event.queues}
+        changes["turns"] = {queue: agent.turns.get(queue) or next_stamp(state) for queue in [*event.queues, *loans]}
     state.agents[agent.id] = replace(agent, **changes)
 
 
@@ -51,3 +52,26 @@ def _presence_set(state: State, event: events.PresenceSet, now: int) -> None:
         available_since_ms=now if returned else agent.available_since_ms,
         missed=0,
     )
+
+
+@applier
+def _lent(state: State, event: events.Lent, now: int) -> None:
+    agent, queue = state.agents[event.agent], event.queue
+    turns = {**agent.turns, queue: agent.turns.get(queue) or next_stamp(state)}
+    state.agents[agent.id] = replace(agent, turns=turns, loans={**agent.loans, queue: parse_time(event.until)})
+
+
+@applier
+def _loan_ended(state: State, event: events.LoanEnded, now: int) -> None:
+    agent = state.agents[event.agent]
+    turns, loans = dict(agent.turns), dict(agent.loans)
+    del turns[event.queue], loans[event.queue]
+    state.agents[agent.id] = replace(agent, turns=turns, loans=loans)
+
+
+@applier
+def _wrap_up_ended(state: State, event: events.WrapUpEnded, now: int) -> None:
+    holds = list(state.agents[event.agent].wrap_ups)
+    place = [(hold.item, hold.due_ms) for hold in holds].index((event.item, parse_time(event.until)))
+    let_go(state, holds.pop(place), now)
+    state.agents[event.agent] = replace(state.agents[event.agent], wrap_ups=tuple(holds))

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..model import QUARTER_MS, State, Tally, events, parse_time
+from ..model import QUARTER_MS, Hold, State, Tally, events, parse_time
 from .records import applier, edit_queue, next_stamp
 
 _ITEM_TIMES = ("since_ms", "queued_ms", "entered_ms", "wait_from_ms", "exhausted_ms")
@@ -22,6 +22,7 @@ def _paused(state: State, event: events.Paused | events.Resumed, now: int) -> No
 def _rules_set(state: State, event: events.RulesSet, now: int) -> None:
     header = state.header
     header.rules_toml, header.rules_version, header.timezone = event.toml, event.version, event.timezone
+    header.splits = {}
     for name in event.dropped:
         # Its record stays, for today's figures. A later queue of the same name must not begin paused.
         if name in state.queues:
@@ -44,7 +45,11 @@ def _rewind_items(state: State, now: int, back_ms: int) -> None:
     for item in sorted(state.items.values(), key=lambda item: (item.queued_ms, item.arrival)):
         changes = moved(item)
         if any(hold.due_ms for hold in item.holds):
-            changes["holds"] = tuple(replace(hold, due_ms=(hold.due_ms or 0) - back_ms) for hold in item.holds)
+            changes["holds"] = _earlier(item.holds, back_ms)
+        # These lie ahead in any case, so they move only if they were set while the clock was wrong.
+        for name, set_ms in (("until_ms", item.since_ms), ("due_by_ms", item.entered_ms)):
+            if (at_ms := getattr(item, name)) is not None and set_ms > now:
+                changes[name] = at_ms - back_ms
         if "queued_ms" in changes:  # It may now tie with one that was before it.
             changes["arrival"] = next_stamp(state)
         if changes:
@@ -57,7 +62,14 @@ def _rewind_agents(state: State, now: int, was_ms: int) -> None:
     for agent in state.agents.values():
         day = today if agent.day == false_today else "" if agent.day > today else agent.day
         taken = {profile: _quarters(counts, now, back_ms) for profile, counts in agent.taken.items()}
-        state.agents[agent.id] = replace(agent, day=day, taken=taken, **moved(agent))
+        loans = {queue: end_ms - back_ms for queue, end_ms in agent.loans.items()}
+        state.agents[agent.id] = replace(
+            agent, day=day, taken=taken, loans=loans, wrap_ups=_earlier(agent.wrap_ups, back_ms), **moved(agent)
+        )
+
+
+def _earlier(holds: Iterable[Hold], back_ms: int) -> tuple[Hold, ...]:
+    return tuple(replace(hold, due_ms=(hold.due_ms or 0) - back_ms) for hold in holds)
 
 
 def _mover(

@@ -7,39 +7,43 @@ from msgspec.structs import replace
 from ..model import (
     HOUR_MS,
     QUARTER_MS,
-    STATE_AFTER,
     Agent,
     Declines,
     Hold,
     Item,
+    Queue,
     State,
     begins_wait,
+    counted,
     events,
     parse_time,
+    state_after,
 )
-from .records import NOTHING, applier, edit_queue, given, next_stamp
+from .records import NOTHING, applier, given, let_go, next_stamp
 
 _LONGEST_DAY_MS = 27 * HOUR_MS
 
 
 def _edit(state: State, event: events.ItemEvent, now: int, /, **changes: Any) -> None:
     """Replace the item, in the state to which the table of transitions takes it."""
-    old, after = state.items[event.item], STATE_AFTER[type(event)]
-    if after is not None and not after == old.state == "waiting":
+    old, after = state.items[event.item], state_after(event)
+    if after is not None and (after != old.state or after in ("assigned", "parked")):
         changes["state"], changes["since_ms"] = after, now
     state.items[old.id] = replace(old, version=old.version + 1, **changes)
 
 
 def _let_go(state: State, item: Item, now: int) -> None:
-    """Take an item off its holders' loads."""
     for hold in item.holds:
-        agent = state.agents[hold.agent]
-        load = agent.load.minus(hold)
-        if hold.state == "offered":
-            state.agents[agent.id] = replace(agent, load=load)
-        else:
-            released_ms = now if hold.cost.channel == "voice" else agent.last_released_ms
-            state.agents[agent.id] = replace(agent, load=load, available_since_ms=now, last_released_ms=released_ms)
+        let_go(state, hold, now)
+
+
+def _end_offer(state: State, event: events.Declined | events.Withdrawn, now: int, /, **changes: Any) -> None:
+    if not event.remaining:
+        _wait_again(state, event, now, **changes)
+        return
+    holds = list(state.items[event.item].holds)
+    let_go(state, holds.pop([hold.agent for hold in holds].index(event.agent)), now)
+    _edit(state, event, now, agent=holds[0].agent, holds=tuple(holds), **changes)
 
 
 def _wait_again(state: State, event: events.ItemEvent, now: int, /, **changes: Any) -> None:
@@ -59,10 +63,11 @@ def _as_of_today(state: State, name: str, now: int) -> Agent:
     return agent if agent.day == today else replace(agent, day=today, day_assigned=0, day_declined=0)
 
 
-def _count_wait(state: State, event: events.ItemEvent, now: int) -> None:
-    if (tally := event.tally()) is not None:
-        today, queue = state.day(now).date, state.queues.get(event.queue)
-        edit_queue(state, event.queue, day=today, tally=tally + queue.tally if queue and queue.day == today else tally)
+def _count(state: State, event: events.ItemEvent, before: Item, now: int) -> None:
+    if found := counted(event, answered=before.answered):
+        name, tally = found
+        today, queue = state.day(now).date, state.queues.get(name) or Queue(name)
+        state.queues[name] = replace(queue, day=today, tally=tally + queue.tally if queue.day == today else tally)
 
 
 def _taken(agent: Agent, profiles: tuple[str, ...], now: int) -> dict[str, tuple[tuple[int, int], ...]]:
@@ -74,11 +79,9 @@ def _taken(agent: Agent, profiles: tuple[str, ...], now: int) -> dict[str, tuple
     return taken
 
 
-@applier
-def _added(state: State, event: events.ItemAdded, now: int) -> None:
+def new_item(event: events.ItemAdded, now: int, arrival: int) -> Item:
     queued_ms = now if event.queued_at is None else parse_time(event.queued_at)
-    state.header.last_serial = event.serial
-    state.items[event.item] = Item(
+    return Item(
         id=event.item,
         serial=event.serial,
         queue=event.queue,
@@ -91,22 +94,53 @@ def _added(state: State, event: events.ItemAdded, now: int) -> None:
         affinity=event.affinity,
         queued_ms=queued_ms,
         entered_ms=queued_ms,
-        arrival=next_stamp(state),
+        arrival=arrival,
         wait_from_ms=queued_ms,
         declines=NOTHING,
     )
 
 
 @applier
+def _added(state: State, event: events.ItemAdded, now: int) -> None:
+    state.header.last_serial = event.serial
+    state.items[event.item] = new_item(event, now, next_stamp(state))
+
+
+@applier
 def _updated(state: State, event: events.ItemUpdated, now: int) -> None:
-    _edit(state, event, now, **given(event, "skills", "attrs", "labels", "selectors"))
+    changes = given(event, "skills", "attrs", "labels", "selectors", "promised")
+    if event.skills is not None:
+        changes["given_skills"] = None
+    _edit(state, event, now, **changes)
+
+
+@applier
+def _classified(state: State, event: events.Classified, now: int) -> None:
+    item = state.items[event.item]
+    own = item.skills if item.given_skills is None else item.given_skills
+    _edit(state, event, now, skills=event.skills, attrs=event.attrs, given_skills=None if own == event.skills else own)
+
+
+@applier
+def _routed(state: State, event: events.Routed, now: int) -> None:
+    if event.split and event.rule is not None:
+        sent = state.header.splits.get(event.rule, {})
+        state.header.splits = {**state.header.splits, event.rule: {**sent, event.queue: sent.get(event.queue, 0) + 1}}
+
+
+@applier
+def _left(state: State, event: events.Diverted | events.Overflowed, now: int) -> None:
+    item = state.items[event.item]
+    _count(state, event, item, now)
+    _edit(state, event, now, visited=(*item.visited, event.from_queue))
 
 
 @applier
 def _offered(state: State, event: events.Offered, now: int) -> None:
     state.header.last_offer = event.offer
     hold = Hold(event.item, event.agent, "offered", event.hold, parse_time(event.expires_at), event.offer, event.why)
-    _edit(state, event, now, agent=event.agent, holds=(hold,), exhausted_ms=None)
+    holds = (*state.items[event.item].holds, hold)
+    _edit(state, event, now, agent=holds[0].agent, holds=holds, exhausted_ms=None)
     agent = state.agents[event.agent]
     state.agents[agent.id] = replace(agent, load=agent.load.plus(hold), turns=_rotated(state, agent, event.queue))
 
@@ -117,7 +151,18 @@ def _assigned(state: State, event: events.Assigned, now: int) -> None:
     accepted = old.hold_of(event.agent) if event.by == "offer" else None
     _let_go(state, old, now)
     why = accepted.why if accepted else event.why
-    _edit(state, event, now, agent=event.agent, holds=(hold,), answered=True, lapsed=(), exhausted_ms=None, why=why)
+    _edit(
+        state,
+        event,
+        now,
+        agent=event.agent,
+        holds=(hold,),
+        answered=True,
+        begun=True,
+        lapsed=(),
+        exhausted_ms=None,
+        why=why,
+    )
     agent = _as_of_today(state, event.agent, now)
     state.agents[agent.id] = replace(
         agent,
@@ -127,7 +172,7 @@ def _assigned(state: State, event: events.Assigned, now: int) -> None:
         taken=_taken(agent, hold.cost.profiles, now) if hold.cost.profiles else agent.taken,
         day_assigned=agent.day_assigned + 1,
     )
-    _count_wait(state, event, now)
+    _count(state, event, old, now)
 
 
 @applier
@@ -135,7 +180,7 @@ def _declined(state: State, event: events.Declined, now: int) -> None:
     declines, timed_out = state.items[event.item].declines, event.reason == "timeout"
     before = declines.get(event.agent, Declines())
     after = replace(before, timeout=before.timeout + 1) if timed_out else replace(before, rejected=before.rejected + 1)
-    _wait_again(state, event, now, declines={**declines, event.agent: after})
+    _end_offer(state, event, now, declines={**declines, event.agent: after})
     agent = _as_of_today(state, event.agent, now)
     missed = agent.missed + 1 if timed_out else 0
     state.agents[agent.id] = replace(agent, missed=missed, day_declined=agent.day_declined + 1)
@@ -144,7 +189,7 @@ def _declined(state: State, event: events.Declined, now: int) -> None:
 @applier
 def _withdrawn(state: State, event: events.Withdrawn, now: int) -> None:
     lapsed = state.items[event.item].lapsed
-    _wait_again(state, event, now, lapsed=(*lapsed, event.agent) if event.reason == "overdue" else lapsed)
+    _end_offer(state, event, now, lapsed=(*lapsed, event.agent) if event.reason == "overdue" else lapsed)
 
 
 @applier
@@ -160,26 +205,48 @@ def _wrapping(state: State, event: events.Wrapping, now: int) -> None:
 
 @applier
 def _closed(state: State, event: events.Closed, now: int) -> None:
-    _let_go(state, state.items.pop(event.item), now)
-    _count_wait(state, event, now)
+    item = state.items.pop(event.item)
+    _let_go(state, item, now)
+    _count(state, event, item, now)
 
 
 @applier
 def _parked(state: State, event: events.Parked, now: int) -> None:
     _let_go(state, state.items[event.item], now)
-    _edit(state, event, now, holds=())
+    # `arrival` orders the reopenings of one instant, and each then gets a new one.
+    timed = {} if event.until is None else {"until_ms": parse_time(event.until), "arrival": next_stamp(state)}
+    _edit(state, event, now, holds=(), answered=True, begun=True, **timed)
 
 
 @applier
 def _reopened(state: State, event: events.Reopened, now: int) -> None:
-    afresh = {"queued_ms": now, "entered_ms": now, "arrival": next_stamp(state), "declines": NOTHING}
-    _wait_again(state, event, now, **afresh, transferred_from=None, affinity=event.affinity)
+    afresh = {"queued_ms": now, "entered_ms": now, "arrival": next_stamp(state), "declines": NOTHING, "visited": ()}
+    _wait_again(
+        state, event, now, **afresh, transferred_from=None, due_by_ms=None, until_ms=None, affinity=event.affinity
+    )
 
 
 @applier
 def _transferred(state: State, event: events.Transferred, now: int) -> None:
-    from_agent = event.agent or state.items[event.item].transferred_from
-    _wait_again(state, event, now, queue=event.queue, entered_ms=now, transferred_from=from_agent, affinity=None)
+    item = state.items[event.item]
+    _count(state, event, item, now)
+    if event.wrap_up_until is not None:
+        (hold,), agent = item.holds, state.agents[item.holds[0].agent]
+        wrap_up = replace(hold, state="wrapping", due_ms=parse_time(event.wrap_up_until), apart=True)
+        load = agent.load.minus(hold).plus(wrap_up)
+        state.agents[agent.id] = replace(agent, wrap_ups=(*agent.wrap_ups, wrap_up), load=load)
+        state.items[item.id] = replace(item, holds=())
+    _wait_again(
+        state,
+        event,
+        now,
+        queue=event.queue,
+        entered_ms=now,
+        transferred_from=event.agent or item.transferred_from,
+        affinity=None,
+        visited=item.visited if event.by else (),
+        due_by_ms=None if event.due_by is None else parse_time(event.due_by),
+    )
 
 
 @applier

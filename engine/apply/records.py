@@ -5,7 +5,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from msgspec.structs import replace
 
-from ..model import EventRecord, Queue, State
+from ..model import EventRecord, Hold, Queue, State
 
 Applier = Callable[[State, Any, int], None]
 """Takes the state, an event, and the event's time in ms."""
@@ -35,3 +35,14 @@ def given(event: EventRecord, *names: str) -> dict[str, Any]:
 
 def edit_queue(state: State, name: str, /, **changes: Any) -> None:
     state.queues[name] = replace(state.queues.get(name) or Queue(name), **changes)
+
+
+def let_go(state: State, hold: Hold, now: int) -> None:
+    """Take a hold off its agent's load."""
+    agent = state.agents[hold.agent]
+    load = agent.load.minus(hold)
+    if hold.state == "offered":
+        state.agents[agent.id] = replace(agent, load=load)
+    else:
+        released_ms = now if hold.cost.channel == "voice" else agent.last_released_ms
+        state.agents[agent.id] = replace(agent, load=load, available_since_ms=now, last_released_ms=released_ms)

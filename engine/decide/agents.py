@@ -6,9 +6,10 @@ from pydantic import Field
 
 from ..model import Command, Refusal, events, merged, quote, suggest
 from ..model.fields import Count, Id, Label, PresenceName, Text
-from ..model.parts import Attributes, Schedule, Skills
+from ..model.parts import Attributes, Schedule, Skills, Time
 from ..routing import holding
 from ..routing.floor import IndexedFloor
+from .clock import ahead
 from .commands import command
 
 
@@ -55,9 +56,8 @@ def update_agent(floor: IndexedFloor, command: UpdateAgent) -> bool:
     agent = floor.agent(command.agent)
     given = command.model_fields_set
     fields = {name: value for name, value in _fields(floor, command, agent.attrs).items() if name in given}
-    for hold in floor.state.holds_of(agent):
-        if floor.state.items[hold.item].queue not in fields.get("queues", agent.turns):
-            holding.withdraw(floor, hold, "left_queue")
+    if "queues" in fields:
+        holding.leave_queues(floor, agent, set(agent.own_queues) - set(command.queues))
     floor.emit(events.AgentUpdated(floor.at, agent.id, **fields))
     return any(queue not in agent.turns for queue in command.queues)
 
@@ -79,6 +79,7 @@ def remove_agent(floor: IndexedFloor, command: RemoveAgent) -> None:
             floor.emit(events.Requeued(*floor.about(item), agent.id, agent.bot))
         else:
             holding.close(floor, item, "completed")
+    holding.end_wrap_up_apart(floor, agent.wrap_ups)
     floor.emit(events.AgentRemoved(floor.at, agent.id))
 
 
@@ -93,6 +94,38 @@ class SetPresence(AgentCommand):
 @command(roles=("agent",))
 def set_presence(floor: IndexedFloor, command: SetPresence) -> None:
     holding.change_presence(floor, floor.agent(command.agent), command.presence, command.reason, typed=True)
+
+
+class Lend(AgentCommand):
+    """Make an agent a member of another queue for a while. Lending again only moves the end."""
+
+    do: Literal["lend"]
+    queue: Id
+    until: Time
+
+
+@command()
+def lend(floor: IndexedFloor, command: Lend) -> None:
+    until = ahead(floor, "until", command.until)
+    agent, queue = floor.agent(command.agent), floor.queue(command.queue).name
+    if queue in agent.own_queues:
+        raise Refusal("conflict", f"{quote(agent.id)} is already a member of the queue {quote(queue)}")
+    floor.emit(events.Lent(floor.at, agent.id, queue, until))
+
+
+class EndLoan(AgentCommand):
+    """End a loan early, withdrawing the agent's offers from that queue."""
+
+    do: Literal["end_loan"]
+    queue: Id
+
+
+@command()
+def end_loan(floor: IndexedFloor, command: EndLoan) -> None:
+    agent, queue = floor.agent(command.agent), floor.queue(command.queue).name
+    if queue not in agent.loans:
+        raise Refusal("conflict", f"{quote(agent.id)} is not on loan to the queue {quote(queue)}")
+    holding.end_loan(floor, agent, queue)
 
 
 def _fields(floor: IndexedFloor, command: AgentFields, attrs: dict[str, Any]) -> dict[str, Any]:

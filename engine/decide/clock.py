@@ -2,13 +2,22 @@
 
 from collections.abc import Callable
 
-from ..model import MINUTE_MS, MISSED, SECOND_MS, Timer, TimerKind, earliest
+from ..model import MINUTE_MS, MISSED, SECOND_MS, Refusal, Timer, TimerKind, earliest, format_time, limits
 from ..routing import holding
 from ..routing.cycle import cycle
 from ..routing.floor import IndexedFloor
 
 OVERDUE_MS = 5 * SECOND_MS
 _RECORD_CYCLE_MS = 5 * MINUTE_MS
+
+
+def ahead(floor: IndexedFloor, field: str, at_ms: int) -> str:
+    """A time for which a command sets a timer, as events give it. Raises Refusal."""
+    if at_ms <= floor.now_ms:
+        raise Refusal("invalid", f"{field}: must be after the present time, {floor.at}")
+    if at_ms - floor.now_ms > limits.DURATION_MS:
+        raise Refusal("invalid", f"{field}: {format_time(at_ms)} is over 400 days ahead")
+    return format_time(at_ms)
 
 
 def next_due_ms(floor: IndexedFloor) -> int | None:
@@ -33,13 +42,16 @@ def catch_up(floor: IndexedFloor, now_ms: int) -> None:
 
 
 def _play(floor: IndexedFloor, now_ms: int) -> None:
-    """One instant: its timeouts and wrap-up ends, then whoever has missed too many offers, then one cycle."""
+    """One instant: timeouts and wrap-up ends, agents set away, the ends of loans, reopenings, and then one cycle."""
     floor.index.move(now_ms)
     due = floor.index.timers.due(now_ms)
-    for name in [silent for timer in due if (silent := _EFFECTS[timer.kind](floor, timer))]:
+    for name in [silent for timer in due if timer.kind in _FIRST and (silent := _FIRST[timer.kind](floor, timer))]:
         agent = floor.state.agents[name]
         if 0 < floor.rules.away_after_missed <= agent.missed:
             holding.change_presence(floor, agent, "away", MISSED, typed=False)
+    for kind, effect in _THEN.items():
+        for timer in sorted((timer for timer in due if timer.kind == kind), key=lambda timer: timer[1:]):
+            effect(floor, timer)
     cycle(floor, records_only=floor.rules.classic and not due)
 
 
@@ -58,11 +70,24 @@ def _end_wrap_up(floor: IndexedFloor, timer: Timer) -> None:
     holding.close(floor, floor.state.items[timer.subject], "completed")
 
 
-_EFFECTS: dict[TimerKind, Callable[[IndexedFloor, Timer], str | None]] = {
+def _end_transfer_wrap_up(floor: IndexedFloor, timer: Timer) -> None:
+    holds = floor.state.agents[timer.agent].wrap_ups
+    holding.end_wrap_up_apart(
+        floor, [hold for hold in holds if (hold.item, hold.due_ms) == (timer.subject, timer.at_ms)]
+    )
+
+
+_FIRST: dict[TimerKind, Callable[[IndexedFloor, Timer], str | None]] = {
     "offer_timeout": _time_out,
     "wrap_up_end": _end_wrap_up,
+    "transfer_wrap_up_end": _end_transfer_wrap_up,
 }
 """Each returns the agent who has missed an offer, if one has."""
+_THEN: dict[TimerKind, Callable[[IndexedFloor, Timer], None]] = {
+    "loan_end": lambda floor, timer: holding.end_loan(floor, floor.state.agents[timer.agent], timer.subject),
+    "reopening": lambda floor, timer: holding.reopen(floor, floor.state.items[timer.subject]),
+}
+"""One kind after another."""
 
 
 def _record_cycle_ms(floor: IndexedFloor) -> int | None:

@@ -4,12 +4,13 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from ..model import Agent, Hold, Item, Refusal, events, format_time, quote
+from ..model import Agent, Hold, Item, ItemState, Refusal, events, format_time, quote
 from ..model.fields import Id
-from ..model.parts import Number
+from ..model.parts import Number, Time
 from ..routing import holding
 from ..routing.floor import IndexedFloor
 from ..rules.language.clauses import lacking_capacity
+from .clock import ahead
 from .commands import command
 from .items import ItemCommand, standing, subject
 
@@ -26,6 +27,9 @@ class Answer(ItemCommand):
 @command("accept", roles=("agent",), cycle="eager")
 def accept(floor: IndexedFloor, command: Answer) -> None:
     offer = _offer(floor, command)
+    for other in floor.item(offer.item).holds:
+        if other is not offer:
+            holding.withdraw(floor, other, "taken")
     holding.assign(floor, floor.item(offer.item), floor.agent(offer.agent), "offer", cost=offer.cost)
 
 
@@ -35,27 +39,54 @@ def reject(floor: IndexedFloor, command: Answer) -> None:
 
 
 class Finish(ItemCommand):
-    """Complete an assigned or parked item, or park an assigned one."""
-
-    do: Literal["complete", "park"]
     agent: Id | None = None
     """A conflict if this is not its assignee, or whoever parked it."""
 
 
-@command("complete", roles=("feed", "agent"))
-def complete(floor: IndexedFloor, command: Finish) -> None:
-    item, agent = _own(floor, command)
+class Complete(Finish):
+    """Complete an assigned or parked item."""
+
+    do: Literal["complete"]
+
+
+@command(roles=("feed", "agent"))
+def complete(floor: IndexedFloor, command: Complete) -> None:
+    item = _own(floor, command)
     wrap_up_ms = floor.rules.queues[item.queue].workstream.wrap_up_ms
     if item.state == "assigned" and wrap_up_ms:
-        floor.emit(events.Wrapping(*floor.about(item), agent, format_time(floor.now_ms + wrap_up_ms)))
+        floor.emit(events.Wrapping(*floor.about(item), item.holds[0].agent, format_time(floor.now_ms + wrap_up_ms)))
     else:
         holding.close(floor, item, "completed")
 
 
-@command("park", roles=("agent",))
-def park(floor: IndexedFloor, command: Finish) -> None:
-    item, agent = _own(floor, command)
-    floor.emit(events.Parked(*floor.about(item), agent))
+class Park(Finish):
+    """Park an assigned item, freeing its agent."""
+
+    do: Literal["park"]
+    until: Time | None = None
+    """It is reopened then. With this, an item that is parked already is parked anew."""
+
+
+@command(roles=("agent",))
+def park(floor: IndexedFloor, command: Park) -> None:
+    until = None if command.until is None else ahead(floor, "until", command.until)
+    item = _own(floor, command, also="parked" if until else None)
+    floor.emit(events.Parked(*floor.about(item), item.agent, until, anew=item.state == "parked"))
+
+
+class EndWrapUp(Finish):
+    """End an item's wrap-up or, with `agent`, that agent's wrap-up after the item's transfer."""
+
+    do: Literal["end_wrap_up"]
+
+
+@command(roles=("agent",))
+def end_wrap_up(floor: IndexedFloor, command: EndWrapUp) -> None:
+    wrap_ups = () if command.agent is None else floor.agent(command.agent).wrap_ups
+    if apart := [hold for hold in wrap_ups if hold.item == command.item]:
+        holding.end_wrap_up_apart(floor, apart)
+    else:
+        holding.close(floor, _own(floor, command), "completed")
 
 
 class Assign(ItemCommand):
@@ -96,19 +127,18 @@ def pick(floor: IndexedFloor, command: Pick) -> None:
     holding.assign(floor, item, agent, "agent")
 
 
-def _own(floor: IndexedFloor, command: Answer | Finish) -> tuple[Item, str]:
-    """The item, with the agent who holds it or parked it."""
+def _own(floor: IndexedFloor, command: Answer | Finish, also: ItemState | None = None) -> Item:
+    """The item, if the command's agent holds it or parked it."""
     named = None if command.agent is None else floor.agent(command.agent).id
-    item = subject(floor, command)
-    if named not in (None, item.agent):
+    item = subject(floor, command, also=also)
+    if named not in (None, item.agent) and not item.hold_of(named):
         raise Refusal("conflict", f"{quote(item.id)} is {standing(item)}, not {quote(named)}")
-    assert item.agent is not None
-    return item, item.agent
+    return item
 
 
 def _offer(floor: IndexedFloor, command: Answer) -> Hold:
-    item, agent = _own(floor, command)
-    hold = item.hold_of(agent)
+    item = _own(floor, command)
+    hold = item.hold_of(command.agent)
     assert hold is not None
     if command.offer not in (None, hold.offer):
         raise Refusal("conflict", f"offer {command.offer} is over: the open offer of {quote(item.id)} is {hold.offer}")

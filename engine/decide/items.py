@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ..model import ALLOWED_IN, Command, Item, Refusal, events, format_time, merged, quote, state
+from ..model import ALLOWED_IN, Command, Item, ItemState, Refusal, events, format_time, merged, quote, state
 from ..model.fields import Count, Id
-from ..model.parts import Attributes, Expect, Selector, Skills, Time
-from ..routing import holding
+from ..model.parts import Attributes, Expect, QueueOrRoute, Selector, Skills, Time
+from ..routing import holding, intake
 from ..routing.floor import IndexedFloor
+from .clock import ahead
 from .commands import command
 
 
@@ -24,26 +25,48 @@ class AddItem(ItemFields):
     """Put an item in a queue."""
 
     do: Literal["add_item"]
-    queue: Id
+    queue: QueueOrRoute
+    """Left out, the route rules decide."""
     units: Count | None = None
     """By default the workstream's."""
     affinity: Id | None = None
     """The agent whom it prefers."""
     queued_at: Time | None = None
     """When it began to wait, if that was earlier."""
+    not_before: Time | None = None
+    """It is parked until then."""
 
 
 @command(roles=("feed",))
 def add_item(floor: IndexedFloor, command: AddItem) -> None:
+    for event in arrival(floor, command):
+        floor.emit(event)
+
+
+def arrival(floor: IndexedFloor, command: AddItem) -> list[events.ItemEvent]:
+    """The events that adding an item would have. Raises Refusal."""
+    if command.queued_at is not None and command.not_before is not None:
+        raise Refusal("invalid", "not_before: an item that is for later cannot have a queued_at")
     if command.queued_at is not None and command.queued_at > floor.now_ms:
         raise Refusal("invalid", f"queued_at: must not be after the present time, {floor.at}")
-    queue = floor.queue(command.queue)
+    is_for_later = command.not_before is not None and command.not_before > floor.now_ms
+    not_before = ahead(floor, "not_before", command.not_before or 0) if is_for_later else None
+    queue = None if command.queue is None else floor.queue(command.queue)
     if command.item in floor.state.items:
         raise Refusal("duplicate", f"there is already an open item {quote(command.item)}")
-    about = floor.at, command.item, floor.state.header.last_serial + 1, queue.name
-    queued_at = None if command.queued_at is None else format_time(command.queued_at)
-    fields = _fields(command, {})
-    floor.emit(events.ItemAdded(*about, **fields, units=command.units, affinity=command.affinity, queued_at=queued_at))
+    added = events.ItemAdded(
+        floor.at,
+        command.item,
+        floor.state.header.last_serial + 1,
+        command.queue or "",
+        **_fields(command, {}),
+        units=command.units,
+        affinity=command.affinity,
+        queued_at=None if command.queued_at is None else format_time(command.queued_at),
+        not_before=not_before,
+    )
+    goes_straight_in = queue is not None and not (queue.divert or floor.rules.classify or is_for_later)
+    return [added] if goes_straight_in else intake.arrival(floor, added)
 
 
 class ItemCommand(Command):
@@ -55,31 +78,26 @@ class UpdateItem(ItemFields, ItemCommand):
     """Change the fields that are given, as `update_agent` does. An open offer stands."""
 
     do: Literal["update_item"]
+    promised: bool | None = None
+    """No rule closes an item that is promised."""
 
 
 @command(roles=("feed",), cycle="eager")
 def update_item(floor: IndexedFloor, command: UpdateItem) -> None:
     item = subject(floor, command)
     given = {name: value for name, value in _fields(command, item.attrs).items() if name in command.model_fields_set}
-    floor.emit(events.ItemUpdated(*floor.about(item), **given))
+    floor.emit(events.ItemUpdated(*floor.about(item), **given, promised=command.promised))
 
 
 class Move(ItemCommand):
-    """End an item's wrap-up, make a parked item wait again, or forget who declined an item."""
+    """Make a parked item wait again, or forget who declined an item."""
 
-    do: Literal["end_wrap_up", "reopen", "reset_declines"]
-
-
-@command("end_wrap_up", roles=("agent",))
-def end_wrap_up(floor: IndexedFloor, command: Move) -> None:
-    holding.close(floor, subject(floor, command), "completed")
+    do: Literal["reopen", "reset_declines"]
 
 
 @command("reopen", roles=("feed",))
 def reopen(floor: IndexedFloor, command: Move) -> None:
-    item = subject(floor, command)
-    returns = floor.rules.queues[item.queue].workstream.affinity
-    floor.emit(events.Reopened(*floor.about(item), item.agent if returns else None))
+    holding.reopen(floor, subject(floor, command))
 
 
 @command("reset_declines", cycle="eager")
@@ -103,14 +121,23 @@ class Transfer(ItemCommand):
     """Make an item wait in a queue, freeing its holder."""
 
     do: Literal["transfer"]
-    queue: Id
+    queue: QueueOrRoute
+    """Left out, it is classified and routed afresh."""
 
 
 @command(roles=("agent",))
 def transfer(floor: IndexedFloor, command: Transfer) -> None:
-    queue = floor.queue(command.queue)
-    item = holding.withdraw_all(floor, subject(floor, command), "transferred")
-    floor.emit(events.Transferred(floor.at, item.id, item.serial, queue.name, item.queue, item.agent))
+    queue = None if command.queue is None else floor.queue(command.queue).name
+    item = subject(floor, command)
+    routing = intake.afresh(floor, item) if queue is None else []
+    item = holding.withdraw_all(floor, item, "transferred")
+    for event in routing:
+        floor.emit(event)
+    workstream = floor.rules.queues[item.queue].workstream
+    wraps_up = item.state == "assigned" and workstream.wrap_up_on_transfer and workstream.wrap_up_ms
+    until = format_time(floor.now_ms + workstream.wrap_up_ms) if wraps_up else None
+    to = queue or routing[-1].queue
+    floor.emit(events.Transferred(floor.at, item.id, item.serial, to, item.queue, item.agent, until))
 
 
 def _fields(command: ItemFields, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -119,16 +146,18 @@ def _fields(command: ItemFields, attrs: dict[str, Any]) -> dict[str, Any]:
     return {"skills": command.skills, "attrs": attrs, "labels": command.labels, "selectors": selectors}
 
 
-def subject(floor: IndexedFloor, command: ItemCommand) -> Item:
+def subject(floor: IndexedFloor, command: ItemCommand, *, also: ItemState | None = None) -> Item:
     """The command's item, if it is as the sender saw it and in a state that allows the command."""
     item, seen = floor.item(command.item), command.expect
     if seen is not None:
         changed = {name for name in seen.model_fields_set if getattr(seen, name) != getattr(item, name)}
+        if item.hold_of(seen.agent):
+            changed.discard("agent")
         if "serial" in changed:
             raise Refusal("conflict", f"{quote(item.id)} has closed since you looked, and a new item has its id")
         if changed:
             raise Refusal("conflict", f"{quote(item.id)} has changed since you looked: it is {standing(item)}")
-    if item.state not in ALLOWED_IN[command.do]:
+    if item.state not in ALLOWED_IN[command.do] and item.state != also:
         needed = " or ".join(ALLOWED_IN[command.do])
         raise Refusal("conflict", f"{quote(item.id)} is {standing(item)}; to {command.do} it, it must be {needed}")
     return item
@@ -137,5 +166,7 @@ def subject(floor: IndexedFloor, command: ItemCommand) -> Item:
 def standing(item: Item) -> str:
     if item.state == "waiting":
         return f"waiting in {quote(item.queue)}"
+    if item.agent is None:
+        return "parked for later"
     link = {"wrapping": "with", "parked": "by"}.get(item.state, "to")
-    return f"{item.state} {link} {quote(item.agent)}"
+    return f"{item.state} {link} {' and '.join(quote(hold.agent) for hold in item.holds) or quote(item.agent)}"

@@ -6,6 +6,7 @@ from typing import Literal
 from ..model import Command, Refusal, clip, count, events, quote
 from ..model.fields import Id
 from ..model.parts import Number
+from ..routing import holding
 from ..routing.floor import IndexedFloor
 from ..rules import RulebookError, read_rules
 from .commands import command
@@ -56,8 +57,11 @@ def set_rules(floor: IndexedFloor, command: SetRules) -> None:
         if in_use[name]:
             raise Refusal("conflict", f"the new rules drop {quote(name)}, which has {count(in_use[name], 'open item')}")
     for agent in list(floor.state.agents.values()):
-        kept = [name for name in agent.turns if name in rules.queues]
-        if len(kept) < len(agent.turns):
+        for name in agent.loans:
+            if name not in rules.queues:
+                holding.end_loan(floor, agent, name)
+        kept = [name for name in agent.own_queues if name in rules.queues]
+        if len(kept) < len(agent.own_queues):
             floor.emit(events.AgentUpdated(floor.at, agent.id, queues=kept))
     floor.emit(events.RulesSet(floor.at, version + 1, rules.zone.key, dropped, command.toml))
 

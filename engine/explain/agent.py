@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..model import Agent, Item, count
+from ..model import Agent, Item, count, format_time
 from ..model.explanations import About, AgentExplained, Example, HeldItem, Membership
 from ..routing.floor import IndexedFloor
 from ..rules.language.capacity import presence
@@ -25,7 +25,7 @@ def explain_agent(floor: IndexedFloor, agent: Agent, item: Item | None, for_peop
         reads_as=presence(agent),
         capacity=agent.capacity,
         free_units=agent.capacity - agent.load.units,
-        holds=[HeldItem(hold.item, hold.state) for hold in floor.state.holds_of(agent)],
+        holds=[HeldItem(hold.item, hold.state) for hold in (*floor.state.holds_of(agent), *agent.wrap_ups)],
         queues=[_membership(floor, agent, name, for_people) for name in queues],
         about=None if item is None else _about(floor, agent, item, for_people),
     )
@@ -34,14 +34,16 @@ def explain_agent(floor: IndexedFloor, agent: Agent, item: Item | None, for_peop
 def _about(floor: IndexedFloor, agent: Agent, item: Item, for_people: bool) -> About:
     facts = floor.facts(item, agent)
     verdict = (
-        (Judge(facts, for_people=for_people).verdict(facts) or _CANDIDATE) if item.queue in agent.turns else _OUTSIDER
+        (Judge(floor, facts, for_people=for_people).verdict(facts) or _CANDIDATE)
+        if item.queue in agent.turns
+        else _OUTSIDER
     )
     return About(verdict.label, verdict.never, verdict.clauses, item.id, item.state)
 
 
 def _membership(floor: IndexedFloor, agent: Agent, name: str, for_people: bool) -> Membership:
     queue = floor.index.queues[name]
-    judge, facts = Judge(queue.facts, for_people=for_people), queue.facts.fresh()
+    judge, facts = Judge(floor, queue.facts, for_people=for_people), queue.facts.fresh()
     facts.agent = agent
     labels: Counter[str] = Counter()
     examples: dict[str, Example] = {}
@@ -67,4 +69,5 @@ def _membership(floor: IndexedFloor, agent: Agent, name: str, for_people: bool) 
         examples=list(examples.values()),
         turn=facts.turn_of(agent),
         members=queue.groups.members.bit_count(),
+        lent_until=format_time(agent.loans[name]) if name in agent.loans else None,
     )

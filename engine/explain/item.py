@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ..model import Item, count, format_time, to_seconds
+from ..model import Item, Rule, count, format_time, to_seconds
 from ..model.explanations import (
     ActiveExplained,
     Exclusion,
@@ -23,7 +23,8 @@ from ..routing.scoring import ScorerError, score_all
 from ..rules.language.clauses import with_values
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
-from .verdict import TOO_EARLY, Judge, Verdict
+from .outlook import coming_overflows, due_at
+from .verdict import TOO_EARLY, Judge, Verdict, reservation
 
 _NEAREST = 5
 
@@ -41,7 +42,8 @@ def explain_item(floor: IndexedFloor, item: Item, for_people: bool) -> ActiveExp
     about = *floor.about(item), item.state, item.version
     if item.state != "waiting":
         why = item.holds[0].why if item.state == "offered" else item.why
-        return ActiveExplained(*about, item.agent, format_time(item.since_ms), why)
+        others, until = [hold.agent for hold in item.holds[1:]], item.until_ms and format_time(item.until_ms)
+        return ActiveExplained(*about, item.agent, format_time(item.since_ms), why, others, until or None)
     ranked, verdicts, scores, scorer_failed = assess(floor, item, for_people)
     block = floor.index.queues[item.queue].line.block()
     return WaitingExplained(
@@ -59,13 +61,17 @@ def explain_item(floor: IndexedFloor, item: Item, for_people: bool) -> ActiveExp
         paused=floor.state.is_paused(item.queue),
         place=_position(floor, item),
         in_block=any(place[-1] == item.id for place in block) if floor.rules.classic else None,
+        due_at=due_at(floor, item),
+        kept_for=reservation(floor, item),
+        overflow=coming_overflows(floor, item),
     )
 
 
 def assess(floor: IndexedFloor, item: Item, for_people: bool = True) -> Assessment:
     facts, queue = floor.facts(item), floor.index.queues[item.queue]
     members = queue.members()
-    candidates = queue.ranker.candidates(facts, members)
+    kept = reservation(floor, item)
+    candidates = queue.ranker.candidates(facts, [each for each in members if kept is None or each.id == kept.agent])
     own_scores, failure = None, None
     if queue.rules.scorer is not None:
         try:
@@ -74,7 +80,7 @@ def assess(floor: IndexedFloor, item: Item, for_people: bool = True) -> Assessme
             failure = str(error)
     scores = _scores(facts, candidates) if own_scores is None else dict[str, float | None](own_scores)
     candidates.sort(key=lambda candidate: queue.ranker.standing(facts, candidate, own_scores))
-    judge, verdicts = Judge(facts, for_people=for_people), {}
+    judge, verdicts = Judge(floor, facts, for_people=for_people), {}
     for facts.agent in members:
         if verdict := judge.verdict(facts):
             verdicts[facts.agent.id] = verdict
@@ -108,6 +114,11 @@ def _scores(facts: Facts, candidates: list[Candidate]) -> dict[str, float | None
     return scores
 
 
+def _condition(rule: Rule, facts: Facts) -> str:
+    start = "" if rule.start is None else f", from {with_values(rule.start, facts)}"
+    return with_values(rule.when, facts) + start
+
+
 def _position(floor: IndexedFloor, item: Item) -> Position:
     queue = floor.index.queues[item.queue]
     line, place = queue.line, queue.entries[item.id][0]
@@ -130,10 +141,8 @@ def _position(floor: IndexedFloor, item: Item) -> Position:
     if item.affinity is not None:
         return found
     facts = floor.facts(item)
-    passed = [
-        PassedBucket(rule.name, with_values(rule.when, facts), to_seconds(rule.after_ms)) for rule in rules[:bucket]
-    ]
+    passed = [PassedBucket(rule.name, _condition(rule, facts), to_seconds(rule.after_ms)) for rule in rules[:bucket]]
     if bucket == len(rules):
         return replace(found, passed_over=passed)
     keys = [with_values(tree, facts) + (" desc" if descending else "") for tree, descending in rules[bucket].order_by]
-    return replace(found, passed_over=passed, when=with_values(rules[bucket].when, facts), order_by=keys)
+    return replace(found, passed_over=passed, when=_condition(rules[bucket], facts), order_by=keys)

@@ -4,17 +4,19 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ..model import AT_WORK, Expression, Load, Rule, count, quote
-from ..model.explanations import FailedClause, Reason
+from ..model import AT_WORK, Expression, Item, Load, Rule, count, quote, to_seconds
+from ..model.explanations import FailedClause, Reason, Reservation
+from ..routing.floor import IndexedFloor
 from ..routing.index.reads import reads
-from ..routing.order import applies
-from ..routing.rank import barred
+from ..routing.order import applies, applies_from_ms
+from ..routing.rank import barred, kept_until_ms
 from ..rules.language.clauses import failure, in_words, lacking_capacity
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
 from ..rules.language.names import Evaluator, Reads
 
 TOO_EARLY = "waiting for a later rule"
+KEPT = "free, but it is kept for another"
 
 
 class Verdict(NamedTuple):
@@ -32,11 +34,18 @@ class _Clause(NamedTuple):
     is_fixed: bool
 
 
+def reservation(floor: IndexedFloor, item: Item) -> Reservation | None:
+    owner = floor.state.agents.get(item.affinity or "")
+    until_ms = kept_until_ms(item, floor.rules.queues[item.queue], owner, floor.now_ms)
+    return None if until_ms is None else Reservation(item.affinity or "", to_seconds(until_ms - floor.now_ms))
+
+
 class Judge:
     """Holds one queue's clauses ready, since it may be asked about thousands of agents."""
 
-    def __init__(self, facts: Facts, *, for_people: bool) -> None:
+    def __init__(self, floor: IndexedFloor, facts: Facts, *, for_people: bool) -> None:
         """Programs are told of a failed clause in the rule's own terms, and people in plain words."""
+        self._floor = floor
         self._tell = _for_people if for_people else _detail
         self._rules = [(rule, _clauses(rule, facts)) for rule in facts.queue.assign]
 
@@ -49,7 +58,8 @@ class Judge:
             return Verdict("declined", f"declined {count(item.declines[agent.id].count, 'time')}", [], never=True)
         failures = [(rule, _failing(clauses, facts)) for rule, clauses in self._rules]
         if any(clause is None and applies(rule, facts) for rule, clause in failures):
-            return None
+            kept = reservation(self._floor, item)
+            return None if kept is None or kept.agent == agent.id else Verdict("reserved", KEPT, [], never=False)
         details = [FailedClause(rule.name, self._tell(rule, clause, facts)) for rule, clause in failures]
         # The rule that the agent comes nearest to meeting says most about what would help.
         rule, clause = min(
@@ -90,11 +100,19 @@ def _failing(clauses: list[_Clause], facts: Facts) -> _Clause | None:
 
 
 def _detail(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
+    if clause is None and rule.start is not None:
+        from_ms = applies_from_ms(rule, facts)
+        wait = (
+            "never applies to this item"
+            if from_ms is None
+            else f"applies in {(from_ms - facts.present.now_ms) / 1000:g} s"
+        )
+        return f"from = {rule.start.text}: {wait}"
     if clause is None:
         left_s = (facts.item.entered_ms + rule.after_ms - facts.present.now_ms) / 1000
         return f"after = {rule.after_ms / 1000:g}: applies in {left_s:g} s"
     if "presence" in clause.tree.names() and _fails_for_held_work(clause, facts):
-        lack = lacking_capacity(facts) or f"holds {count(len(facts.agent.load.items), 'item')}"
+        lack = lacking_capacity(facts) or f"holds {count(facts.agent.load.holds, 'item')}"
         if facts.queue.method != "custom" and lacking_capacity(facts):
             return f"has_capacity: {lack}"  # Nobody wrote the clause about presence, so quoting it would puzzle.
         return f"{failure(clause.tree, facts)}: chose {quote(facts.agent.presence)}, but {lack}"
@@ -103,9 +121,9 @@ def _detail(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
 
 def _for_people(rule: Rule, clause: _Clause | None, facts: Facts) -> str:
     if clause is None:
-        return _detail(rule, clause, facts).partition(": ")[2]
+        return _detail(rule, clause, facts).rpartition(": ")[2]
     if "presence" in clause.tree.names() and _fails_for_held_work(clause, facts):
-        held = count(len(facts.agent.load.items), "item")
+        held = count(facts.agent.load.holds, "item")
         return lacking_capacity(facts) or f"holds {held}, and so does not count as {facts.agent.presence}"
     return in_words(clause.tree, facts)
 
@@ -128,7 +146,7 @@ def _name(clause: _Clause | None, facts: Facts) -> tuple[Reason, str]:
     if names == {"has_capacity"}:
         return "capacity", "full"
     if names == {"is_working"}:
-        return "rule", "off shift"
+        return "shift", "off shift"
     if names != {"presence"}:
         return "rule", "ruled out"
     if _fails_for_held_work(clause, facts):

@@ -41,7 +41,7 @@ class Timesheet:
         if isinstance(event, events.AgentAdded | events.AgentUpdated):
             sheet.work.name = event.name or sheet.work.name
             sheet.work.bot = sheet.work.bot if event.bot is None else event.bot
-        if not isinstance(event, events.AgentUpdated):
+        if isinstance(event, events.AgentAdded | events.PresenceSet | events.AgentRemoved):
             sheet.present = isinstance(event, events.AgentAdded | events.PresenceSet) and event.presence in AT_WORK
 
     def give(self, item: str, agent: str, now_ms: int) -> None:

@@ -7,15 +7,25 @@ from .commands import Command, Envelope, Refusal, envelope
 from .serialise import Event, event_dict, event_json, read_event
 from .events import EventRecord
 from .expression import Expression
-from .rulebook import Method, QueueRules, Rule, Rulebook, Workstream
+from .hours import OpeningHours
+from .rulebook import ClassifyRule, ExitRule, Method, RouteRule, QueueRules, Rule, Rulebook, Workstream
 from .state import AT_WORK, MISSED, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState
 from .shifts import DAYS
 from .state import Load, Presence, Queue, Schedule, Selector, Shift, State, Why
 from .tally import Tally
-from .timers import Timer, TimerKind, timers_of
+from .timers import Timer, TimerKind, timers_of, timers_of_agent
 from .times import DAY_MS, HOUR_MS, MINUTE_MS, QUARTER_MS, SECOND_MS
 from .times import earliest, format_time, local_day, parse_time, to_datetime, to_ms, to_seconds
-from .transitions import ALLOWED_IN, STATE_AFTER, STATES_BEFORE, begins_wait, ends_wait, leading_to
+from .transitions import (
+    ALLOWED_IN,
+    STATE_AFTER,
+    STATES_BEFORE,
+    begins_wait,
+    counted,
+    ends_wait,
+    leading_to,
+    state_after,
+)
 from .values import fold, merged
 from .view import Place, QueueView, View
-from .wording import clip, count, percent, quote, skill_list, spell_out, suggest
+from .wording import clip, count, countdown, duration, percent, quote, skill_list, spell_out, suggest

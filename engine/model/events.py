@@ -18,8 +18,10 @@ Duration = int | float
 """In seconds, and whole where it can be."""
 AssignedBy = Literal["offer", "auto", "supervisor", "agent"]
 DeclineReason = Literal["rejected", "timeout"]
-WithdrawReason = Literal["presence", "left_queue", "agent_removed", "cancelled", "transferred", "reassigned", "overdue"]
-Ending = Literal["completed", "abandoned", "removed"]
+WithdrawReason = Literal[
+    "presence", "left_queue", "agent_removed", "cancelled", "transferred", "reassigned", "overdue", "taken"
+]
+Ending = Literal["completed", "abandoned", "removed", "diverted", "overflowed"]
 RefusalCode = Literal["invalid", "unknown", "duplicate", "conflict"]
 
 
@@ -94,6 +96,22 @@ class PresenceSet(AgentEvent, frozen=True):
         return self.reason == MISSED and not self.typed
 
 
+class Lent(AgentEvent, frozen=True):
+    queue: str
+    until: str
+
+
+class LoanEnded(AgentEvent, frozen=True):
+    queue: str
+
+
+class WrapUpEnded(AgentEvent, frozen=True):
+    """Of a wrap-up after a transfer. `until` is when it was due to end, which tells apart two of one item."""
+
+    item: str
+    until: str
+
+
 class ItemEvent(EventRecord, frozen=True):
     item: str
     serial: int
@@ -110,9 +128,12 @@ class ItemUpdated(ItemEvent, frozen=True):
     attrs: dict[str, Any] | None = None
     labels: dict[str, Any] | None = None
     selectors: tuple[Selector, ...] | None = None
+    promised: bool | None = None
 
 
 class ItemAdded(ItemEvent, frozen=True):
+    """The item as it was given, in the queue where intake ended. The events that tell how it got there follow."""
+
     skills: dict[str, int | float] = {}
     attrs: dict[str, Any] = {}
     labels: dict[str, Any] = {}
@@ -120,6 +141,57 @@ class ItemAdded(ItemEvent, frozen=True):
     units: int | None = None
     affinity: str | None = None
     queued_at: str | None = None
+    not_before: str | None = None
+    """It does not wait yet: a `Parked` follows."""
+
+
+class RuleEffect(Struct, frozen=True, omit_defaults=True):
+    rule: str
+    set: dict[str, Any] = {}
+    skills: dict[str, int | float] = {}
+
+
+class Classified(ItemEvent, frozen=True):
+    rules: list[RuleEffect]
+    skills: dict[str, int | float]
+    attrs: dict[str, Any]
+    """Both whole, as the rules left them."""
+
+
+class FailedClause(Struct, frozen=True):
+    rule: str
+    clause: str
+    """With the values that it read."""
+
+
+class Routed(ItemEvent, frozen=True):
+    """`queue` is the route's choice, from whose door the item may yet be diverted."""
+
+    rule: str | None = None
+    """None: the fallback."""
+    split: bool = False
+    passed_over: list[FailedClause] = []
+
+    def changes(self) -> Changes:
+        return None, (), ()
+
+
+class ExitEvent(ItemEvent, frozen=True):
+    """It records a rule's act. The move or the closing is an event of its own."""
+
+    rule: str
+    from_queue: str
+    to: str | None = None
+    close: str | None = None
+
+    def changes(self) -> Changes:
+        return self.item, (), (self.from_queue,)
+
+
+class Diverted(ExitEvent, frozen=True): ...
+
+
+class Overflowed(ExitEvent, frozen=True): ...
 
 
 class HolderEvent(ItemEvent, frozen=True):
@@ -147,6 +219,8 @@ class Assigned(HolderEvent, frozen=True):
     """With `target` and `bot`, only where it ends a wait. It is 0 where a person takes over from a bot."""
     target: Duration | None = None
     bot: bool = False
+    waited_open: Duration | None = None
+    """The part of the wait that is held against the target, if the queue was closed for the rest."""
 
     def changes(self) -> Changes:
         return self.item, (self.agent,) if self.previous is None else (self.agent, self.previous), (self.queue,)
@@ -156,16 +230,21 @@ class Assigned(HolderEvent, frozen=True):
             return None
         if self.bot:
             return Tally(by_bots=1)
-        return Tally.of_answer(round(self.waited * 1000), round(self.target * 1000) if target_ms is None else target_ms)
+        target_ms = round(self.target * 1000) if target_ms is None else target_ms
+        open_ms = None if self.waited_open is None else round(self.waited_open * 1000)
+        return Tally.of_answer(round(self.waited * 1000), target_ms, open_ms)
 
 
 class Declined(HolderEvent, frozen=True):
     reason: DeclineReason
     count: int
+    remaining: int = 0
+    """The item's offers that are still open."""
 
 
 class Withdrawn(HolderEvent, frozen=True):
     reason: WithdrawReason
+    remaining: int = 0
 
 
 class Requeued(HolderEvent, frozen=True):
@@ -177,27 +256,43 @@ class Wrapping(HolderEvent, frozen=True):
     until: str
 
 
-class Parked(HolderEvent, frozen=True): ...
+class Parked(ItemEvent, frozen=True):
+    agent: str | None = None
+    """None: it was added for later, and nobody has had it."""
+    until: str | None = None
+    anew: bool = False
+    """It was parked already, and whoever parked it may have left the floor."""
+
+    def changes(self) -> Changes:
+        return self.item, () if self.agent is None or self.anew else (self.agent,), (self.queue,)
 
 
 class Closed(ItemEvent, frozen=True):
     outcome: Ending
     agent: str | None = None
     waited: Duration | None = None
+    reason: str | None = None
+    """The `close` of the rule that closed it."""
 
     def changes(self) -> Changes:
         return self.item, () if self.agent is None else (self.agent,), (self.queue,)
 
     def tally(self, target_ms: int | None = None) -> Tally | None:
-        return Tally(abandoned=1) if self.waited is not None and self.outcome == "abandoned" else None
+        if self.waited is None or self.outcome in ("completed", "removed"):
+            return None
+        return Tally(abandoned=1) if self.outcome == "abandoned" else Tally(overflow_closed=1)
 
 
 class Transferred(ItemEvent, frozen=True):
     from_queue: str
     agent: str | None = None
+    wrap_up_until: str | None = None
+    """Until then, `agent` keeps what the item took."""
+    by: Literal["overflow"] | None = None
+    due_by: str | None = None
 
     def changes(self) -> Changes:
-        return self.item, () if self.agent is None else (self.agent,), (self.queue,)
+        return self.item, () if self.agent is None else (self.agent,), (self.queue, self.from_queue)
 
 
 class Reopened(ItemEvent, frozen=True):

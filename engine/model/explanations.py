@@ -5,19 +5,14 @@ from typing import Literal
 from msgspec import Struct, field
 
 from .events import Duration, Explained
+from .events import FailedClause as FailedClause
 from .state import ItemState, Presence, Why
 
-Reason = Literal["declined", "skills", "selectors", "presence", "capacity", "rule"]
+Reason = Literal["declined", "skills", "selectors", "shift", "presence", "capacity", "rule", "reserved"]
 Outlook = Literal["ready", "no_members", "exhausted", "never", "busy", "later"]
 
 
 class _Part(Struct, frozen=True, omit_defaults=True): ...
-
-
-class FailedClause(_Part, frozen=True):
-    rule: str
-    clause: str
-    """With the values that it read."""
 
 
 class Exclusion(_Part, frozen=True):
@@ -67,6 +62,23 @@ class Position(_Part, frozen=True):
     order_by: list[str] | None = None
 
 
+class ComingOverflow(_Part, frozen=True):
+    rule: str
+    to: str | None = None
+    close: str | None = None
+    applies_in: Duration | None = None
+    """None: it applies already."""
+    unless: str | None = None
+    """The clause that fails at present."""
+    skipped: Literal["loop", "promise", "never"] | None = None
+    """It is "never" where its `from` is no time."""
+
+
+class Reservation(_Part, frozen=True):
+    agent: str
+    ends_in: Duration
+
+
 class HeldItem(_Part, frozen=True):
     item: str
     state: ItemState
@@ -81,6 +93,7 @@ class Membership(_Part, frozen=True):
     examples: list[Example]
     turn: int
     members: int
+    lent_until: str | None = None
 
 
 class ItemExplained(Explained, frozen=True, tag="explained"):
@@ -95,6 +108,8 @@ class ActiveExplained(ItemExplained, frozen=True):
     agent: str | None
     since: str
     why: Why | None
+    also_offered: list[str] = field(default_factory=list)
+    until: str | None = None
 
 
 class WaitingExplained(ItemExplained, frozen=True, kw_only=True):
@@ -109,6 +124,10 @@ class WaitingExplained(ItemExplained, frozen=True, kw_only=True):
     paused: bool
     place: Position
     in_block: bool | None = None
+    due_at: str | None = None
+    """Where hours or an overflow make it other than the target after it entered."""
+    kept_for: Reservation | None = None
+    overflow: list[ComingOverflow] = field(default_factory=list)
 
 
 class AgentExplained(Explained, frozen=True, tag="explained"):

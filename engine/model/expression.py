@@ -10,6 +10,7 @@ Kind = Literal[
     "agent",  # value: the path to an attribute, folded
     "item",
     "call",  # value: the function's name
+    "queue_call",  # value: the function's name, and the queue's
     "list",
     "not",
     "negative",

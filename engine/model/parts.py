@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, tzinfo
 from typing import Annotated, Any, Literal, TypeVar
 
+from msgspec import UNSET
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from . import limits
@@ -19,7 +20,7 @@ from .wording import quote, suggest
 T = TypeVar("T")
 
 _CONTAINERS = (dict, list)
-_END_MS = to_ms(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC))
+END_MS = to_ms(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC))
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00")
 
 
@@ -33,7 +34,7 @@ def read_time(value: Any, zone: tzinfo) -> int:
         at_ms = round(at_ms)
     else:
         raise ValueError(f"must be ISO 8601 text or seconds since 1970, not {quote(value)}")
-    if not 0 <= at_ms < _END_MS:
+    if not 0 <= at_ms < END_MS:
         raise ValueError(f"must lie in the years 1970 to {limits.LAST_YEAR}, not {quote(value)}")
     return at_ms
 
@@ -97,6 +98,20 @@ def _start(text: str) -> str:
     return text
 
 
+def _date_as_text(value: Any) -> Any:
+    """TOML has dates of its own, written without quotes."""
+    return value.isoformat() if type(value) is date else value
+
+
+def _queue(name: Any, info: ValidationInfo) -> Any:
+    assert info.context is not None
+    if name is not None and name is not UNSET:
+        return name
+    if not info.context.can_route:
+        raise ValueError("is required" if name is UNSET else "must be text, not null")
+    return None
+
+
 def _date(text: str) -> str:
     try:
         return date.fromisoformat(text).isoformat()
@@ -107,6 +122,9 @@ def _date(text: str) -> str:
 Time = Annotated[int, PlainValidator(_time, json_schema_input_type=str | float)]
 Skills = Annotated[dict[str, float], PlainValidator(_skills, json_schema_input_type=list[str] | dict[str, float | str])]
 Attributes = Annotated[dict[Any, Any], AfterValidator(_data)]
+QueueOrRoute = Annotated[
+    Id | None, BeforeValidator(_queue), Field(default_factory=lambda: UNSET, validate_default=True)
+]
 TimeOfDay = Annotated[str, AfterValidator(_clock)]
 Weekday = Annotated[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(folded), any_case(DAYS)]
 Number = Annotated[int, Field(ge=0, lt=2**63), WHOLE]
@@ -134,7 +152,7 @@ class Schedule(Strict):
     shifts: list[Shift]
     timezone: Zone | None = None
     """By default the rulebook's."""
-    off: list[Annotated[str, AfterValidator(_date)]] = Field(default_factory=list)
+    off: list[Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_date)]] = Field(default_factory=list)
     """Dates on which no shift starts."""
 
 

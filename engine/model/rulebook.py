@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from .expression import Expression
-from .state import Channel, Presence
+from .hours import OpeningHours
+from .state import Channel, Item, Presence
+from .times import earliest
 
 Method = Literal["highest_capacity", "round_robin", "least_active", "longest_idle", "best_worker", "custom"]
 
@@ -24,8 +26,41 @@ class OrderKey(NamedTuple):
 class Rule:
     name: str
     when: Expression
-    order_by: tuple[OrderKey, ...]
-    after_ms: int
+    order_by: tuple[OrderKey, ...] = ()
+    after_ms: int = 0
+    start: Expression | None = None
+    """Its `from`."""
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.after_ms) or self.start is not None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ClassifyRule(Rule):
+    set: Mapping[str, Any]
+    skills: Mapping[str, float]
+    skills_from: Expression | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RouteRule(Rule):
+    shares: Mapping[str, int]
+    """By queue. A rule with `queue` has one."""
+    is_split: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExitRule(Rule):
+    """A divert or overflow rule. It has either `to` or `close`."""
+
+    to: str | None
+    close: str | None
+
+    def skipped_for(self, item: Item) -> Literal["loop", "promise"] | None:
+        if self.to is None:
+            return "promise" if item.begun or item.promised else None
+        return "loop" if self.to in item.visited else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +84,9 @@ class Workstream:
     concurrent_calls: bool
     auto_accept: bool
     affinity: bool
+    follow_shifts: bool
+    affinity_wait_ms: int
+    wrap_up_on_transfer: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +105,25 @@ class QueueRules:
     block_size: int
     prioritize_limit: int
     prioritize: tuple[Rule, ...]
+    """Its own buckets, or else the floor's."""
     assign: tuple[Rule, ...]
     """Never empty: a built-in method is one rule, named after it."""
+    hours: OpeningHours | None
+    divert: tuple[ExitRule, ...]
+    overflow: tuple[ExitRule, ...]
+    offers_at_once: int
+
+    def is_open(self, at_ms: int) -> bool:
+        return self.hours is None or self.hours.is_open(at_ms)
+
+    def open_ms(self, from_ms: int, to_ms: int) -> int:
+        """The part of a wait that is held against the target."""
+        return to_ms - from_ms if self.hours is None else self.hours.open_ms(from_ms, to_ms)
+
+    def due_ms(self, item: Item) -> int | None:
+        hours, entered_ms = self.hours, item.entered_ms
+        due_ms = entered_ms + self.target_ms if hours is None else hours.after_open_ms(entered_ms, self.target_ms)
+        return due_ms if item.due_by_ms is None else earliest(due_ms, item.due_by_ms)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,3 +143,14 @@ class Rulebook:
     workstreams: Mapping[str, Workstream]
     queues: Mapping[str, QueueRules]
     """In the order in which they are served."""
+    hours: Mapping[str, OpeningHours]
+    prioritize: tuple[Rule, ...]
+    """The floor's own buckets."""
+    classify: tuple[ClassifyRule, ...]
+    route: tuple[RouteRule, ...]
+    fallback_queue: str | None
+
+    @property
+    def can_route(self) -> bool:
+        """Whether an item may come with no queue."""
+        return bool(self.route) or self.fallback_queue is not None

@@ -78,6 +78,8 @@ class Hold(Struct, frozen=True, gc=False, omit_defaults=True):
     offer: int | None = None
     why: Why | None = None
     """Of an offer. Accepting it passes this on to the item."""
+    apart: bool = False
+    """A wrap-up after a transfer. It is kept on the agent, since the item goes its own way."""
 
 
 class Declines(Struct, frozen=True, gc=False):
@@ -117,7 +119,7 @@ class Item(Struct, frozen=True, gc=False, kw_only=True):
     answered: bool = False
     """That wait has ended."""
     agent: str | None = None
-    """Its holder, or whoever parked it."""
+    """Its assignee, the first of those to whom it is offered, or whoever parked it."""
     holds: tuple[Hold, ...] = ()
     declines: dict[str, Declines]
     transferred_from: str | None = None
@@ -126,6 +128,17 @@ class Item(Struct, frozen=True, gc=False, kw_only=True):
     exhausted_ms: int | None = None
     why: Why | None = None
     """Why the engine chose its assignee, if the engine did."""
+    begun: bool = False
+    """It has at some time been assigned or parked."""
+    promised: bool = False
+    visited: tuple[str, ...] = ()
+    """The queues from which rules have moved it, since it was added, reopened or last transferred by a command."""
+    due_by_ms: int | None = None
+    """What its due time was when it overflowed. The next queue's target cannot put that off."""
+    given_skills: dict[str, int | float] | None = None
+    """Its skills without those that rules added, if rules added any."""
+    until_ms: int | None = None
+    """When it is reopened, if it is parked until a set time."""
 
     def hold_of(self, agent: str | None) -> Hold | None:
         for hold in self.holds:
@@ -138,7 +151,8 @@ class Load(Struct, frozen=True, gc=False):
     """What an agent holds. It follows from the items, and is not stored."""
 
     items: tuple[str, ...] = ()
-    """Their ids, in no fixed order."""
+    """Their ids, in no fixed order. A wrap-up after a transfer has none here, and counts in all the rest."""
+    holds: int = 0
     units: int = 0
     calls: int = 0
     slots: tuple[str, ...] = ()
@@ -149,7 +163,8 @@ class Load(Struct, frozen=True, gc=False):
     def plus(self, hold: Hold) -> "Load":
         cost = hold.cost
         return Load(
-            (*self.items, hold.item),
+            self.items if hold.apart else (*self.items, hold.item),
+            self.holds + 1,
             self.units + cost.units,
             self.calls + (cost.channel == "voice"),
             self.slots + cost.profiles,
@@ -159,7 +174,8 @@ class Load(Struct, frozen=True, gc=False):
     def minus(self, hold: Hold) -> "Load":
         cost = hold.cost
         return Load(
-            _without(self.items, (hold.item,)),
+            self.items if hold.apart else _without(self.items, (hold.item,)),
+            self.holds - 1,
             self.units - cost.units,
             self.calls - (cost.channel == "voice"),
             _without(self.slots, cost.profiles),
@@ -206,7 +222,15 @@ class Agent(Struct, frozen=True, gc=False, kw_only=True):
     day_declined: int = 0
     reason_typed: bool | UnsetType = UNSET
     """See `events.PresenceSet.typed`."""
+    loans: dict[str, int] = {}
+    """The queues among `turns` to which it is only lent, each with the loan's end."""
+    wrap_ups: tuple[Hold, ...] = ()
+    """Of items that were transferred from it."""
     load: Load = Load()
+
+    @property
+    def own_queues(self) -> list[str]:
+        return [queue for queue in self.turns if queue not in self.loans]
 
     @property
     def away_for_missed_offers(self) -> bool:
@@ -234,6 +258,8 @@ class Header(Struct, kw_only=True):
     last_offer: int = 0
     last_stamp: int = 0
     """One counter behind `Item.arrival`, `Agent.joined` and `Agent.turns`."""
+    splits: dict[str, dict[str, int]] = {}
+    """By route rule, how many items its split has sent to each queue. It is replaced, never edited."""
 
 
 class State:
@@ -253,10 +279,10 @@ class State:
         state.agents = {agent.id: replace(agent, load=Load()) for agent in sorted(agents, key=lambda a: a.joined)}
         state.items = {item.id: item for item in sorted(items, key=lambda i: i.serial)}
         state.queues = {queue.name: queue for queue in queues}
-        for item in state.items.values():
-            for hold in item.holds:
-                holder = state.agents[hold.agent]
-                state.agents[holder.id] = replace(holder, load=holder.load.plus(hold))
+        holds = [hold for item in state.items.values() for hold in item.holds]
+        for hold in holds + [hold for agent in state.agents.values() for hold in agent.wrap_ups]:
+            holder = state.agents[hold.agent]
+            state.agents[holder.id] = replace(holder, load=holder.load.plus(hold))
         return state
 
     def copy(self) -> "State":
@@ -280,7 +306,7 @@ class State:
         return day
 
     def holds_of(self, agent: Agent) -> list[Hold]:
-        """Those of the oldest item first."""
+        """Those of the oldest item first, without its wrap-ups after transfers."""
         items = sorted((self.items[name] for name in agent.load.items), key=lambda item: item.serial)
         return [hold for item in items for hold in item.holds if hold.agent == agent.id]
 

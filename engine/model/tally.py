@@ -18,10 +18,18 @@ class Tally(Struct, frozen=True, gc=False):
     """Answered by a bot: reported apart, and in no other figure."""
     unfinished: int = 0
     """Entered, and neither answered nor gone. No event says so: the reader of the figures supplies it."""
+    diverted: int = 0
+    """Turned away at the door, and in no other figure."""
+    overflowed: int = 0
+    transferred_out: int = 0
+    """Both left the queue unanswered."""
+    overflow_closed: int = 0
+    """Of the overflowed, those that went on to wait nowhere else."""
 
     @classmethod
-    def of_answer(cls, wait_ms: int, target_ms: int) -> Self:
-        return cls(1, int(wait_ms <= target_ms), wait_ms=wait_ms, max_wait_ms=wait_ms)
+    def of_answer(cls, wait_ms: int, target_ms: int, open_ms: int | None = None) -> Self:
+        """`open_ms` is the part of the wait for which the queue was open, if that is not all of it."""
+        return cls(1, int((wait_ms if open_ms is None else open_ms) <= target_ms), wait_ms=wait_ms, max_wait_ms=wait_ms)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -32,11 +40,15 @@ class Tally(Struct, frozen=True, gc=False):
             max(self.max_wait_ms, other.max_wait_ms),
             self.by_bots + other.by_bots,
             self.unfinished + other.unfinished,
+            self.diverted + other.diverted,
+            self.overflowed + other.overflowed,
+            self.transferred_out + other.transferred_out,
+            self.overflow_closed + other.overflow_closed,
         )
 
     @property
     def items(self) -> int:
-        return self.answered + self.abandoned + self.unfinished
+        return self.answered + self.abandoned + self.unfinished + self.overflow_closed
 
     @property
     def mean_wait_s(self) -> float | None:
@@ -52,7 +64,13 @@ class Tally(Struct, frozen=True, gc=False):
 
     @property
     def service_level_offered(self) -> float | None:
-        return _share(self.within_target, self.answered + self.abandoned)
+        """Of the whole floor, or of any part of it but one queue: work that only moved counts where it ended."""
+        return _share(self.within_target, self.answered + self.abandoned + self.overflow_closed)
+
+    @property
+    def queue_service_level_offered(self) -> float | None:
+        """Of one queue, which is not flattered by passing on the work that it failed."""
+        return _share(self.within_target, self.answered + self.abandoned + self.overflowed + self.transferred_out)
 
     @property
     def abandon_rate(self) -> float | None:

@@ -2,18 +2,17 @@
 
 from typing import Literal, NamedTuple
 
-from .state import Item
+from .state import Agent, Item
 
-TimerKind = Literal["offer_timeout", "wrap_up_end"]
+TimerKind = Literal["offer_timeout", "wrap_up_end", "transfer_wrap_up_end", "loan_end", "reopening"]
 
 
 class Timer(NamedTuple):
-    """Timers sort in the order in which they fire."""
-
     at_ms: int
     order: int
+    """Among the timers of one instant."""
     subject: str
-    """The item's id."""
+    """An item's id or, for a loan, the queue."""
     agent: str
     kind: TimerKind
 
@@ -23,4 +22,9 @@ def timers_of(item: Item) -> list[Timer]:
         return [Timer(hold.due_ms or 0, hold.offer or 0, item.id, hold.agent, "offer_timeout") for hold in item.holds]
     if item.state == "wrapping":
         return [Timer(hold.due_ms or 0, item.serial, item.id, hold.agent, "wrap_up_end") for hold in item.holds]
-    return []
+    return [] if item.until_ms is None else [Timer(item.until_ms, item.arrival, item.id, "", "reopening")]
+
+
+def timers_of_agent(agent: Agent) -> list[Timer]:
+    timers = [Timer(end_ms, agent.joined, queue, agent.id, "loan_end") for queue, end_ms in agent.loans.items()]
+    return timers + [Timer(hold.due_ms or 0, 0, hold.item, agent.id, "transfer_wrap_up_end") for hold in agent.wrap_ups]

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+from .times import SECOND_MS
+
 
 def clip(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
@@ -40,3 +42,18 @@ def percent(share: float | None, places: int = 0) -> str:
 
 def skill_list(levels: Mapping[str, float]) -> str:
     return ", ".join(name if level == 1 else f"{name} {level:g}" for name, level in levels.items())
+
+
+def duration(span_ms: int) -> str:
+    """At most six characters: 0:07, 59:59, 3h05m, 12d04h."""
+    minutes, seconds = divmod(max(span_ms, 0) // SECOND_MS, 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    if days:
+        return f"{days}d{hours:02}h" if days < 100 else f"{days}d"
+    return f"{hours}h{minutes:02}m" if hours else f"{minutes}:{seconds:02}"
+
+
+def countdown(left_ms: int) -> str:
+    """Rounded up, so that it reads 0:00 only when the time has run out."""
+    return duration(left_ms + SECOND_MS - 1)

@@ -2,8 +2,9 @@
 
 # mypy: implicit-reexport
 # ruff: noqa: F401
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from ..decide.clock import OVERDUE_MS
 from ..explain import explanation
@@ -13,6 +14,7 @@ from ..rules.language.capacity import presence
 from .draft import Preview, preview
 from .fit import Fit, rank_by_fit, skills_lacking
 from .free_agents import FreeAgents
+from .trial import ItemTrial, try_arrival
 
 
 @contextmanager
@@ -63,6 +65,12 @@ def fits(machine: Machine, now_ms: int, item: Item) -> dict[str, Fit]:
     """How each agent fits an item that is to be given out by hand, the best first."""
     with as_of(machine, now_ms) as floor:
         return rank_by_fit(floor, item)
+
+
+def try_item(machine: Machine, now_ms: int, given: Mapping[str, Any]) -> ItemTrial:
+    """Where an item would go. `given` is its attributes or, if it has `attrs`, `add_item`'s fields. Raises Refusal."""
+    with as_of(machine, now_ms) as floor:
+        return try_arrival(floor, given)
 
 
 def has_overdue_offers(machine: Machine, now_ms: int) -> bool:

@@ -1,7 +1,7 @@
-"""A cycle: match until nothing matches, then judge what is left."""
+"""A cycle: match, and overflow what nobody can take, until neither finds anything. Then judge what is left."""
 
 from ..model import Item, events
-from . import holding
+from . import holding, overflow
 from .floor import IndexedFloor
 from .index import choose
 from .rank import RUNNERS_UP, Candidate, Scores
@@ -10,8 +10,13 @@ from .scoring import ScorerError, score_all
 
 def cycle(floor: IndexedFloor, *, records_only: bool = False) -> None:
     index = floor.index
-    while index.to_match and (item := index.first_match(records_only=records_only)) is not None:
-        _match(floor, item)
+    if floor.just_declined:
+        overflow.just_declined(floor)
+    while True:
+        while index.to_match and (item := index.first_match(records_only=records_only)) is not None:
+            _match(floor, item)
+        if not (index.overflows and overflow.first(floor)):
+            break
     if index.to_judge:
         for item, exhausted in index.verdicts():
             floor.emit((events.Exhausted if exhausted else events.Revived)(*floor.about(item)))
@@ -21,19 +26,22 @@ def cycle(floor: IndexedFloor, *, records_only: bool = False) -> None:
 def _match(floor: IndexedFloor, item: Item) -> None:
     queue, seating = floor.index.queues[item.queue], floor.index.seating
     pools = queue.pools(item)
-    facts, scores = queue.facts.of(item), None
+    facts, scores, at_once = queue.facts.of(item), None, queue.rules.offers_at_once
     if queue.rules.scorer is None:
-        wanted = 1 + RUNNERS_UP if floor.explains else 1
+        wanted = at_once + RUNNERS_UP if floor.explains else at_once
         best = choose.best(facts, pools, queue.ranker, seating, queue.groups.members, wanted)
     else:
         best = choose.everyone(pools, seating)
         scores = _own_scores(floor, item, queue.rules.scorer, best)
         best.sort(key=lambda candidate: queue.ranker.standing(facts, candidate, scores))
-    why = queue.ranker.why(facts, best, sum([pool.bit_count() for _, pool in pools]), scores)
+    candidates = sum([pool.bit_count() for _, pool in pools])
     if queue.rules.workstream.auto_accept:
-        holding.assign(floor, item, best[0].agent, "auto", why)
-    else:
-        holding.offer(floor, item, best[0].agent, why)
+        holding.assign(floor, item, best[0].agent, "auto", queue.ranker.why(facts, best, candidates, scores))
+        return
+    # Every why is worked out first, since each offer changes what the rules would read.
+    whys = [queue.ranker.why(facts, best[n:], candidates, scores) for n in range(min(at_once, len(best)))]
+    for candidate, why in zip(best, whys, strict=False):
+        holding.offer(floor, item, candidate.agent, why)
 
 
 def _own_scores(floor: IndexedFloor, item: Item, scorer: str, candidates: list[Candidate]) -> Scores | None:

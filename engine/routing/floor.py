@@ -9,7 +9,7 @@ from ..rules.language.facts import Facts
 from .index import Index
 from .scoring import Scorer
 
-_EDITS = frozenset({events.AgentAdded, events.AgentUpdated, events.AgentRemoved})
+_EDITS = frozenset({events.AgentAdded, events.AgentUpdated, events.AgentRemoved, events.Lent, events.LoanEnded})
 REBUILDS = (events.RulesSet, events.ClockSet)
 """Events after which the indexes are built afresh, which is slow on a large floor."""
 
@@ -18,6 +18,8 @@ class IndexedFloor:
     def __init__(self, state: State, scorers: Mapping[str, Scorer]) -> None:
         self.state, self.scorers = state, scorers
         self.explains = True
+        self.just_declined: list[str] = []
+        """The items that a decline has left waiting since the last cycle, on a floor with overflow rules."""
         self._events: list[EventRecord] = []
         self._load_rules()
 

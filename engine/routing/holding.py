@@ -1,5 +1,7 @@
 """The ways in which an agent comes to hold an item and lets it go, which commands, cycles and timers share."""
 
+from collections.abc import Container, Iterable
+
 from ..model import MISSED, Agent, Cost, Hold, Item, Presence, Why, events, format_time, to_seconds
 from .floor import IndexedFloor
 
@@ -25,19 +27,27 @@ def assign(
     waited = 0 if from_bot else _waited(floor, item)
     target = None if waited is None else to_seconds(floor.rules.queues[item.queue].target_ms)
     rule, is_bot, cost = why.rule if why else None, agent.bot and waited is not None, cost or _cost(floor, item)
-    floor.emit(events.Assigned(*floor.about(item), agent.id, by, cost, rule, why, previous, waited, target, is_bot))
+    waited_open = None
+    if waited and (hours := floor.rules.queues[item.queue].hours):
+        waited_open = to_seconds(hours.open_ms(item.wait_from_ms, floor.now_ms))
+    ending = waited, target, is_bot, None if waited_open == waited else waited_open
+    floor.emit(events.Assigned(*floor.about(item), agent.id, by, cost, rule, why, previous, *ending))
 
 
 def decline(floor: IndexedFloor, hold: Hold, reason: events.DeclineReason) -> None:
     item = floor.state.items[hold.item]
     before = item.declines.get(hold.agent)
-    floor.emit(events.Declined(*floor.about(item), hold.agent, reason, 1 + (before.count if before else 0)))
+    count, remaining = 1 + (before.count if before else 0), len(item.holds) - 1
+    floor.emit(events.Declined(*floor.about(item), hold.agent, reason, count, remaining))
+    if floor.index.overflows and not remaining:
+        floor.just_declined.append(item.id)
 
 
 def withdraw(floor: IndexedFloor, hold: Hold, reason: events.WithdrawReason) -> None:
     """Work that has been accepted stays."""
     if hold.state == "offered":
-        floor.emit(events.Withdrawn(*floor.about(floor.state.items[hold.item]), hold.agent, reason))
+        item = floor.state.items[hold.item]
+        floor.emit(events.Withdrawn(*floor.about(item), hold.agent, reason, len(item.holds) - 1))
 
 
 def withdraw_all(floor: IndexedFloor, item: Item, reason: events.WithdrawReason) -> Item:
@@ -47,8 +57,32 @@ def withdraw_all(floor: IndexedFloor, item: Item, reason: events.WithdrawReason)
     return floor.state.items[item.id]
 
 
-def close(floor: IndexedFloor, item: Item, outcome: events.Ending) -> None:
-    floor.emit(events.Closed(*floor.about(item), outcome, item.agent if item.holds else None, _waited(floor, item)))
+def close(floor: IndexedFloor, item: Item, outcome: events.Ending, reason: str | None = None) -> None:
+    floor.emit(
+        events.Closed(*floor.about(item), outcome, item.agent if item.holds else None, _waited(floor, item), reason)
+    )
+
+
+def reopen(floor: IndexedFloor, item: Item) -> None:
+    parker = item.agent if floor.rules.queues[item.queue].workstream.affinity else None
+    floor.emit(events.Reopened(*floor.about(item), item.affinity if item.agent is None else parker))
+
+
+def end_wrap_up_apart(floor: IndexedFloor, holds: Iterable[Hold]) -> None:
+    for hold in holds:
+        floor.emit(events.WrapUpEnded(floor.at, hold.agent, hold.item, format_time(hold.due_ms or 0)))
+
+
+def leave_queues(floor: IndexedFloor, agent: Agent, queues: Container[str]) -> None:
+    """Withdraw the agent's offers from them."""
+    for hold in floor.state.holds_of(agent):
+        if floor.state.items[hold.item].queue in queues:
+            withdraw(floor, hold, "left_queue")
+
+
+def end_loan(floor: IndexedFloor, agent: Agent, queue: str) -> None:
+    leave_queues(floor, agent, [queue])
+    floor.emit(events.LoanEnded(floor.at, agent.id, queue))
 
 
 def change_presence(floor: IndexedFloor, agent: Agent, presence: Presence, reason: str | None, *, typed: bool) -> None:

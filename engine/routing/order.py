@@ -1,7 +1,8 @@
 """Which item goes first."""
 
 from ..model import Place, QueueRules, Rule
-from ..model.values import sort_key
+from ..model.parts import END_MS
+from ..model.values import is_number, sort_key
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
 
@@ -9,7 +10,19 @@ _AFFINITY = -1
 
 
 def applies(rule: Rule, facts: Facts) -> bool:
-    return facts.present.now_ms >= facts.item.entered_ms + rule.after_ms
+    if rule.start is None:
+        return facts.present.now_ms >= facts.item.entered_ms + rule.after_ms
+    from_ms = applies_from_ms(rule, facts)
+    return from_ms is not None and facts.present.now_ms >= from_ms
+
+
+def applies_from_ms(rule: Rule, facts: Facts) -> int | None:
+    """None: never."""
+    after_ms = facts.item.entered_ms + rule.after_ms
+    if rule.start is None:
+        return after_ms
+    start = compiled(rule.start, facts.rules.zone)(facts)
+    return max(after_ms, round(max(start, 0) * 1000)) if is_number(start) and start < END_MS // 1000 else None
 
 
 def bucket_name(queue: QueueRules, bucket: int) -> str:

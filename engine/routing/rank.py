@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..model import Agent, Expression, Item, Rulebook, Why, clip
+from ..model import Agent, Expression, Item, QueueRules, Rulebook, Why, clip
 from ..model.values import SortKey, Value, sort_key, to_9_decimals
 from ..rules.language.evaluate import compiled
 from ..rules.language.facts import Facts
@@ -28,6 +28,14 @@ def barred(item: Item, rules: Rulebook) -> frozenset[str] | None:
     if len(item.declines) >= rules.max_decliners:
         return None
     return frozenset(agent for agent, declines in item.declines.items() if declines.count >= rules.decline_limit)
+
+
+def kept_until_ms(item: Item, queue: QueueRules, owner: Agent | None, now_ms: int) -> int | None:
+    """Until when the item has no candidate but `owner`, its affinity agent. None if it is not being kept."""
+    until_ms = item.entered_ms + queue.workstream.affinity_wait_ms
+    if owner is None or now_ms >= until_ms or queue.name not in owner.turns:
+        return None
+    return None if owner.presence == "offline" or owner.id in item.declines else until_ms
 
 
 def history(item: Item, agent: str) -> tuple[int, bool]:

@@ -1,14 +1,12 @@
 """An `explained` event as text, for the command line and the dashboard alike."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..model import Why, count, events, format_time, quote
+from ..model import Why, count, countdown, events, format_time, quote
 from ..model.explanations import ActiveExplained, AgentExplained, Example, Exclusion, WaitingExplained
 from ..rules.language.names import NAMES, is_time
-
-Names = Callable[[str], str]
-"""From an agent's id to what people call it."""
+from .section import Names, Section
+from .way import overflow_lines
 
 _OUTLOOKS = {
     "ready": "Somebody could take it now: it goes at the next cycle that reaches it.",
@@ -24,19 +22,17 @@ _DECLINED_ELSEWHERE = (
 _NOW = {"offered": "offered to", "assigned": "assigned to", "wrapping": "being wrapped up by", "parked": "parked by"}
 
 
-class Section(NamedTuple):
-    heading: str
-    lines: list[str]
-    """Plain text. Leading spaces mark a detail of the line above."""
-
-
 def sections(explained: events.Explained, name: Names = str, most_agents: int | None = None) -> list[Section]:
     if isinstance(explained, AgentExplained):
         return [_agent(explained)]
     if isinstance(explained, WaitingExplained):
-        return [_waiting(explained, name, most_agents), _place(explained, name)]
+        return [_waiting(explained, name, most_agents), *_next(explained, name), _place(explained, name)]
     assert isinstance(explained, ActiveExplained)
-    why, now = explained.why, f"It is {_NOW[explained.state]} {name(explained.agent or '')}."
+    until = f" until {explained.until}" if explained.until else ""
+    if explained.agent is None:
+        return [Section("Why is it parked?", [f"It was added for later, and is parked{until}."])]
+    also = f", and to {', '.join(map(name, explained.also_offered))}" if explained.also_offered else ""
+    why, now = explained.why, f"It is {_NOW[explained.state]} {name(explained.agent)}{also}{until}."
     return [Section("Why this agent?", [now, *(why_lines(why, name) if why else ["A person chose, not a rule."])])]
 
 
@@ -81,6 +77,14 @@ def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) 
     return Section("Why is it still waiting?", lines)
 
 
+def _next(explained: WaitingExplained, name: Names) -> list[Section]:
+    lines = [f"It is due at {explained.due_at}."] if explained.due_at else []
+    if kept := explained.kept_for:
+        lines.append(f"It is kept for {name(kept.agent)} for {countdown(round(kept.ends_in * 1000))} more.")
+    lines += overflow_lines(explained.overflow)
+    return [Section("What happens next?", lines)] if lines else []
+
+
 def _verdict(subject: str, details: Exclusion | Example) -> list[str]:
     head, clauses = f"  {subject}: {details.label}", details.clauses
     if len(clauses) == 1:
@@ -119,7 +123,8 @@ def _agent(explained: AgentExplained) -> Section:
     ]
     for queue in explained.queues:
         tally = queue.tally if queue.waiting else "nothing is waiting"
-        turn = f"turn {queue.turn:,} of {queue.members:,}"
+        lent = f", lent until {queue.lent_until}" if queue.lent_until else ""
+        turn = f"turn {queue.turn:,} of {queue.members:,}{lent}"
         lines.append(f"In {quote(queue.queue)} ({'paused, ' if queue.paused else ''}{turn}): {tally}.")
         lines += (line for example in queue.examples for line in _verdict(example.item, example))
     if about := explained.about:

@@ -23,7 +23,18 @@ from floorwalker.engine.rules.rulebook.warnings import warnings
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
-ATOMS = [*NAMES, "agent.x", "item.x", "item.y.z", "0", "1e308", "'a'", "'2026-03-02'", "[]", "true"]
+ATOMS = [
+    *sorted(NAMES.keys() - {"is_exhausted"}),
+    "agent.x",
+    "item.x",
+    "item.y.z",
+    "0",
+    "1e308",
+    "'a'",
+    "'2026-03-02'",
+    "[]",
+    "true",
+]
 SIGNS = ["and", "or", "==", "!=", "<", ">=", "in", "not in", "+", "-", "*", "/"]
 TOKENS = [*ATOMS, *SIGNS, *FUNCTIONS, "not", "if", "else", "(", ")", "[", "]", ",", ".", "'", "\\"]
 

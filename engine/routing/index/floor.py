@@ -3,9 +3,25 @@
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 
-from ...model import Agent, Item, Place, QueueRules, Rulebook, State, Timer, earliest, shifts, timers_of
+from ...model import (
+    Agent,
+    Item,
+    Place,
+    QueueRules,
+    Rule,
+    Rulebook,
+    State,
+    Timer,
+    earliest,
+    limits,
+    shifts,
+    timers_of,
+    timers_of_agent,
+)
 from ...rules.language.facts import Present
 from ...rules.language.matching import expiry_ms
+from ..order import applies_from_ms
+from .overflow import OverflowIndex
 from .queue import QueueIndex
 from .seating import Seating, seats
 from .wake_times import WakeTimes
@@ -22,6 +38,11 @@ class Index:
             name: QueueIndex(queue, rules, self.present, self.seating, state.items)
             for name, queue in rules.queues.items()
         }
+        self.overflows = {
+            name: OverflowIndex(queue, self.queues, state)
+            for name, queue in self.queues.items()
+            if queue.rules.overflow
+        }
         self.active: dict[str, Item] = {}
         self.exhausted: dict[str, Item] = {}
         self.timers: WakeTimes[Timer] = WakeTimes()
@@ -32,8 +53,14 @@ class Index:
         self.to_match: set[QueueIndex] = set()
         self.to_judge: set[QueueIndex] = set()
         """The queues in which a change may have made a match, and those in which it may have exhausted an item."""
-        self._afters_ms = {name: _afters_ms(queue) for name, queue in rules.queues.items()}
-        self._asks_shifts = any("is_working" in _names(queue) for queue in rules.queues.values())
+        self._timed_rules = {name: _timed_rules(queue) for name, queue in rules.queues.items()}
+        self._preferring: dict[str, set[str]] = {}
+        """By agent, the waiting items that are kept for it, or would be if it were there."""
+        self._hours = {hours for overflow in self.overflows.values() for hours in overflow.hours_read}
+        self._hours_wake_ms = self._next_hours_ms()
+        self._asks_shifts = any(
+            queue.workstream.follow_shifts or "is_working" in _names(queue) for queue in rules.queues.values()
+        )
         self._counts_daily = any(profile.daily for profile in rules.profiles.values())
         for agent in state.agents.values():
             self.agent_edited(agent.id, agent)
@@ -43,7 +70,7 @@ class Index:
     def next_wake_ms(self) -> int | None:
         """When the clock alone next changes what a rule says."""
         midnight_ms = self.present.day.end_ms if self._counts_daily else None
-        return earliest(self._item_wakes.first_ms, self._shift_wakes.first_ms, midnight_ms)
+        return earliest(self._item_wakes.first_ms, self._shift_wakes.first_ms, self._hours_wake_ms, midnight_ms)
 
     def move(self, now_ms: int) -> None:
         if now_ms == self.present.now_ms:
@@ -53,10 +80,11 @@ class Index:
                 for seat in seats(queue.groups.members):
                     queue.member_changed(seat)
                 self.mark_changed(queue)
+        if self._hours_wake_ms is not None and now_ms >= self._hours_wake_ms:
+            self._hours_wake_ms = self._next_hours_ms()
         if self._item_wakes.first_ms is None and self._shift_wakes.first_ms is None:
             return
-        for name in self._item_wakes.due(now_ms):
-            self.item_changed(self._state.items[name], self._state.items[name])
+        self._add_again(self._item_wakes.due(now_ms))
         for seat in self._shift_wakes.due(now_ms):
             self._set_shift_wake(seat)
             self._member_changed(seat, self.seating.agents[seat].turns)
@@ -73,6 +101,12 @@ class Index:
             if old.state == "waiting":
                 queue = self.queues[old.queue]
                 queue.remove(old)
+                if old.queue in self.overflows:
+                    self.overflows[old.queue].remove(old)
+                if old.affinity is not None and queue.rules.workstream.affinity_wait_ms:
+                    self._preferring[old.affinity].remove(old.id)
+                    if not self._preferring[old.affinity]:
+                        del self._preferring[old.affinity]
                 if not queue.entries:
                     self.to_match.discard(queue)
                     self.to_judge.discard(queue)
@@ -92,9 +126,14 @@ class Index:
             return
         if new.exhausted_ms is not None:
             self.exhausted[new.id] = new
-        self.queues[new.queue].add(new)
-        self.mark_changed(self.queues[new.queue])
-        if new.selectors or self._afters_ms[new.queue]:
+        queue = self.queues[new.queue]
+        queue.add(new)
+        self.mark_changed(queue)
+        if new.queue in self.overflows:
+            self.overflows[new.queue].add(new)
+        if new.affinity is not None and queue.rules.workstream.affinity_wait_ms:
+            self._preferring.setdefault(new.affinity, set()).add(new.id)
+        if new.selectors or self._timed_rules[new.queue] or new.affinity in self._preferring:
             self._item_wakes.set(new.id, self._item_wake_ms(new))
 
     def agent_changed(self, agent: Agent) -> None:
@@ -103,6 +142,10 @@ class Index:
         old, self.seating.agents[seat] = self.seating.agents[seat], agent
         if _as_rules_see(old) != _as_rules_see(agent):
             self._member_changed(seat, agent.turns)
+            if old.presence != agent.presence:
+                self._add_again(self._preferring.get(agent.id, ()))
+        if old.wrap_ups is not agent.wrap_ups:
+            self._set_timers(old, agent)
 
     def agent_edited(self, name: str, new: Agent | None) -> None:
         """For any change, its coming and going included."""
@@ -113,6 +156,23 @@ class Index:
             self.queues[queue].seat_edited(seat)
         self._set_shift_wake(seat)
         self._member_changed(seat, queues)
+        self._set_timers(old, new)
+        self._add_again(self._preferring.get(name, ()))
+
+    def _set_timers(self, old: Agent | None, new: Agent | None) -> None:
+        for timer in timers_of_agent(old) if old else ():
+            self.timers.set(timer, None)
+        for timer in timers_of_agent(new) if new else ():
+            self.timers.set(timer, timer.at_ms)
+
+    def _add_again(self, names: Iterable[str]) -> None:
+        """For waiting items that have not changed, but to which the rules now give other answers."""
+        for item in [self._state.items[name] for name in names]:
+            self.item_changed(item, item)
+
+    def _next_hours_ms(self) -> int | None:
+        now_ms = self.present.now_ms
+        return earliest(*(hours.next_change_ms(now_ms) or now_ms + limits.DURATION_MS for hours in self._hours))
 
     def _member_changed(self, seat: int, queues: Iterable[str]) -> None:
         for name in queues:
@@ -145,7 +205,10 @@ class Index:
         return sorted(found, key=lambda verdict: verdict[0].serial) if found else found
 
     def _item_wake_ms(self, item: Item) -> int | None:
-        times_ms = [item.entered_ms + after_ms for after_ms in self._afters_ms[item.queue]]
+        facts = self.queues[item.queue].facts.of(item)
+        times_ms = [applies_from_ms(rule, facts) or 0 for rule in self._timed_rules[item.queue]]
+        if item.affinity is not None:
+            times_ms.append(item.entered_ms + facts.queue.workstream.affinity_wait_ms)
         times_ms += (expiry_ms(item, selector) or 0 for selector in item.selectors)
         return min((at_ms for at_ms in times_ms if at_ms > self.present.now_ms), default=None)
 
@@ -161,8 +224,8 @@ def _as_rules_see(agent: Agent) -> tuple[object, ...]:
     return agent.load, agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
 
 
-def _afters_ms(queue: QueueRules) -> set[int]:
-    return {rule.after_ms for rule in (*queue.prioritize, *queue.assign) if rule.after_ms}
+def _timed_rules(queue: QueueRules) -> list[Rule]:
+    return [rule for rule in (*queue.prioritize, *queue.assign, *queue.overflow) if rule.is_timed]
 
 
 def _names(queue: QueueRules) -> Iterator[str]:

@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from ...model import Item, Place
 from ...rules.language.facts import Facts
@@ -15,6 +16,10 @@ from .plan import RulePlan
 from .reads import probes
 from .seating import Seating
 
+Key = tuple[Any, ...]
+
+EVERYONE = -1
+"""The mask with every bit set."""
 _NOBODY: frozenset[str] = frozenset()
 
 
@@ -29,8 +34,10 @@ class Eligible:
 
 @dataclass(slots=True, eq=False)
 class Group:
-    key: tuple[object, ...]
+    key: Key
     barred: frozenset[str] | None
+    only: int
+    """The one agent for whom its items are being kept, or else EVERYONE."""
     eligible: list[Eligible]
     fit: int = 0
     """The members who fit any rule. With none, the group is unservable."""
@@ -39,6 +46,10 @@ class Group:
     exhausted: bool | None = None
     """None: not yet judged."""
 
+    @property
+    def is_kept(self) -> bool:
+        return self.only != EVERYONE
+
 
 class Groups:
     """One queue's groups, with its members and an index for each assign rule."""
@@ -46,29 +57,42 @@ class Groups:
     def __init__(self, plans: list[RulePlan], facts: Facts, seating: Seating, items: Mapping[str, Item]) -> None:
         self.plans, self._facts, self._seating, self._items = plans, facts, seating, items
         self._probes = probes((plan.rule.when for plan in plans), facts.rules.zone)
-        self._probes += [partial(applies, plan.rule) for plan in plans if plan.rule.after_ms]
+        self._probes += [partial(applies, plan.rule) for plan in plans if plan.rule.is_timed]
         self.members = 0
         self.rule_indexes: dict[tuple[int, int], RuleIndex] = {}
+        self.drops = 0
+        """How often some of those have been dropped."""
         self._indexes_allowed = tuning.IDLE_RULE_INDEXES
-        self._filled: dict[tuple[object, ...], Group] = {}
-        self._idle: dict[tuple[object, ...], Group] = {}
+        self._filled: dict[Key, Group] = {}
+        self._idle: dict[Key, Group] = {}
         self.heads: list[tuple[Place, Group]] = []
         """The servable groups, by their first item."""
         self.unservable: set[Group] = set()
         self.with_barred: set[Group] = set()
         """The groups from which some agent is barred by its declines: only these can be exhausted."""
 
-    def add(self, facts: Facts, place: Place) -> Group:
-        """Add the item in hand."""
+    def key_of(self, facts: Facts, only: int = EVERYONE) -> Key:
         left_out = barred(facts.item, facts.rules) if facts.item.declines else _NOBODY
-        key = (facts.units, left_out, *[probe(facts) for probe in self._probes])
+        return facts.units, left_out, only, *[probe(facts) for probe in self._probes]
+
+    def find(self, facts: Facts) -> Group:
+        """The group that the item in hand would join, if it were kept for nobody."""
+        key = self.key_of(facts)
+        group = self._filled.get(key) or self._idle.get(key) or self._new(key, facts)
+        if not group.places:
+            self._keep_idle(group)
+        return group
+
+    def add(self, facts: Facts, place: Place, only: int) -> Group:
+        """Add the item in hand."""
+        key = self.key_of(facts, only)
         group = self._filled.get(key)
         if group is None:
             idle = self._idle.pop(key, None)
-            group = self._filled[key] = idle or self._new(key, left_out, facts)
+            group = self._filled[key] = idle or self._new(key, facts)
             group.places.append(place)
             self._list(group)
-            if left_out != _NOBODY:
+            if group.barred != _NOBODY:
                 self.with_barred.add(group)
             return group
         head = group.places[0]
@@ -89,6 +113,9 @@ class Groups:
         group.exhausted = None
         self.with_barred.discard(group)
         del self._filled[group.key]
+        self._keep_idle(group)
+
+    def _keep_idle(self, group: Group) -> None:
         if len(self._idle) >= tuning.IDLE_GROUPS:
             self._idle.clear()
         self._idle[group.key] = group
@@ -103,7 +130,7 @@ class Groups:
         for plan in self.plans:
             plan.forget_tiers()
         for group in self._filled.values():
-            facts = self.facts_of(group)
+            facts = self._facts.of(self._items[group.places[0][-1]])  # Any of its items answers for them all.
             group.fit = 0
             for eligible in group.eligible:
                 eligible.fit &= ~bit
@@ -114,10 +141,6 @@ class Groups:
             if bool(group.fit) == (group in self.unservable):
                 self._unlist(group)
                 self._list(group)
-
-    def facts_of(self, group: Group) -> Facts:
-        """Any of a group's items answers for them all."""
-        return self._facts.of(self._items[group.places[0][-1]])
 
     def _list(self, group: Group) -> None:
         if group.fit:
@@ -136,14 +159,15 @@ class Groups:
             del self.heads[bisect_left(self.heads, (old,))]
             insort(self.heads, (group.places[0], group))
 
-    def _new(self, key: tuple[object, ...], left_out: frozenset[str] | None, facts: Facts) -> Group:
+    def _new(self, key: Key, facts: Facts) -> Group:
+        left_out, only = key[1:3]
         if left_out is None:
-            return Group(key, None, [])
+            return Group(key, None, only, [])
         if len(self.rule_indexes) > self._indexes_allowed:
             self._drop_idle_indexes()
         seat_of = self._seating.seat_of
         allowed = self.members & ~sum(1 << seat_of[agent] for agent in left_out if agent in seat_of)
-        group = Group(key, left_out, [])
+        group = Group(key, left_out, only, [])
         for plan in self.plans:
             if applies(plan.rule, facts):
                 fit = allowed
@@ -160,6 +184,7 @@ class Groups:
         return self.rule_indexes[key]
 
     def _drop_idle_indexes(self) -> None:
+        self.drops += 1
         self._idle.clear()
         used = {eligible.rule_index for group in self._filled.values() for eligible in group.eligible}
         self.rule_indexes = {key: rule_index for key, rule_index in self.rule_indexes.items() if rule_index in used}

@@ -7,18 +7,19 @@ from typing import Any
 
 from ...rules.language.capacity import unburdened
 from ...rules.language.facts import Facts
+from ...rules.language.names import Evaluator
 from . import tuning
 from .plan import RulePlan
 from .seating import Seating, seats
 
 
 class LiveFilter:
-    """The members for whom a plan's live clauses hold: as they are or, if `idle`, as if they held nothing."""
+    """The members for whom a live condition holds: as they are or, if `idle`, as if they held nothing."""
 
     __slots__ = ("_facts", "_holds", "_idle", "_seating", "dependants", "last", "stale")
 
-    def __init__(self, plan: RulePlan, facts: Facts, seating: Seating, *, idle: bool) -> None:
-        self._holds, self._facts, self._seating, self._idle = plan.live, facts, seating, idle
+    def __init__(self, holds: Evaluator, facts: Facts, seating: Seating, *, idle: bool) -> None:
+        self._holds, self._facts, self._seating, self._idle = holds, facts, seating, idle
         self.last = 0
         self.stale: set[int] = set()
         self.dependants: list[set[int]] = []
@@ -88,8 +89,8 @@ class RuleIndex:
         own = facts.fresh()
         own.units = facts.units
         self.plan = plan
-        self.open = LiveFilter(plan, own, seating, idle=False)
-        self._idle = LiveFilter(plan, own, seating, idle=True)
+        self.open = LiveFilter(plan.live, own, seating, idle=False)
+        self._idle = LiveFilter(plan.live, own, seating, idle=True)
         self.sorted = SortedAgents(plan, own, seating, self.open)
         self.open.dependants.append(self._idle.stale)
         self.open.stale.update(seats(members))

@@ -7,11 +7,13 @@ from ...model import Agent, Item, Place, QueueRules, QueueView, Rulebook
 from ...model.view import Unservable
 from ...rules.language.capacity import unburdened
 from ...rules.language.facts import Facts, Present
+from ...rules.language.names import NAMES
 from ..order import Placer
-from ..rank import TURN, Ranker
+from ..rank import TURN, Ranker, kept_until_ms
 from . import tuning
 from .choose import Pools
-from .groups import Eligible, Group, Groups
+from .groups import EVERYONE, Eligible, Group, Groups
+from .live import LiveFilter
 from .plan import RulePlan
 from .seating import Seating, seats
 from .waiting import WaitingList
@@ -26,6 +28,7 @@ class QueueIndex:
     ) -> None:
         self.rules, self._seating, self._items = queue, seating, items
         self.facts = Facts(rules, queue, present, self._turn_of)
+        self._scan_facts = self.facts.fresh()
         self.ranker, self._placer = Ranker(self.facts), Placer(self.facts)
         plans = [RulePlan(n, rule, self.ranker.keys[n], self.facts) for n, rule in enumerate(queue.assign)]
         self.groups = Groups(plans, self.facts.fresh(), seating, items)
@@ -33,6 +36,8 @@ class QueueIndex:
         self.entries: dict[str, tuple[Place, Group]] = {}
         self._asks_turn = any(TURN in rule.when.walk() for rule in queue.assign)
         self._scans = any(plan.scanned for plan in plans)
+        self.on_duty = LiveFilter(_is_on_duty, self.facts.fresh(), seating, idle=False)
+        self.member_changes = self._edits = 0
         self._fresh_agents = 0
         self._fresh_groups: set[Group] = set()
         self._unjudged: set[str] = set()
@@ -44,7 +49,7 @@ class QueueIndex:
     def add(self, item: Item) -> None:
         facts = self.facts.of(item)
         place = self._placer.place(facts)
-        group = self.groups.add(facts, place)
+        group = self.groups.add(facts, place, EVERYONE if item.affinity is None else self._kept_for(item))
         self.line.add(item, place)
         self.entries[item.id] = place, group
         self._view = None
@@ -67,11 +72,14 @@ class QueueIndex:
         for rule_index in self.groups.rule_indexes.values():
             rule_index.open.stale.add(seat)
         self._fresh_agents |= self.groups.members if self._asks_turn else 1 << seat
+        self.on_duty.stale.add(seat)
+        self.member_changes += 1
         self._stamps = None
         self._judge_all |= self._scans
 
     def seat_edited(self, seat: int) -> None:
         self.groups.seat_edited(seat)
+        self._edits += 1
         self._judge_all = True
         self._member_ids = self._view = None
 
@@ -112,11 +120,26 @@ class QueueIndex:
         return None
 
     def pools(self, item: Item) -> Pools:
-        group, pools, left = self.entries[item.id][1], [], self.groups.members
-        for eligible in group.eligible:
+        group = self.entries[item.id][1]
+        return self._pools(group.eligible, item, self.groups.members & group.only)
+
+    def free_for(self, item: Item) -> int:
+        """How many candidates an item that does not wait here would have, under the rules that apply at once."""
+        group = self.groups.find(self.facts.fresh().of(item))
+        at_once = [eligible for eligible in group.eligible if not eligible.rule_index.plan.rule.is_timed]
+        return sum(pool.bit_count() for _, pool in self._pools(at_once, item, self.groups.members))
+
+    def readiness(self) -> object:
+        """It stays the same while `free_for` does, for any item that has been asked about."""
+        masks = [(key, rule_index.open.mask()) for key, rule_index in self.groups.rule_indexes.items()]
+        return masks, self.groups.drops, self.member_changes if self._scans else self._edits
+
+    def _pools(self, rules: list[Eligible], item: Item, left: int) -> Pools:
+        pools = []
+        for eligible in rules:
             pool = eligible.fit & left & eligible.rule_index.open.mask()
             if eligible.rule_index.plan.scanned:
-                pool = sum(1 << seat for seat in self._scan(group, eligible, pool, idle=False))
+                pool = sum(1 << seat for seat in self._scan(item, eligible, pool, idle=False))
             if pool:
                 pools.append((eligible.rule_index, pool))
                 left ^= pool
@@ -167,21 +190,33 @@ class QueueIndex:
         return None
 
     def _reaches(self, group: Group, among: int) -> bool:
+        among &= group.only
         for eligible in group.eligible:
             pool = eligible.fit & among and eligible.fit & among & eligible.rule_index.open.mask()
-            if pool and (not eligible.rule_index.plan.scanned or _any(self._scan(group, eligible, pool, idle=False))):
+            if pool and (
+                not eligible.rule_index.plan.scanned or _any(self._scan(self._first(group), eligible, pool, idle=False))
+            ):
                 return True
         return False
 
-    def is_exhausted(self, group: Group) -> bool:
+    def is_exhausted(self, group: Group, item: Item | None = None) -> bool:
+        """Whether nobody could take its items, even with nothing else to do. An empty group needs `item`."""
         takers = (
-            self._scan(group, eligible, eligible.fit & eligible.rule_index.idle_mask(), idle=True)
+            self._scan(item or self._first(group), eligible, eligible.fit & eligible.rule_index.idle_mask(), idle=True)
             for eligible in group.eligible
         )
         return not any(map(_any, takers))
 
-    def _scan(self, group: Group, eligible: Eligible, pool: int, *, idle: bool) -> Iterator[int]:
-        facts, holds = self.groups.facts_of(group), eligible.rule_index.plan.scanned
+    def _first(self, group: Group) -> Item:
+        return self._items[group.places[0][-1]]
+
+    def _kept_for(self, item: Item) -> int:
+        seat = self._seating.seat_of.get(item.affinity or "", -1)
+        until_ms = kept_until_ms(item, self.rules, self._seating.agents.get(seat), self.facts.present.now_ms)
+        return EVERYONE if until_ms is None else 1 << seat
+
+    def _scan(self, item: Item, eligible: Eligible, pool: int, *, idle: bool) -> Iterator[int]:
+        facts, holds = self._scan_facts.of(item), eligible.rule_index.plan.scanned
         for seat in seats(pool):
             agent = self._seating.agents[seat]
             facts.agent = unburdened(agent) if idle else agent
@@ -194,6 +229,12 @@ class QueueIndex:
             self._stamps = sorted(self._seating.agents[seat].turns[name] for seat in seats(self.groups.members))
         # A supervisor may ask about an agent who is no member: it would join at the back.
         return bisect_right(self._stamps, agent.turns[name]) if name in agent.turns else len(self._stamps) + 1
+
+
+def _is_on_duty(facts: Facts) -> bool:
+    workstream = facts.queue.workstream
+    on_shift = not workstream.follow_shifts or NAMES["is_working"].value(facts)
+    return facts.agent.presence in workstream.presences and on_shift
 
 
 def _any(found: Iterator[int]) -> bool:

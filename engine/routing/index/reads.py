@@ -9,7 +9,7 @@ from ...model.values import normalise
 from ...rules.language.evaluate import compiled
 from ...rules.language.facts import Facts
 from ...rules.language.matching import live_selectors
-from ...rules.language.names import NAMES, Evaluator, Reads, reads_skill
+from ...rules.language.names import FUNCTIONS, NAMES, Evaluator, Reads, reads_skill
 
 Facet = tuple[str, Any]
 """One fixed thing about an agent: ("skill", its name), ("agent", an attribute's path) or ("name", a built-in name)."""
@@ -18,6 +18,8 @@ Facet = tuple[str, Any]
 def reads(tree: Expression) -> Reads:
     if tree.kind == "name":
         return NAMES[tree.value].reads
+    if tree.kind == "queue_call":
+        return FUNCTIONS[tree.value[0]].reads
     if tree.kind in ("item", "agent"):
         return Reads.ITEM if tree.kind == "item" else Reads.FIXED
     found = Reads.NOTHING

@@ -21,6 +21,7 @@ class WaitingList:
         self._waits_from_ms: SortedList[int] = SortedList()
         self._ages: SortedList[tuple[int, int]] = SortedList()
         """Classic only: the items that count towards `prioritize_limit`."""
+        self._entries: SortedList[tuple[int, str]] | None = None
 
     @property
     def places(self) -> "SortedList[Place]":
@@ -36,10 +37,20 @@ class WaitingList:
     def longest_since_ms(self) -> int | None:
         return self._waits_from_ms[0] if self.places else None
 
+    def by_entry(self) -> "SortedList[tuple[int, str]]":
+        """Each item's `entered_ms` and id. It is kept up only once a rule has asked for it."""
+        if self._entries is None:
+            self._entries = SortedList((self._items[place[-1]].entered_ms, place[-1]) for place in self.places)
+        return self._entries
+
     def add(self, item: Item, place: Place) -> None:
+        if self._entries is not None:
+            self._entries.add((item.entered_ms, item.id))
         self._new[item.id] = item, place
 
     def remove(self, item: Item, place: Place) -> None:
+        if self._entries is not None:
+            self._entries.remove((item.entered_ms, item.id))
         if self._new.pop(item.id, None) is None:
             self._places.remove(place)
             self._waits_from_ms.remove(item.wait_from_ms)

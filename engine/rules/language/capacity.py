@@ -9,14 +9,14 @@ from .facts import Facts
 def presence(agent: Agent) -> Presence:
     """The presence that rules read, which held work changes."""
     load = agent.load
-    if not load.items or agent.presence not in AT_WORK:
+    if not load.holds or agent.presence not in AT_WORK:
         return agent.presence
     return "dnd" if load.units and load.units >= agent.capacity else "busy"
 
 
 def unburdened(agent: Agent) -> Agent:
     """The agent as if it held nothing. Its daily counts, which include open offers, stand."""
-    return replace(agent, load=Load(offered_slots=agent.load.offered_slots)) if agent.load.items else agent
+    return replace(agent, load=Load(offered_slots=agent.load.offered_slots)) if agent.load.holds else agent
 
 
 def slots(facts: Facts, name: str) -> tuple[int, int]:

@@ -10,7 +10,7 @@ from ...model.values import look_up
 from . import capacity, matching
 from .evaluate import evaluate
 from .facts import Facts
-from .names import NAMES, is_time, reads_skill
+from .names import FUNCTIONS, NAMES, is_time, reads_skill
 
 _CLAUSE_CHARS = 400
 _IS_NOT = {
@@ -46,6 +46,12 @@ def _words(clause: Expression, facts: Facts) -> str:
             return f"{_operand(clause, facts)} is not true"
         case "not" if clause.parts[0].kind == "name":
             return NAMES[clause.parts[0].value].help
+        case "queue_call" if clause.value[0] == "is_open":
+            return f"{quote(clause.value[1])} is closed"
+        case "not" if clause.parts[0].kind == "queue_call" and clause.parts[0].value[0] == "is_open":
+            return f"{quote(clause.parts[0].value[1])} is open"
+        case "call" if FUNCTIONS[clause.value].fails:
+            return f" {FUNCTIONS[clause.value].fails} ".join(_operand(part, facts) for part in clause.parts)
         case "call" if reads_skill(clause):
             name, *level = (evaluate(part, facts) for part in clause.parts)
             at = f" at {_shown(level[0])}" if level else ""
@@ -70,7 +76,7 @@ def _operand(tree: Expression, facts: Facts) -> str:
 
 def with_values(tree: Expression, facts: Facts) -> str:
     """The expression as it was written, with the value of each name, attribute and skill beside it."""
-    if tree.kind in ("name", "agent", "item"):
+    if tree.kind in ("name", "agent", "item", "queue_call"):
         return f"{tree.text} ({_value(tree, facts)})"
     text, done = "", 0
     for part in tree.parts:
@@ -117,12 +123,12 @@ def _failed_selectors(facts: Facts) -> str:
 
 
 def _value(leaf: Expression, facts: Facts) -> str:
-    if leaf.kind != "name":
+    if leaf.kind in ("agent", "item"):
         return _shown(look_up((facts.agent if leaf.kind == "agent" else facts.item).attrs, leaf.value))
     if leaf.value in ("agent_id", "item_id"):
         return quote((facts.agent if leaf.value == "agent_id" else facts.item).id)
     value = evaluate(leaf, facts)
-    return format_time(round(value * 1000)) if is_time(leaf.value) else _shown(value)
+    return format_time(round(value * 1000)) if value is not None and is_time(leaf.value) else _shown(value)
 
 
 def _shown(value: Any) -> str:
@@ -136,4 +142,5 @@ _IN_WORDS: dict[str, Callable[[Facts], str | None]] = {
     "has_skills": lacking_skills,
     "meets_selectors": _failed_selectors,
     "is_working": lambda facts: "outside its shifts",
+    "is_exhausted": lambda facts: "it is not exhausted",
 }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import tzinfo
 from functools import lru_cache
 
-from ...model import Expression
+from ...model import Expression, fold
 from ...model.values import COMPARISONS, Value, calculate, is_number, look_up, normalise
 from .facts import Facts
 from .names import FUNCTIONS, NAMES, Evaluator
@@ -29,7 +29,12 @@ def compiled(tree: Expression, zone: tzinfo) -> Evaluator:
             return lambda facts: normalise(look_up(facts.item.attrs, value), zone)
         case "call":
             function = FUNCTIONS[value].value
+            if FUNCTIONS[value].fails:
+                parts = [compiled_as_text(part, zone) for part in tree.parts]
             return lambda facts: function(facts, *[part(facts) for part in parts])
+        case "queue_call":
+            of_queue, queue = FUNCTIONS[value[0]].value, value[1]
+            return lambda facts: of_queue(facts, queue)
         case "list" if all(part.kind == "literal" for part in tree.parts):
             return _constant(tuple(normalise(part.value, zone) for part in tree.parts))
         case "list":
@@ -52,6 +57,28 @@ def compiled(tree: Expression, zone: tzinfo) -> Evaluator:
         case _:
             then, condition, otherwise = parts
             return lambda facts: then(facts) if condition(facts) else otherwise(facts)
+
+
+@lru_cache(maxsize=4096)
+def compiled_as_text(tree: Expression, zone: tzinfo) -> Evaluator:
+    """As `compiled`, but text that is given stays text, even if it reads as a date."""
+    match tree.kind:
+        case "literal":
+            return _constant(_folded(tree.value))
+        case "agent" | "item":
+            return lambda facts: _folded(look_up(getattr(facts, tree.kind).attrs, tree.value))
+        case "name" if tree.value in ("agent_id", "item_id"):
+            return lambda facts: fold(getattr(facts, tree.value.removesuffix("_id")).id)
+        case "list":
+            parts = [compiled_as_text(part, zone) for part in tree.parts]
+            return lambda facts: tuple([part(facts) for part in parts])
+    return compiled(tree, zone)
+
+
+def _folded(raw: object) -> Value:
+    if isinstance(raw, list):
+        return tuple(map(_folded, raw))
+    return fold(raw) or None if isinstance(raw, str) else raw
 
 
 def all_of(parts: Sequence[Evaluator]) -> Evaluator:

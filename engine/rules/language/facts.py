@@ -1,6 +1,7 @@
 """What an expression can see."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 from ...model import Agent, Item, QueueRules, Rulebook, format_time, local_day
 
@@ -24,13 +25,27 @@ class Present:
         return True
 
 
+class FloorFigures(Protocol):
+    def waiting(self, queue: str) -> int: ...
+
+    def longest_wait(self, queue: str) -> float: ...
+
+    def agents_on(self, queue: str) -> int: ...
+
+    def agents_free(self, queue: str, item: Item) -> int: ...
+
+    def is_exhausted(self, item: Item) -> bool: ...
+
+
 class Facts:
     """An item of one queue beside an agent. A loop sets `agent` on one of these, rather than make thousands."""
 
-    __slots__ = ("agent", "item", "present", "queue", "rules", "turn_of", "units")
+    __slots__ = ("agent", "floor", "item", "present", "queue", "rules", "turn_of", "units")
 
     rules: Rulebook
     turn_of: Callable[[Agent], int]
+    floor: FloorFigures
+    """Only for the rules that may ask about queues."""
     agent: Agent
     item: Item
     units: int

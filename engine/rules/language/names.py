@@ -23,6 +23,8 @@ class Reads(Flag):
     """What changes as the agent works. Of the item, these names read only `Facts.units`."""
     OTHERS = auto()
     """The other agents too, as `turn` does."""
+    QUEUE = auto()
+    """A queue as it stands. A function that reads this takes the queue's name."""
 
 
 class Name(NamedTuple):
@@ -44,6 +46,8 @@ class Function(NamedTuple):
     help: str
     reads: Reads = Reads.NOTHING
     """Besides its arguments. A function that reads FIXED reads the skill that its first argument names."""
+    fails: str = ""
+    """For a test of text, words for its failure. Its arguments stay text even where they read as dates."""
 
 
 def _is_working(facts: Facts) -> bool:
@@ -51,16 +55,37 @@ def _is_working(facts: Facts) -> bool:
     return schedule is None or shifts.is_working(schedule, facts.present.now_ms, facts.rules.zone)
 
 
+def _due_at(facts: Facts) -> float | None:
+    due_ms = facts.queue.due_ms(facts.item)
+    return None if due_ms is None else due_ms / 1000
+
+
+def _as_text(value: Value) -> str | None:
+    if is_number(value):
+        return str(int(value)) if value == int(value) else None
+    return value if isinstance(value, str) else None
+
+
+def _of_text(test: Callable[[str, str], bool]) -> Callable[..., bool]:
+    def holds(facts: Facts, whole: Value, wanted: Value) -> bool:
+        text, parts = _as_text(whole), map(_as_text, wanted if isinstance(wanted, tuple) else [wanted])
+        return text is not None and any(part is not None and test(text, part) for part in parts)
+
+    return holds
+
+
 def _of_numbers(function: Callable[..., float]) -> Callable[..., Value]:
     return lambda facts, *values: function(*values) if all(map(is_number, values)) else None
 
 
 _ITEM, _FIXED, _LIVE, _BOTH = Reads.ITEM, Reads.FIXED, Reads.LIVE, Reads.ITEM | Reads.FIXED
+_QUEUE = Reads.QUEUE
 
 # fmt: off
 NAMES = {
     "queued_at": Name(lambda f: f.item.queued_ms / 1000, _ITEM, "when the item began to wait", is_time=True),
     "entered_at": Name(lambda f: f.item.entered_ms / 1000, _ITEM, "when it entered this queue", is_time=True),
+    "due_at": Name(_due_at, _ITEM, "when its queue's target runs out, in open time", is_time=True),
     "item_id": Name(lambda f: normalise(f.item.id, f.rules.zone), _ITEM, "the item's id"),
     "agent_id": Name(lambda f: normalise(f.agent.id, f.rules.zone), _FIXED, "the agent's id"),
     "is_bot": Name(lambda f: f.agent.bot, _FIXED, "the agent is a bot"),
@@ -89,8 +114,9 @@ NAMES = {
     "on_call": Name(lambda f: f.agent.load.calls > 0, _LIVE, "it holds a voice item", ahead={False: "not on a call"}),
     "is_working": Name(_is_working, _LIVE, "the clock is inside one of its shifts, or it has none"),
     "turn": Name(lambda f: f.turn_of(f.agent), Reads.OTHERS, "its place in this queue's rotation"),
+    "is_exhausted": Name(lambda f: f.floor.is_exhausted(f.item), _ITEM | _QUEUE,
+                         "a member has declined it too often, and no other could take it"),
 }
-# fmt: on
 
 FUNCTIONS = {
     "has": Function(lambda facts, value: value is not None, (1,), "the value has data"),
@@ -99,7 +125,20 @@ FUNCTIONS = {
     "min": Function(_of_numbers(min), (2,), "the smaller of two numbers"),
     "max": Function(_of_numbers(max), (2,), "the larger of two numbers"),
     "abs": Function(_of_numbers(abs), (1,), "a number without its sign"),
+    "contains": Function(_of_text(str.__contains__), (2,), "the text holds the part", fails="does not contain"),
+    "starts_with": Function(_of_text(str.startswith), (2,), "it begins with the part", fails="does not start with"),
+    "ends_with": Function(_of_text(str.endswith), (2,), "it ends with the part", fails="does not end with"),
+    "is_open": Function(lambda f, queue: f.rules.queues[queue].is_open(f.present.now_ms), (0, 1),
+                        "the clock is inside that queue's hours", _QUEUE),
+    "waiting": Function(lambda f, queue: f.floor.waiting(queue), (0, 1), "how many items wait there", _QUEUE),
+    "longest_wait": Function(lambda f, queue: f.floor.longest_wait(queue), (0, 1),
+                             "the seconds since the earliest of them entered it, or 0", _QUEUE),
+    "agents_on": Function(lambda f, queue: f.floor.agents_on(queue), (0, 1),
+                          "its members whose chosen presence its workstream allows", _QUEUE),
+    "agents_free": Function(lambda f, queue: f.floor.agents_free(queue, f.item), (0, 1),
+                            "how many candidates this item would have there now", _ITEM | _QUEUE),
 }
+# fmt: on
 
 
 def is_time(name: str) -> bool:

@@ -1,8 +1,8 @@
 """Parses the rule language. It is not Python's parser, so nothing of Python's can be reached, and any word can name
 an attribute."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 from ...model import Expression, count, fold, limits, quote, suggest
 from ...model.expression import Kind
@@ -12,16 +12,42 @@ from .tokens import ExpressionError, Token, tokenise, unquote
 
 _COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">=", "in", "not"})
 _KEYWORDS = frozenset({"and", "or", "not", "in", "if", "else"})
-_ITEM_ONLY = "a prioritize rule may use only the item's names"
+_AT_INTAKE = ("item_id", "queued_at")
 
 
-def parse(source: str, *, item_only: bool = False) -> tuple[Expression | None, list[ExpressionError]]:
+class Vocabulary(NamedTuple):
+    """What the expressions in one place of a rulebook may use."""
+
+    place: str
+    """As a message names it."""
+    reads: Reads
+    without: Collection[str] = ()
+    own_queue: str | None = None
+    queues: Collection[str] | None = None
+    """None: any name will do."""
+
+    def objection(self, name: str, reads: Reads) -> str | None:
+        if reads in self.reads and name not in self.without:
+            return None
+        if reads & ~(Reads.ITEM | Reads.QUEUE):
+            return f"{self.place} may use only the item's names"
+        return f"{self.place} may not use {name}"
+
+
+ASSIGN = Vocabulary("an assign rule", ~Reads.QUEUE)
+PRIORITIZE = Vocabulary("a prioritize rule", Reads.ITEM)
+FROM = Vocabulary("`from`", Reads.ITEM)
+OVERFLOW = Vocabulary("an overflow rule", Reads.ITEM | Reads.QUEUE, ["longest_wait"])
+INTAKE = Vocabulary("a classify, route or divert rule", Reads.ITEM | Reads.QUEUE, NAMES.keys() - _AT_INTAKE)
+
+
+def parse(source: str, vocabulary: Vocabulary = ASSIGN) -> tuple[Expression | None, list[ExpressionError]]:
     """The tree, or every wrong name up to the first error of syntax."""
     errors: list[ExpressionError] = []
     try:
         if len(source) > limits.EXPRESSION_CHARS:
             raise ExpressionError(f"is longer than {limits.EXPRESSION_CHARS:,} characters", limits.EXPRESSION_CHARS)
-        tree = _Parser(source, item_only, errors).whole()
+        tree = _Parser(source, vocabulary, errors).whole()
     except ExpressionError as error:
         return None, [*errors, error]
     return None if errors else tree, errors
@@ -30,8 +56,8 @@ def parse(source: str, *, item_only: bool = False) -> tuple[Expression | None, l
 class _Parser:
     """Recursive descent, from the loosest operator to the tightest."""
 
-    def __init__(self, source: str, item_only: bool, errors: list[ExpressionError]) -> None:
-        self.source, self.item_only, self.errors = source, item_only, errors
+    def __init__(self, source: str, vocabulary: Vocabulary, errors: list[ExpressionError]) -> None:
+        self.source, self.vocabulary, self.errors = source, vocabulary, errors
         self.tokens = tokenise(source)
         self.place = self.depth = 0
 
@@ -169,8 +195,8 @@ class _Parser:
                 self.expect("]")
         if not path:
             raise owner.error(f"name an attribute, such as {owner.text}.country")
-        if owner.text == "agent" and self.item_only:
-            self.errors.append(owner.error(_ITEM_ONLY))
+        if owner.text == "agent":
+            self.allow(owner, Reads.FIXED)
         return self.node(owner, "agent" if owner.text == "agent" else "item", tuple(path))
 
     def call(self, word: Token) -> Expression:
@@ -183,9 +209,23 @@ class _Parser:
             *fewer, most = FUNCTIONS[name].takes
             takes = " or ".join([*map(str, fewer), count(most, "value")])
             self.errors.append(word.error(f"{name} takes {takes}, not {len(parts)}"))
-        elif self.item_only and FUNCTIONS[name].reads:
-            self.errors.append(word.error(_ITEM_ONLY))
+        elif self.allow(word, FUNCTIONS[name].reads) and Reads.QUEUE in FUNCTIONS[name].reads:
+            return self.node(word, "queue_call", (name, self.queue(word, parts)))
         return self.node(word, "call", name, *parts)
+
+    def queue(self, word: Token, parts: list[Expression]) -> str | None:
+        name, known = parts[0].value if parts else self.vocabulary.own_queue, self.vocabulary.queues
+        if name is None or (parts and parts[0].value_type is not str):
+            self.errors.append(word.error(f'name the queue, in quotes: {word.text}("sales")'))
+        elif known is not None and name not in known:
+            message = f"there is no queue {quote(name)}{suggest(name, known)}"
+            self.errors.append(ExpressionError(message, parts[0].start, len(parts[0].text)))
+        return name
+
+    def allow(self, word: Token, reads: Reads) -> bool:
+        if objection := self.vocabulary.objection(word.text, reads):
+            self.errors.append(word.error(objection))
+        return objection is None
 
     def name(self, word: Token) -> Expression:
         name = word.text
@@ -199,8 +239,8 @@ class _Parser:
             self.errors.append(word.error(f"unknown name {quote(name)}{hint}"))
             while self.skip(".") and self.next.kind == "word":
                 self.take()
-        elif self.item_only and NAMES[name].reads != Reads.ITEM:
-            self.errors.append(word.error(_ITEM_ONLY))
+        else:
+            self.allow(word, NAMES[name].reads)
         return self.node(word, "name", name)
 
 

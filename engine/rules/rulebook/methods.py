@@ -10,6 +10,8 @@ def when(workstream: Workstream, bypass_selectors: bool) -> str:
     clauses = ["has_skills"] if workstream.skill_match == "exact" else []
     if not bypass_selectors:
         clauses.append("meets_selectors")
+    if workstream.follow_shifts:
+        clauses.append("is_working")
     return " and ".join([*clauses, f"presence in {json.dumps(workstream.presences)}", "has_capacity"])
 
 

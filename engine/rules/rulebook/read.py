@@ -1,22 +1,32 @@
 """From checked tables to a rulebook: defaults filled in, references followed and expressions parsed."""
 
-import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from ...model import Expression, Method, QueueRules, Rule, Rulebook, Workstream, fold, quote, suggest
+from msgspec import convert
+
+from ...model import (
+    Expression,
+    Method,
+    OpeningHours,
+    QueueRules,
+    Rulebook,
+    Schedule,
+    Workstream,
+    fold,
+    parts,
+    quote,
+    suggest,
+)
 from ...model.fields import Path
 from ...model.rulebook import OrderKey, Profile
-from ..language.parse import parse
+from ..language.parse import ASSIGN, PRIORITIZE
 from . import methods
-from .problems import Findings, RulebookError, point_at
+from .problems import Findings, RulebookError
+from .read_lists import ListReader, in_ms
 from .schema import QueueTable, RuleTable, WorkstreamTable
-from .tables import read_tables
-
-_DIRECTION = re.compile(r"(?<=\s)(asc|desc)\Z", re.IGNORECASE)
-_FALSE = Expression("literal", False)
 
 
 def read_rules(toml: str, scorers: Collection[str] | None = None) -> Rulebook:
@@ -37,16 +47,12 @@ def _read(toml: str) -> Rulebook:
     return _Reader(toml).rulebook()
 
 
-def _ms(seconds: float) -> int:
-    return round(seconds * 1000)
-
-
-class _Reader:
+class _Reader(ListReader):
     def __init__(self, toml: str) -> None:
-        self.toml = toml
-        text = toml.removeprefix("\ufeff")
-        self.findings = Findings(text)
-        self.file, self.wrong = read_tables(text, self.findings)
+        super().__init__(toml)
+        self.toml, self.zone = toml, ZoneInfo(self.file.settings.timezone)
+        self.hours = {name: self.opening_hours(name, table) for name, table in self.file.hours.items()}
+        self.buckets = self.rules(("prioritize",), self.file.prioritize, PRIORITIZE)
 
     def rulebook(self) -> Rulebook:
         file, settings = self.file, self.file.settings
@@ -61,6 +67,9 @@ class _Reader:
         levels = {fold(name): level for name, level in settings.levels.items()}
         if len(levels) < len(settings.levels):
             self.findings.add(("settings", "levels"), "two names differ only in letter case or spaces")
+        classify, route = tuple(self.classify()), tuple(self.route())
+        if settings.fallback_queue is not None:
+            self.refer(("settings", "fallback_queue"), "queue", settings.fallback_queue, file.queues)
         if problems := self.findings.problems():
             raise RulebookError(problems)
         return Rulebook(
@@ -68,25 +77,33 @@ class _Reader:
             decline_limit=settings.decline_limit,
             max_decliners=settings.max_decliners,
             away_after_missed=settings.away_after_missed,
-            zone=ZoneInfo(settings.timezone),
+            zone=self.zone,
             classic=settings.cycles == "classic",
             levels=levels,
             profiles={name: Profile(each.max, each.blocking, each.daily) for name, each in file.profiles.items()},
             blocking=tuple(name for name, each in file.profiles.items() if each.blocking),
             workstreams=workstreams,
             queues={queue.name: queue for queue in sorted(queues, key=lambda queue: queue.rank)},
+            hours=self.hours,
+            prioritize=self.buckets,
+            classify=classify,
+            route=route,
+            fallback_queue=settings.fallback_queue,
         )
 
-    def refer(self, path: Path, kind: str, name: str, known: Collection[str]) -> bool:
-        if name not in known and (f"{kind}s",) not in self.wrong:
-            self.findings.add(path, f"there is no {kind} {quote(name)}{suggest(name, known)}")
-        return name in known
+    def opening_hours(self, name: str, table: parts.Schedule) -> OpeningHours:
+        path = ("hours", name)
+        if not any(shift.days for shift in table.shifts) and all(wrong[:2] != path for wrong in self.wrong):
+            self.findings.add((*path, "shifts"), "needs at least one shift on some day")
+        return OpeningHours(name, convert(table.model_dump(by_alias=True), Schedule), self.zone)
 
     def workstream(self, name: str, table: WorkstreamTable) -> Workstream:
         for place, profile in enumerate(table.profiles):
             self.refer(("workstreams", name, "profiles", place), "profile", profile, self.file.profiles)
-        if not _ms(table.offer_timeout):
+        if not in_ms(table.offer_timeout):
             self.findings.add(("workstreams", name, "offer_timeout"), "must be at least a millisecond")
+        if in_ms(table.affinity_wait):
+            self.not_under_classic(("workstreams", name, "affinity_wait"))
         return Workstream(
             name=name,
             channel=table.channel,
@@ -94,40 +111,55 @@ class _Reader:
             profiles=tuple(dict.fromkeys(table.profiles)),
             presences=tuple(dict.fromkeys(table.presences)),
             skill_match=table.skill_match,
-            offer_timeout_ms=_ms(table.offer_timeout),
-            wrap_up_ms=_ms(table.wrap_up),
+            offer_timeout_ms=in_ms(table.offer_timeout),
+            wrap_up_ms=in_ms(table.wrap_up),
             concurrent_calls=table.concurrent_calls,
             auto_accept=table.auto_accept,
             affinity=table.affinity,
+            follow_shifts=table.follow_shifts,
+            affinity_wait_ms=in_ms(table.affinity_wait),
+            wrap_up_on_transfer=table.wrap_up_on_transfer,
         )
 
     def queue(self, name: str, table: QueueTable, workstream: Workstream, rank: int) -> QueueRules:
         path = ("queues", name)
         method = self.method(path, table, workstream)
         score = self.expression((*path, "score"), table.score)
-        assign = self.rules((*path, "assign"), table.assign, item_only=False)
+        assign = self.rules((*path, "assign"), table.assign, ASSIGN)
         if method != "custom":
             order_by = methods.order_by(method, workstream, score.text or "false")
             rule = RuleTable(name=method, when=methods.when(workstream, table.bypass_selectors), order_by=order_by)
-            assign = self.rules(path, [rule], item_only=False)
+            assign = self.rules(path, [rule], ASSIGN)
         if method == "best_worker" and score.text not in ("match_score", "turn"):
             *closeness, (tree, _), idle = assign[0].order_by
             number = OrderKey(Expression("number", None, (tree,), tree.text, tree.start), descending=True)
             assign = (replace(assign[0], order_by=(*closeness, number, idle)),)
+        if table.hours is not None:
+            self.refer((*path, "hours"), "hours", table.hours, self.hours)
+        if table.overflow:
+            self.not_under_classic((*path, "overflow"))
+        if table.offers_at_once > 1 and workstream.auto_accept:
+            self.findings.add(
+                (*path, "offers_at_once"), "must be 1, since its workstream's `auto_accept` makes no offers"
+            )
         return QueueRules(
             name=name,
             workstream=workstream,
             priority=table.priority,
             rank=rank,
-            target_ms=_ms(table.target),
+            target_ms=in_ms(table.target),
             method=method,
             bypass_selectors=table.bypass_selectors,
             score=score if method == "best_worker" else None,
             scorer=table.scorer if method == "best_worker" else None,
             block_size=table.block_size or (2000 if workstream.channel == "record" else 100),
             prioritize_limit=table.prioritize_limit,
-            prioritize=self.rules((*path, "prioritize"), table.prioritize, item_only=True),
+            prioritize=self.rules((*path, "prioritize"), table.prioritize, PRIORITIZE) or self.buckets,
             assign=assign,
+            hours=self.hours.get(table.hours or ""),
+            divert=tuple(self.exits(name, "divert", table.divert)),
+            overflow=tuple(self.exits(name, "overflow", table.overflow)),
+            offers_at_once=table.offers_at_once,
         )
 
     def method(self, path: Path, table: QueueTable, workstream: Workstream) -> Method:
@@ -146,31 +178,7 @@ class _Reader:
             self.findings.add((*path, "method"), f'this queue has assign rules, which {method} ignores: use "custom"')
         return method
 
-    def rules(self, path: Path, tables: Iterable[RuleTable], *, item_only: bool) -> tuple[Rule, ...]:
-        rules: list[Rule] = []
-        names = set()
-        for place, table in enumerate(tables):
-            if table.name in names:
-                self.findings.add((*path, place, "name"), f"another rule in this list is called {quote(table.name)}")
-            names.add(table.name)
-            when = self.expression((*path, place, "when"), table.when, item_only)
-            keys = (self.key((*path, place, "order_by", n), text, item_only) for n, text in enumerate(table.order_by))
-            rules.append(Rule(table.name, when, tuple(keys), _ms(table.after)))
-        return tuple(rules)
-
-    def key(self, path: Path, text: str, item_only: bool) -> OrderKey:
-        text = text.rstrip()
-        direction = _DIRECTION.search(text)
-        expression = self.expression(path, text[: direction.start() - 1] if direction else text, item_only)
-        return OrderKey(expression, direction is not None and direction[1].lower() == "desc")
-
-    def expression(self, path: Path, text: str, item_only: bool = False) -> Expression:
-        tree, errors = parse(text, item_only=item_only)
-        for error in errors:
-            self.findings.add(path, str(error), point_at(text, error.start, error.length))
-        return tree or _FALSE
-
 
 def _standing(name: str, table: QueueTable) -> tuple[int, bool, str, str]:
-    """Queues without buckets are merged; those with buckets follow, by name."""
+    """Queues without buckets of their own are merged; the others follow, by name."""
     return (table.priority, True, name.casefold(), name) if table.prioritize else (table.priority, False, "", "")

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ...model import Channel, Method, limits
-from ...model.fields import WHOLE, Count, Id, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
+from ...model.fields import WHOLE, Count, Id, Label, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
+from ...model.parts import Attributes, Schedule, Skills
 
 
 class SettingsTable(Strict):
@@ -21,6 +22,8 @@ class SettingsTable(Strict):
     """Classic reproduces the blocks and triggers of Dynamics 365."""
     levels: dict[Id, Level] = Field(default={})
     """Names for skill levels."""
+    fallback_queue: Id | None = None
+    """For an item that names no queue, and that no route rule takes."""
 
 
 class ProfileTable(Strict):
@@ -51,17 +54,56 @@ class WorkstreamTable(Strict):
     """Assign at once, with no offer."""
     affinity: bool = False
     """A reopened item goes first, and prefers the agent who parked it."""
+    follow_shifts: bool = False
+    """The built-in methods also require `is_working`."""
+    affinity_wait: Seconds = 0
+    """Seconds for which an item is kept for its affinity agent."""
+    wrap_up_on_transfer: bool = False
+    """An assignee from whom an item is transferred keeps what it took for `wrap_up` seconds."""
 
 
-class RuleTable(Strict):
+class NamedTable(Strict):
     name: Id
     """Unique in its list."""
     when: str = "true"
     """An expression."""
-    order_by: list[str] = Field(default=[])
-    """Expressions, each of which may end in ` asc` or ` desc`."""
+
+
+class TimedTable(NamedTable):
     after: Seconds = 0
     """The rule applies only this many seconds after the item entered the queue."""
+    start: str | None = Field(default=None, alias="from")
+    """An expression on the item's names: the rule applies only from that time on."""
+
+
+class RuleTable(TimedTable):
+    order_by: list[str] = Field(default=[])
+    """Expressions, each of which may end in ` asc` or ` desc`."""
+
+
+class ClassifyTable(NamedTable):
+    set: Attributes = Field(default={})
+    """Attributes to give the item. They are values, not expressions."""
+    skills: Skills = Field(default={})
+    """Added to what the item needs. Of two levels, the higher stands."""
+    skills_from: str | None = None
+    """An expression, read after `set`: its text, or each text in its list, is a skill at level 1."""
+
+
+class RouteTable(NamedTable):
+    queue: Id | None = None
+    split: dict[Id, Size] | None = None
+    """In place of `queue`: several, each with its share."""
+
+
+class DivertTable(NamedTable):
+    to: Id | None = None
+    """Another queue."""
+    close: Label | None = None
+    """In place of `to`: any text, which tells the system that carries the item what to do with it."""
+
+
+class OverflowTable(DivertTable, TimedTable): ...
 
 
 class QueueTable(Strict):
@@ -87,6 +129,14 @@ class QueueTable(Strict):
     """Each rule is a priority bucket."""
     assign: list[RuleTable] = Field(default=[])
     """Custom only: who may get an item, and who first."""
+    hours: Id | None = None
+    """Left out: always open."""
+    offers_at_once: Annotated[int, Field(ge=1, le=50), WHOLE] = 1
+    """An item is offered to this many agents together, and the first to accept gets it."""
+    divert: list[DivertTable] = Field(default=[])
+    """What to turn away at the door."""
+    overflow: list[OverflowTable] = Field(default=[])
+    """What to do with an item that nobody can take now."""
 
 
 class RulebookFile(Strict):
@@ -96,3 +146,10 @@ class RulebookFile(Strict):
     profiles: dict[Id, ProfileTable] = Field(default={})
     workstreams: dict[Id, WorkstreamTable] = Field(default={})
     queues: dict[Id, QueueTable] = Field(default={})
+    hours: dict[Id, Schedule] = Field(default={})
+    prioritize: list[RuleTable] = Field(default=[])
+    """The buckets of every queue that has none of its own."""
+    classify: list[ClassifyTable] = Field(default=[])
+    """Each that holds applies to a new item, in order."""
+    route: list[RouteTable] = Field(default=[])
+    """The first that holds gives a queue to an item that names none."""

@@ -2,11 +2,12 @@
 
 import re
 import tomllib
+from types import SimpleNamespace
 from typing import Any
 
 from pydantic import ValidationError
 
-from ...model import limits
+from ...model import fold, limits
 from ...model.fields import Path, describe
 from .problems import Findings, Problem, RulebookError
 from .schema import RulebookFile
@@ -21,7 +22,7 @@ def read_tables(toml: str, findings: Findings) -> tuple[RulebookFile, set[Path]]
     wrong: set[Path] = set()
     while True:
         try:
-            return RulebookFile.model_validate(data), wrong
+            return RulebookFile.model_validate(data, context=_levels_of(data)), wrong
         except ValidationError as failure:
             # From the end, so that dropping a member of a list moves none that is still to be dropped.
             for error in reversed(failure.errors()):
@@ -31,6 +32,13 @@ def read_tables(toml: str, findings: Findings) -> tuple[RulebookFile, set[Path]]
             for error in failure.errors():
                 if error["loc"][-1] == "[key]":
                     _holder(data, error["loc"][:-1]).pop(error["loc"][-2], None)
+
+
+def _levels_of(data: dict[str, Any]) -> SimpleNamespace:
+    """A classify rule may give a skill's level by its name."""
+    settings = data.get("settings")
+    levels = settings.get("levels") if isinstance(settings, dict) else None
+    return SimpleNamespace(levels={fold(name): levels[name] for name in levels} if isinstance(levels, dict) else {})
 
 
 def _load(toml: str) -> dict[str, Any]:
@@ -74,11 +82,14 @@ def _holder(data: Any, path: Path) -> Any:
 def _set_aside(data: Any, path: Path, kind: str) -> None:
     if path[-1] == "[key]":
         return
+    if path[0] == "hours" and path[1:]:
+        data["hours"][path[1]] = {"shifts": []}
+        return
     holder, key = _holder(data, path), path[-1]
     stand_in = f"rule {path[-2]}\N{ZERO WIDTH SPACE}" if path[1:] else ""
     if kind == "model_type":
         holder[key] = {"name": f"{stand_in}{key}"} if isinstance(key, int) else {}
-    elif key == "name" and len(path) == 5:
+    elif key == "name" and isinstance(path[-2] if path[1:] else None, int):
         holder[key] = stand_in
     elif isinstance(key, int) and path[-2] == "order_by":
         holder[key] = "true"

@@ -4,7 +4,7 @@ import pytest
 
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.rules.language.evaluate import evaluate
-from floorwalker.engine.rules.language.parse import parse
+from floorwalker.engine.rules.language.parse import PRIORITIZE, parse
 from floorwalker.engine.rules.rulebook.read import read_rules
 
 RULES = """
@@ -150,7 +150,7 @@ def test_error(text, column, message):
 
 @pytest.mark.parametrize("text", ["agent.x", "free_units", "has_skills", "skill('x')", "agent_id"])
 def test_a_prioritize_rule_sees_only_the_item(text):
-    _, (error,) = parse(text, item_only=True)
+    _, (error,) = parse(text, PRIORITIZE)
     assert "only the item's names" in str(error)
 
 

@@ -1,0 +1,115 @@
+"""An item's way in: classified, routed, and past each door. It is worked out whole before anything changes."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from msgspec.structs import replace
+
+from ..apply import new_item
+from ..model import Item, Refusal, Rule, events, limits, merged, quote
+from ..rules.language.clauses import in_words
+from ..rules.language.evaluate import compiled, compiled_as_text
+from ..rules.language.facts import Facts
+from .floor import IndexedFloor
+from .index.figures import QueueFigures
+
+_MOST_PASSED_OVER = 50
+
+
+def arrival(floor: IndexedFloor, added: events.ItemAdded) -> list[events.ItemEvent]:
+    """All the events of adding an item, whose `queue` is empty if it names none. Raises Refusal."""
+    facts = _facts(floor, new_item(added, floor.now_ms, 0))
+    effects = list(_classify(facts))
+    routed = None if added.queue else _route(floor, facts)
+    item = replace(facts.item, queue=routed.queue if routed else added.queue)
+    diversions = [] if added.not_before else past_doors(floor, item)
+    item = replace(item, queue=diversions[-1].queue) if diversions else item
+    found: list[events.ItemEvent] = [replace(added, queue=item.queue)]
+    if effects:
+        found.append(events.Classified(*floor.about(item), effects, item.skills, item.attrs))
+    found += [routed, *diversions] if routed else diversions
+    if added.not_before:
+        found.append(events.Parked(*floor.about(item), until=added.not_before))
+    elif diversions and diversions[-1].to is None:
+        found.append(events.Closed(*floor.about(item), "diverted", reason=diversions[-1].close))
+    return found
+
+
+def afresh(floor: IndexedFloor, item: Item) -> list[events.ItemEvent]:
+    """The events of classifying and routing an open item again. The last is `Routed`. Raises Refusal."""
+    own_skills = item.skills if item.given_skills is None else item.given_skills
+    facts = _facts(floor, replace(item, skills=own_skills, due_by_ms=None))
+    effects = list(_classify(facts))
+    classified = events.Classified(*floor.about(item), effects, facts.item.skills, facts.item.attrs)
+    routed = _route(floor, facts)
+    return [classified, routed] if effects or item.given_skills is not None else [routed]
+
+
+def past_doors(floor: IndexedFloor, item: Item) -> list[events.Diverted]:
+    """For an item at the door of its queue. The last event's `queue` is where it waits, or where it is closed."""
+    found: list[events.Diverted] = []
+    while rules := floor.rules.queues[item.queue].divert:
+        facts = door_facts(floor, item)
+        rule = next((rule for rule in rules if not rule.skipped_for(item) and _holds(rule, facts)), None)
+        if rule is None:
+            break
+        left, item = item.queue, replace(item, queue=rule.to or item.queue, visited=(*item.visited, item.queue))
+        found.append(events.Diverted(*floor.about(item), rule.name, left, rule.to, rule.close))
+        if rule.to is None:
+            break
+    return found
+
+
+def why_not(rule: Rule, facts: Facts) -> str | None:
+    """The first clause of a rule that fails, in plain words."""
+    failing = (clause for clause in rule.when.clauses() if not compiled(clause, facts.rules.zone)(facts))
+    return next((in_words(clause, facts) for clause in failing), None)
+
+
+def door_facts(floor: IndexedFloor, item: Item) -> Facts:
+    return _facts(floor, item, at_door=True)
+
+
+def _facts(floor: IndexedFloor, item: Item, *, at_door: bool = False) -> Facts:
+    # No name that these rules may use reads the item's queue, so any will do.
+    facts = next(iter(floor.index.queues.values())).facts.fresh().of(item)
+    facts.floor = QueueFigures(floor.index.queues, floor.state, at_door=item.id if at_door else None)
+    return facts
+
+
+def _holds(rule: Rule, facts: Facts) -> bool:
+    return bool(compiled(rule.when, facts.rules.zone)(facts))
+
+
+def _classify(facts: Facts) -> Iterator[events.RuleEffect]:
+    """Leaves the classified item in `facts`."""
+    for rule in facts.rules.classify:
+        if not _holds(rule, facts):
+            continue
+        if rule.set:
+            facts.item = replace(facts.item, attrs=merged(facts.item.attrs, dict(rule.set)))
+        skills, own = dict(rule.skills), facts.item.skills
+        if rule.skills_from is not None:
+            value = compiled_as_text(rule.skills_from, facts.rules.zone)(facts)
+            for name in value if isinstance(value, tuple) else [value]:
+                if isinstance(name, str) and len(name) <= limits.ID_CHARS:
+                    skills[name] = max(skills.get(name, 0), 1)
+        if skills:
+            raised = {name: max(level, own.get(name, 0)) for name, level in skills.items()}
+            facts.item = replace(facts.item, skills=own | raised)
+        yield events.RuleEffect(rule.name, dict(rule.set), skills)
+
+
+def _route(floor: IndexedFloor, facts: Facts) -> events.Routed:
+    rules, item = floor.rules, facts.item
+    place = next((place for place, rule in enumerate(rules.route) if _holds(rule, facts)), None)
+    earlier = rules.route[:place][:_MOST_PASSED_OVER] if floor.explains else ()
+    passed_over = [events.FailedClause(rule.name, why_not(rule, facts) or "") for rule in earlier]
+    if place is None:
+        if rules.fallback_queue is None:
+            raise Refusal("invalid", f"queue: no route rule holds for {quote(item.id)}, and there is no fallback_queue")
+        return events.Routed(floor.at, item.id, item.serial, rules.fallback_queue, passed_over=passed_over)
+    rule = rules.route[place]
+    sent = floor.state.header.splits.get(rule.name, {})
+    queue = min(rule.shares, key=lambda name: Fraction(sent.get(name, 0) + 1, rule.shares[name]))
+    return events.Routed(floor.at, item.id, item.serial, queue, rule.name, rule.is_split, passed_over)
