@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -63,13 +63,15 @@ def _moved_to(at_ms: int, event: EventRecord, resets: Sequence[Reset]) -> EventR
     """An event that was stamped by a clock that ran ahead, with the times at which things really happened."""
     if at_ms == event.at_ms:
         return event
-    times: dict[str, object] = {"at": format_time(at_ms)}
+    times: dict[str, Any] = {"at": format_time(at_ms)}
     match event:
         case events.ItemAdded(queued_at=str(queued_at)):
             times["queued_at"] = format_time(min(true_ms(parse_time(queued_at), resets), at_ms))
         case events.Assigned(waited=waited) | events.Closed(waited=waited) if waited is not None:
             waited_ms = round(waited * 1000)
             times["waited"] = to_seconds(min(max(at_ms - true_ms(event.at_ms - waited_ms, resets), 0), waited_ms))
+            if isinstance(event, events.Assigned) and event.waited_open is not None:
+                times["waited_open"] = min(event.waited_open, times["waited"])
     return replace(event, **times)
 
 

@@ -1,23 +1,36 @@
 """Copying a floor's tables, between any two kinds of database."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from sqlalchemy import Connection, Table, select, tuple_
+from sqlalchemy import Connection, MetaData, Table, select, tuple_
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from .columns import Row, Write
 from .database import Database, as_floor_error, backend_for
 from .sqlite_log import stop_logging
+from .tables import FORMAT, METADATA
 
 _PAGE_ROWS = 1000
 
 
-async def copy_tables(source: Database, target: str, make_tables: Callable[[Connection], Iterable[Table]]) -> None:
+def make_tables(connection: Connection, stored_format: int) -> Iterable[Table]:
+    if stored_format == FORMAT:
+        METADATA.create_all(connection, checkfirst=False)
+        return METADATA.tables.values()
+    from .migrations import migrate  # It imports Alembic, which is slow.
+
+    migrate(connection, 0, stored_format)
+    metadata = MetaData()
+    metadata.reflect(connection, only=lambda name, _: name in METADATA.tables)  # A schema may hold others' tables too.
+    return metadata.tables.values()
+
+
+async def copy_tables(source: Database, target: str, stored_format: int) -> None:
     """For use inside one of the source's transactions."""
     backend = backend_for(target)
 
     async def fill(connection: AsyncConnection) -> None:
-        for table in await connection.run_sync(make_tables):
+        for table in await connection.run_sync(make_tables, stored_format):
             insert = table.insert()
             rows: list[Row] = []
             while rows := await _read(source, table, rows[-1] if rows else None):

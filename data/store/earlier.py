@@ -16,7 +16,7 @@ Edit = events.AgentUpdated | events.ItemUpdated
 
 _OF_AGENT = ("name", "queues", "capacity", "profiles", "skills", "attrs", "bot", "schedule")
 _OF_ITEM = ("skills", "attrs", "labels", "selectors")
-_SETTING = ("agent_added", "agent_updated", "item_added", "item_updated")
+_SETTING = ("agent_added", "agent_updated", "item_added", "item_updated", "classified")
 
 
 class Removal(NamedTuple):
@@ -26,8 +26,8 @@ class Removal(NamedTuple):
 
 
 def values_set(event: EventRecord) -> Values:
-    if isinstance(event, events.ItemAdded | events.ItemUpdated):
-        return {name: value for name in _OF_ITEM if (value := getattr(event, name)) is not None}
+    if isinstance(event, events.ItemAdded | events.ItemUpdated | events.Classified):
+        return {name: value for name in _OF_ITEM if (value := getattr(event, name, None)) is not None}
     if not isinstance(event, events.AgentAdded | events.AgentUpdated):
         return {}
     values = {name: value for name in _OF_AGENT if (value := getattr(event, name)) not in (None, UNSET)}
@@ -40,7 +40,7 @@ def values_after(record: Agent | Item | None, since: Iterable[EventRecord]) -> V
     """Of a record, once these events of its id have happened."""
     values: dict[str, Any] = {}
     if isinstance(record, Agent):
-        values = {name: list(record.turns) if name == "queues" else getattr(record, name) for name in _OF_AGENT}
+        values = {name: record.own_queues if name == "queues" else getattr(record, name) for name in _OF_AGENT}
     elif record is not None:
         values = {name: getattr(record, name) for name in _OF_ITEM}
     for event in since:
@@ -72,7 +72,6 @@ def before_edits(connection: Connection, numbered: Iterable[tuple[int, EventReco
 
 
 def removals(connection: Connection, first: int, before: int | None) -> list[Removal]:
-    """No index helps, so this reads every event between the two numbers."""
     query = select(EVENTS.c.seq, EVENTS.c.agent).where(EVENTS.c.event == "agent_removed", EVENTS.c.seq >= first)
     rows = connection.execute(query if before is None else query.where(EVENTS.c.seq < before)).all()
     return [Removal(seq, id, _values_before(connection, seq, "agents", id).get("name") or id) for seq, id in rows]

@@ -47,7 +47,7 @@ def check_format(connection: Connection, location: str) -> int:
     """The floor's format, if it is this release's or an earlier one. It reads the one column that every format has."""
     stored_format = convert(connection.execute(_FORMAT).scalar_one(), int)
     _refuse_other(stored_format, location)
-    if stored_format == FORMAT and (lost := METADATA.tables.keys() - inspect(connection).get_table_names()):
+    if lost := METADATA.tables.keys() - inspect(connection).get_table_names():  # Every format has the same tables.
         raise FloorError(f"{location} is damaged: it has lost its table `{min(lost)}`")
     return stored_format
 

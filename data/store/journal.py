@@ -3,9 +3,10 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+from msgspec.json import decode
 from sqlalchemy import Connection, Select, and_, select
 
-from ...engine.model import Envelope, EventRecord, event_json, events, read_event
+from ...engine.model import Envelope, EventRecord, event_json, events, limits, read_event
 from .columns import Row, Write
 from .head import Head
 from .minutes import Minutes
@@ -34,6 +35,13 @@ def event_columns(event: EventRecord) -> Row:
         "from_agent": getattr(event, "previous", None),
         "from_queue": getattr(event, "from_queue", None),
     }
+
+
+def refusal_columns(command_json: str) -> Row:
+    """A refusal names nothing, so it is stored under the item and the agent that its command named."""
+    command = decode(command_json)
+    named = {name: command.get(name) if isinstance(command, dict) else None for name in ("item", "agent")}
+    return {name: id if isinstance(id, str) and len(id) <= limits.ID_CHARS else None for name, id in named.items()}
 
 
 class Batch:
@@ -74,6 +82,8 @@ class Batch:
             }
         )
         self._add_events(own, self.last_command, actor, by_clock=False)
+        if own and type(own[0]) is events.Refused:
+            self._events[-len(own)].update(refusal_columns(sent.body))
 
     def _add_events(self, new: Sequence[EventRecord], command: int | None, actor: str | None, by_clock: bool) -> None:
         for event in new:
@@ -152,7 +162,8 @@ def life_of(connection: Connection, item: str, serial: int | None) -> list[Entry
     """What happened to one item, oldest first. Without a serial, to the last item that used the id."""
     named = EVENTS.c.item == item
     if serial is None:
-        serial = connection.scalar(select(EVENTS.c.serial).where(named).order_by(EVENTS.c.seq.desc()).limit(1))
+        serials = select(EVENTS.c.serial).where(named, EVENTS.c.serial.is_not(None))
+        serial = connection.scalar(serials.order_by(EVENTS.c.seq.desc()).limit(1))
     changes = _CHANGES.where(named, EVENTS.c.serial == serial)
     return _entries(connection, changes.order_by(EVENTS.c.seq))
 

@@ -6,18 +6,14 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Insert, case, func, select
 
-from ...engine.model import MINUTE_MS, STATE_AFTER, STATES_BEFORE, EventRecord, Rulebook, State, Tally, events
+from ...engine.model import MINUTE_MS, EventRecord, Rulebook, State, Tally, begins_wait, counted, events, state_after
 from .backend import Backend
 from .columns import Row
+from .format_1 import LACKS, is_format_1
 from .tables import MINUTES
 
-# For each event that can take an item into or out of a line, whether the item waits after it.
-_WAITS_AFTER = {
-    event: after == "waiting"
-    for event, after in STATE_AFTER.items()
-    if after and "waiting" in (after, *STATES_BEFORE[event])
-}
-_TALLIED = ("answered", "within_target", "abandoned", "wait_ms", "by_bots")
+_MOVED = ("diverted", "overflowed", "transferred_out", "overflow_closed")
+_TALLIED = ("answered", "within_target", "abandoned", "wait_ms", "by_bots", *_MOVED)
 SUMMED = ("added", *_TALLIED)
 
 
@@ -29,6 +25,7 @@ class Minutes:
         self._rules = rules
         self._waits_in = {item.id: item.queue for item in state.items.values() if item.state == "waiting"}
         self._waiting = Counter(self._waits_in.values())
+        self._answered = {item.id for item in state.items.values() if item.answered}
         self._channels: dict[str, str] = {}
         self._rows: dict[tuple[str, int], Row] = {}
         self._learn_channels()
@@ -38,27 +35,39 @@ class Minutes:
             self._learn_channels()
         elif type(event) is events.ClockSet:
             self._start_again(at_ms)
-        elif isinstance(event, events.ItemEvent) and (waits := _WAITS_AFTER.get(type(event))) is not None:
-            queue = event.queue
-            if (left := self._waits_in.pop(event.item, None)) is not None:
-                self._waiting[left] -= 1
-                if left != queue:
-                    self._row(left, at_ms)
-            if waits:
-                self._waits_in[event.item] = queue
-                self._waiting[queue] += 1
-            row = self._row(queue, at_ms)
-            if type(event) is events.ItemAdded:
-                row["added"] += 1
-            elif (tally := event.tally()) is not None:
-                for figure in _TALLIED:
-                    row[figure] += getattr(tally, figure)
-                row["max_wait_ms"] = max(row["max_wait_ms"], tally.max_wait_ms)
+        elif isinstance(event, events.ItemEvent):
+            self._move(event, at_ms)
+            self._count(event, at_ms)
 
     def take_rows(self) -> list[Row]:
         """What the events since the last call add to the table."""
         rows, self._rows = self._rows, {}
         return list(rows.values())
+
+    def _move(self, event: events.ItemEvent, at_ms: int) -> None:
+        after, queue = state_after(event), event.queue
+        if after is None or (after in ("wrapping", "parked") and event.item not in self._waits_in):
+            return
+        if (left := self._waits_in.pop(event.item, None)) is not None:
+            self._waiting[left] -= 1
+            if left != queue:
+                self._row(left, at_ms)
+        if after == "waiting":
+            self._waits_in[event.item] = queue
+            self._waiting[queue] += 1
+        self._row(queue, at_ms)["added"] += type(event) is events.ItemAdded
+
+    def _count(self, event: events.ItemEvent, at_ms: int) -> None:
+        answered = event.item in self._answered
+        if found := counted(event, answered=answered):
+            row, tally = self._row(found[0], at_ms), found[1]
+            for figure in _TALLIED:
+                row[figure] += getattr(tally, figure)
+            row["max_wait_ms"] = max(row["max_wait_ms"], tally.max_wait_ms)
+        if type(event) is events.Assigned or type(event) is events.Parked:
+            self._answered.add(event.item)
+        elif answered and (type(event) is events.Closed or begins_wait(event, answered=True)):
+            self._answered.remove(event.item)
 
     def _learn_channels(self) -> None:
         self._channels.update((name, queue.workstream.channel) for name, queue in self._rules().queues.items())
@@ -97,12 +106,6 @@ def add_to_minutes(backend: Backend) -> Insert:
     )
 
 
-_MINUTES = select(
-    *(MINUTES.c[name] for name in ("minute_ms", "queue", "channel", "waiting")),
-    *(MINUTES.c[name] for name in ("answered", "within_target", "abandoned", "wait_ms", "max_wait_ms", "by_bots")),
-)
-
-
 class Minute(NamedTuple):
     at_ms: int
     queue: str
@@ -122,12 +125,17 @@ def minutes_between(connection: Connection, start_ms: int, end_ms: int, queues: 
 
     `queues` names those to look for even if they have no row in the span.
     """
-    at_ms = MINUTES.c.minute_ms
-    rows = connection.execute(_MINUTES.where(at_ms >= start_ms, at_ms < end_ms).order_by(at_ms)).all()
-    earlier = _MINUTES.where(at_ms < start_ms).order_by(at_ms.desc()).limit(1)
+    lacking = LACKS if is_format_1(connection) else ()
+    at_ms, figures = MINUTES.c.minute_ms, [name for name in (*_TALLIED, "max_wait_ms") if name not in lacking]
+    query = select(*(MINUTES.c[name] for name in ("minute_ms", "queue", "channel", "waiting", *figures)))
+    rows = connection.execute(query.where(at_ms >= start_ms, at_ms < end_ms).order_by(at_ms)).all()
+    earlier = query.where(at_ms < start_ms).order_by(at_ms.desc()).limit(1)
     names = sorted({*queues, *(row.queue for row in rows)})
     opening = [row for name in names for row in connection.execute(earlier.where(MINUTES.c.queue == name))]
-    return [Minute(row[0], row[1], row[2], row[3], Tally(*row[4:])) for row in (*opening, *rows)]
+    return [
+        Minute(row[0], row[1], row[2], row[3], Tally(**dict(zip(figures, row[4:], strict=True))))
+        for row in (*opening, *rows)
+    ]
 
 
 def tallies_between(connection: Connection, start_ms: int, end_ms: int) -> dict[str, Tally]:

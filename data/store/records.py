@@ -3,14 +3,15 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from msgspec import UNSET, Struct, convert
+from msgspec import UNSET, convert
 from msgspec.json import Decoder, decode
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, literal, select
 
-from ...engine.model import Agent, Cost, Header, Hold, Item, Queue, State
+from ...engine.model import Agent, Header, Item, Queue, State
 from .backend import Backend
 from .columns import Row, Write, to_json
+from .format_1 import is_format_1, item_converter
 from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
 
 _LEAST_EVENTS_A_CHECKPOINT = 2000
@@ -30,33 +31,7 @@ def agent_row(agent: Agent) -> Row:
     }
 
 
-class _StoredHold(Struct, gc=False):
-    """Format 1 gives an item one hold at most, as these fields of its body. An offer's `why` is the item's there."""
-
-    hold: Cost | None = None
-    offer: int | None = None
-    due_ms: int | None = None
-
-
-_ITEM_FIELDS = list(Item.__struct_fields__)
-_HOLDS_AT = _ITEM_FIELDS.index("holds")
-_EMPTY_ITEM_BODY = dict.fromkeys([*_ITEM_FIELDS[:_HOLDS_AT], *_StoredHold.__struct_fields__, *_ITEM_FIELDS[_HOLDS_AT:]])
-_decode_item, _decode_hold = Decoder(Item).decode, Decoder(_StoredHold).decode
-
-
-def item_from(body: str) -> Item:
-    item = _decode_item(body)
-    if item.state in ("waiting", "parked") or (stored := _decode_hold(body)).hold is None:
-        return item
-    why, kept = (item.why, None) if item.state == "offered" else (None, item.why)
-    hold = Hold(item.id, item.agent or "", item.state, stored.hold, stored.due_ms, stored.offer, why)
-    return replace(item, holds=(hold,), why=kept)
-
-
 def item_row(item: Item) -> Row:
-    body: Row = _EMPTY_ITEM_BODY | asdict(item)
-    for hold in body.pop("holds"):
-        body.update(hold=hold.cost, offer=hold.offer, due_ms=hold.due_ms, why=hold.why or item.why)
     return {
         "id": item.id,
         "serial": item.serial,
@@ -65,9 +40,9 @@ def item_row(item: Item) -> Row:
         "since_ms": item.since_ms,
         "queued_ms": item.queued_ms,
         "agent": item.agent,
-        "due_ms": body["due_ms"],
+        "due_ms": min((hold.due_ms for hold in item.holds if hold.due_ms is not None), default=item.until_ms),
         "exhausted_ms": item.exhausted_ms,
-        "body": to_json(body),
+        "body": to_json(item),
     }
 
 
@@ -80,27 +55,37 @@ def header_row(header: Header) -> Row:
     return {"rules_version": header.rules_version, "body": to_json(replace(header, rules_toml=UNSET))}
 
 
+def header_from(body: str) -> Header:
+    """Without its rulebook."""
+    return convert({**decode(body, type=dict), "rules_toml": ""}, Header)
+
+
 class StateTable(NamedTuple):
     """A table, and the dictionary of the state that has the same name."""
 
     table: Table
     to_row: Callable[[Any], Row]
     from_body: Callable[[str], Any]
-    shapes: tuple[type[Struct], ...]
-    """Between them, these have every field of a body."""
 
     def records(self, state: State) -> Mapping[str, Any]:
         records: Mapping[str, Any] = getattr(state, self.table.name)
         return records
+
+    def reader(self, connection: Connection, event: int) -> Callable[[str], Any]:
+        """As `from_body`, in whichever format the floor has, for bodies as they stood after that event."""
+        if self.table is not ITEMS or not is_format_1(connection):
+            return self.from_body
+        converted = item_converter(connection, event)
+        return lambda body: self.from_body(converted(body))
 
     def rows(self, state: State) -> dict[str, Row]:
         return {id: self.to_row(record) for id, record in self.records(state).items()}
 
 
 STATE_TABLES = (
-    StateTable(AGENTS, agent_row, Decoder(Agent).decode, (Agent,)),
-    StateTable(ITEMS, item_row, item_from, (Item, _StoredHold)),
-    StateTable(QUEUES, queue_row, Decoder(Queue).decode, (Queue,)),
+    StateTable(AGENTS, agent_row, Decoder(Agent).decode),
+    StateTable(ITEMS, item_row, Decoder(Item).decode),
+    StateTable(QUEUES, queue_row, Decoder(Queue).decode),
 )
 
 
@@ -120,8 +105,9 @@ class StateWriter:
             yield Write(upsert, [part.to_row(records[id]) for id in ids if id in records])
 
 
-def load_state(connection: Connection, header_json: str) -> State:
-    return _restore(connection, header_json, lambda table: select(table.c.body))
+def load_state(connection: Connection, event: int, header_json: str) -> State:
+    """The present, which is after that event."""
+    return _restore(connection, event, header_json, lambda table: select(table.c.body))
 
 
 def checkpoint_due(state: State, events_since: int) -> bool:
@@ -146,13 +132,15 @@ def load_checkpoint(connection: Connection, event: int) -> tuple[int, State] | N
         return None
     bodies = select(CHECKPOINT_RECORDS.c.body).where(CHECKPOINT_RECORDS.c.checkpoint == found.event)
     return found.event, _restore(
-        connection, found.body, lambda table: bodies.where(CHECKPOINT_RECORDS.c.source == table.name)
+        connection, found.event, found.body, lambda table: bodies.where(CHECKPOINT_RECORDS.c.source == table.name)
     )
 
 
-def _restore(connection: Connection, header_json: str, bodies: Callable[[Table], Select[str]]) -> State:
-    header = convert({**decode(header_json, type=dict), "rules_toml": ""}, Header)
+def _restore(connection: Connection, event: int, header_json: str, bodies: Callable[[Table], Select[str]]) -> State:
+    header = header_from(header_json)
     toml = select(RULEBOOKS.c.toml).where(RULEBOOKS.c.version == header.rules_version)
     header.rules_toml = connection.execute(toml).scalar_one()
-    records = (map(part.from_body, connection.scalars(bodies(part.table)).all()) for part in STATE_TABLES)
+    records = (
+        map(part.reader(connection, event), connection.scalars(bodies(part.table)).all()) for part in STATE_TABLES
+    )
     return State.restore(header, *records)

@@ -10,11 +10,12 @@ from sqlalchemy import ColumnElement, Connection, and_, func, literal, or_, sele
 from ...engine.model import EventRecord, events, read_event
 from .columns import Words, to_json
 from .earlier import Values, before_edits
+from .format_1 import is_format_1
 from .tables import CHECKPOINTS, COMMANDS, EVENTS
 from .timeline import last_event_at
 
 _UNLISTED = ("explained", "ordered", "ticked")
-_BY_ENGINE = ("exhausted", "offered", "revived", "scorer_failed")
+_BY_ENGINE = ("classified", "diverted", "exhausted", "offered", "overflowed", "revived", "routed", "scorer_failed")
 
 _LISTED = EVENTS.c.event.not_in(_UNLISTED)
 # What a cycle decides is stored under the command that set it off, but it is not shown as that sender's action.
@@ -95,7 +96,7 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
     elif search.manual:
         within.append(COMMANDS.c.actor.is_not(None))
     found: dict[int, Happening] = {}
-    for conditions in _queries(search):
+    for conditions in _queries(search, refusals_named=not is_format_1(connection)):
         matches = (
             one for one in _newest(connection, after, before, limit, [*within, *conditions]) if _fits(one, search)
         )
@@ -107,8 +108,8 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
     return [one._replace(before=replaced.get(one.seq)) for one in page]
 
 
-def _queries(search: Search) -> Iterator[list[ColumnElement[bool]]]:
-    """The conditions of each query that is needed. All but the last walk one index, in order."""
+def _queries(search: Search, *, refusals_named: bool) -> Iterator[list[ColumnElement[bool]]]:
+    """The conditions of each query that is needed. Each walks one index, in order."""
     pairs = [
         (search.item, (EVENTS.c.item,)),
         (search.agent, (EVENTS.c.agent, EVENTS.c.from_agent)),
@@ -119,13 +120,15 @@ def _queries(search: Search) -> Iterator[list[ColumnElement[bool]]]:
         yield []
         return
     (name, columns), *others = given
+    refused = EVENTS.c.event == "refused"
     # Wrapped in a function, so that the database cannot prefer the index of a wider condition.
-    rest = [or_(*(func.coalesce(column, "") == other for column in wider)) for other, wider in others]
+    rest = [or_(refused, *(func.coalesce(column, "") == other for column in wider)) for other, wider in others]
     for column in columns:
         yield [column == name, *rest]
-    # A refusal names nothing, so it is found by its command. No index helps, but a full page bounds the reading.
+    # A refusal is stored under no queue, and in format 1 under nothing at all. A full page bounds the reading.
     names = [name for name in (search.item, search.agent) if name is not None]
-    yield [EVENTS.c.event == "refused", *(COMMANDS.c.body.contains(to_json(name), autoescape=True) for name in names)]
+    if not (names and refusals_named):
+        yield [refused, *(COMMANDS.c.body.contains(to_json(name), autoescape=True) for name in names)]
 
 
 def _fits(one: Happening, search: Search) -> bool:
@@ -158,7 +161,7 @@ def _happening(connection: Connection, row: Any) -> Happening:
     texts = {key: text for key, text in command.items() if isinstance(text, str)} if isinstance(command, dict) else {}
     one = Happening(row.seq, row.at_ms, event, row.actor, texts.get("note"), *row[-len(_NAMES) :])
     match event:
-        case events.Assigned(by="auto"):
+        case events.Assigned(by="auto") | events.Transferred(by="overflow") | events.Closed(reason=str()):
             return one._replace(actor=None, note=None)
         case events.Refused():
             named = texts.get
@@ -170,6 +173,7 @@ def _happening(connection: Connection, row: Any) -> Happening:
 def _with_item_meant(connection: Connection, refusal: Happening, expect: object) -> Happening:
     """A refused command meant the item that its sender saw, or else the last to have had that id."""
     earlier = select(EVENTS.c.serial, EVENTS.c.queue).where(EVENTS.c.item == refusal.item, EVENTS.c.seq < refusal.seq)
+    earlier = earlier.where(EVENTS.c.serial.is_not(None))
     if (last := connection.execute(earlier.order_by(EVENTS.c.seq.desc()).limit(1)).first()) is None:
         return refusal
     seen = expect.get("serial") if isinstance(expect, dict) else None

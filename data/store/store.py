@@ -1,10 +1,10 @@
-"""A stored floor of this release's format: making one, opening it, reading its state and saving a commit."""
+"""A stored floor: making one, opening it, reading its state and saving a commit."""
 
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Self
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from ...engine.machine import apply
@@ -13,12 +13,12 @@ from ..errors import FloorError
 from . import journal, records
 from .backend import Backend, Identity
 from .columns import Write
-from .copying import copy_tables
+from .copying import copy_tables, make_tables
 from .database import Database, as_floor_error, backend_for
 from .head import HEAD, Head, Stamp, check_format, head_from, head_row
 from .journal import Batch, Entry
 from .minutes import add_to_minutes, drop_minutes_after
-from .tables import FLOOR, FORMAT, METADATA, RULEBOOKS, Kind
+from .tables import FLOOR, FORMAT, RULEBOOKS, Kind
 from .timeline import beginning
 
 PAGE_EVENTS = 2000
@@ -33,7 +33,7 @@ class Store(Database):
     @staticmethod
     async def create(location: str, header: Header, kind: Kind, stamp: Stamp, actor: str | None) -> None:
         def fill(connection: Connection) -> None:
-            _make_tables(connection)
+            make_tables(connection, FORMAT)
             connection.execute(FLOOR.insert(), {"id": 1, "format": FORMAT, "kind": kind, **head_row(header, stamp)})
             at_ms = stamp.wall_ms if kind == "live" else header.clock_ms
             rulebook = {"version": header.rules_version, "toml": header.rules_toml}
@@ -46,7 +46,10 @@ class Store(Database):
 
     @classmethod
     async def open(cls, location: str, *, read_only: bool = False, identity: Identity | None = None) -> Self:
-        """With the `identity` of an earlier connection's backend, it opens that very floor or none."""
+        """With the `identity` of an earlier connection's backend, it opens that very floor or none.
+
+        An older floor is upgraded, unless it is opened read-only.
+        """
         backend = backend_for(location)
         backend.identity = identity
         with as_floor_error(backend, "open"):
@@ -54,12 +57,7 @@ class Store(Database):
         try:
             async with store.transaction("open", write=False):
                 stored_format = await store.run(check_format, store.location)
-            if stored_format < FORMAT and read_only:
-                raise FloorError(
-                    f"{store.location} is from an earlier release (format {stored_format}; this one reads {FORMAT}). "
-                    "Open it once with `floorwalker open`, which backs it up and upgrades it."
-                )
-            if stored_format < FORMAT:
+            if stored_format < FORMAT and not read_only:
                 from .upgrade import upgrade  # It imports Alembic, which is slow.
 
                 await upgrade(store, FORMAT)
@@ -98,7 +96,7 @@ class Store(Database):
 
     async def state(self, head: Head) -> State:
         try:
-            return await self.run(records.load_state, head.body)
+            return await self.run(records.load_state, head.last_event, head.body)
         except KeyError as error:
             raise FloorError(f"cannot read {self.location}: it is damaged (agent {error} is missing)") from error
 
@@ -144,14 +142,9 @@ class Store(Database):
 async def copy_floor(source: str, target: str) -> int:
     """Make `target`, whole or not at all, as `source` stood at one moment. Gives the number of its last event.
 
-    The source may be in use, and nobody there is held up.
+    The source may be in use, and nobody there is held up. The copy has the source's format.
     """
     async with await Store.open(source, read_only=True) as store, store.reading() as head:
         await store.state(head)  # So that a floor which cannot be opened is refused before it is copied.
-        await copy_tables(store, target, _make_tables)
+        await copy_tables(store, target, head.format)
     return head.last_event
-
-
-def _make_tables(connection: Connection) -> Iterable[Table]:
-    METADATA.create_all(connection, checkfirst=False)
-    return METADATA.tables.values()

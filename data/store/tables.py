@@ -1,4 +1,4 @@
-"""Stored format 1, as docs/store.md describes it. A change here is a new format, and needs a migration.
+"""Stored format 2, as docs/store.md describes it. A change here is a new format, and needs a migration.
 
 Where a table has a `body`, that JSON is the record; the other columns repeat parts of it, for queries.
 """
@@ -10,7 +10,7 @@ from sqlmodel import Field, SQLModel
 
 from .columns import Number, Words
 
-FORMAT = 1
+FORMAT = 2
 
 Kind = Literal["live", "simulated"]
 
@@ -22,6 +22,10 @@ class _Table(SQLModel):
 
 def _column(kind: Any, *, key: bool = False) -> Any:
     return Field(sa_type=kind, primary_key=key, sa_column_kwargs={"autoincrement": False})
+
+
+def _zero_by_default() -> Any:
+    return Field(sa_column_kwargs={"server_default": text("0")})
 
 
 def _index_where_set(table: str, column: str, *others: str, unique: bool = False) -> Index:
@@ -112,6 +116,7 @@ class EventRow(_Table, table=True):
     __tablename__ = "events"
     __table_args__ = (
         Index("events_by_time", "at_ms"),
+        Index("events_by_event", "event", "seq"),
         *(_index_where_set("events", name, "seq") for name in ("item", "agent", "queue", "from_agent", "from_queue")),
     )
 
@@ -162,6 +167,10 @@ class MinuteRow(_Table, table=True):
     wait_ms: int = _column(BigInteger)
     max_wait_ms: int = _column(BigInteger)
     by_bots: int
+    diverted: int = _zero_by_default()
+    overflowed: int = _zero_by_default()
+    transferred_out: int = _zero_by_default()
+    overflow_closed: int = _zero_by_default()
 
 
 class TokenRow(_Table, table=True):

@@ -4,7 +4,7 @@ import logging
 from itertools import count
 from pathlib import Path
 
-from sqlalchemy import Connection, MetaData, Table, column, table
+from sqlalchemy import Connection, column, table
 
 from ..errors import FloorError
 from ..locations import is_url
@@ -24,7 +24,7 @@ async def upgrade(database: Database, to: int) -> None:
             if (start := await database.run(check_format, database.location)) == to:
                 return  # Another process did it while we waited for the lock.
             name = _backup_name(database, start)
-            await copy_tables(database, name, lambda connection: _make_tables(connection, start))
+            await copy_tables(database, name, start)
             backup = name
             finish_backup(name)
             await database.run(_migrate, start, to)
@@ -41,13 +41,6 @@ def _backup_name(database: Database, start: int) -> str:
     stem = Path.cwd() / database.name.replace("/", "_") if is_url(database.location) else database.location
     names = (f"{stem}.format-{start}.backup{f'-{number}' if number > 1 else ''}" for number in count(1))
     return next(name for name in names if not Path(name).exists())
-
-
-def _make_tables(connection: Connection, stored_format: int) -> list[Table]:
-    migrate(connection, 0, stored_format)
-    metadata = MetaData()
-    metadata.reflect(connection)
-    return list(metadata.tables.values())
 
 
 def _migrate(connection: Connection, start: int, end: int) -> None:

@@ -10,10 +10,12 @@ from sqlalchemy import Connection, RowMapping, select
 
 from ....engine import RulebookError
 from ....engine.machine import apply
-from ....engine.model import MINUTE_MS, Header, State, events, read_event
+from ....engine.model import MINUTE_MS, EventRecord, Header, State, events, read_event
 from ....engine.rules import read_rules
+from ..columns import Row
+from ..format_1 import LACKS
 from ..head import Head
-from ..journal import event_columns
+from ..journal import event_columns, refusal_columns
 from ..minutes import Minutes
 from ..records import load_checkpoint
 from ..store import PAGE_EVENTS, Store
@@ -44,7 +46,7 @@ async def verify(location: str) -> AuditResult:
 
 
 def _audit(connection: Connection, head: Head, location: str) -> AuditResult:
-    problems = [*tables.file_faults(connection)] or [*tables.schema_faults(connection)]
+    problems = [*tables.file_faults(connection)] or [*tables.schema_faults(connection, _lacking(head))]
     if problems:
         return AuditResult(location, problems, 0, 0)
     audit = _Audit(connection, head)
@@ -53,6 +55,10 @@ def _audit(connection: Connection, head: Head, location: str) -> AuditResult:
     except _DAMAGE_ERRORS as error:
         problems.append(f"{audit.place} cannot be used: {type(error).__name__}: {error}")
     return AuditResult(location, problems, audit.first, audit.seq)
+
+
+def _lacking(head: Head) -> frozenset[str]:
+    return LACKS if head.format == 1 else frozenset()
 
 
 class _Audit:
@@ -81,7 +87,7 @@ class _Audit:
         yield from self._checkpoint(start)
         # The first minute after a prune, and all before it, were counted in part from events that have gone.
         from_ms = (state.header.clock_ms // MINUTE_MS + 1) * MINUTE_MS if self.first else 0
-        self._expected_minutes = ExpectedMinutes(from_ms)
+        self._expected_minutes = ExpectedMinutes(from_ms, _lacking(head))
         while page := self._page():
             for row in page:
                 if row["seq"] != self.seq + 1:
@@ -95,7 +101,7 @@ class _Audit:
         if max(self._checkpoints) > self.seq:
             yield f"there is a checkpoint after event {max(self._checkpoints)}, which the journal does not reach"
         yield from state_breaches(state, self._rules.queues)
-        yield from tables.present_differs(connection, state)
+        yield from tables.present_differs(connection, self.seq, state)
         versions = connection.scalars(select(RULEBOOKS.c.version).order_by(RULEBOOKS.c.version)).all()
         if list(versions) != list(range(1, state.header.rules_version + 1)):
             yield f"table rulebooks should have versions 1 to {state.header.rules_version}, and no others"
@@ -111,11 +117,15 @@ class _Audit:
         self.seq, self.place = row["seq"], f"event {row['seq']}"
         event = read_event(row["body"])
         at_ms, sets_clock = event.at_ms, isinstance(event, events.ClockSet)
-        yield from tables.differences(self.place, row, event_columns(event))
+        yield from tables.differences(self.place, row, self._columns(event, row["command"]))
         if at_ms < self._state.header.clock_ms and not sets_clock:
             yield f"{self.place} is earlier than the one before it"
         yield from (f"{self.place} {breach}" for breach in event_breaches(self._state, event))
+        # Format 1 counted no transfer in a queue's figures.
+        queues = self._state.queues.copy() if self._head.format == 1 and type(event) is events.Transferred else None
         apply(self._state, event, at_ms)
+        if queues is not None:
+            self._state.queues = queues
         if isinstance(event, events.RulesSet):
             yield from self._rulebook(row, event)
             self._rules = read_rules(event.toml)
@@ -124,6 +134,12 @@ class _Audit:
         self._minutes.follow(event, at_ms)
         if self.seq in self._checkpoints:
             yield from self._checkpoint(self._state)
+
+    def _columns(self, event: EventRecord, command: int | None) -> Row:
+        if type(event) is not events.Refused or self._head.format == 1:
+            return event_columns(event)
+        sent = self._connection.scalar(select(COMMANDS.c.body).where(COMMANDS.c.seq == command))
+        return event_columns(event) | refusal_columns(sent or "null")
 
     def _checkpoint(self, state: State) -> Iterator[str]:
         yield from tables.checkpoint_differs(self._connection, self.seq, state)

@@ -11,7 +11,7 @@ def event_breaches(state: State, event: EventRecord) -> Iterator[str]:
     match event:
         case events.AgentAdded(agent=agent) if agent in state.agents:
             yield f"adds agent {quote(agent)} a second time"
-        case events.AgentRemoved(agent=agent) if state.agents[agent].load.items:
+        case events.AgentRemoved(agent=agent) if state.agents[agent].load.holds:
             yield f"removes agent {quote(agent)}, who still holds work"
         case events.ItemAdded():
             if event.serial != state.header.last_serial + 1:
@@ -21,7 +21,7 @@ def event_breaches(state: State, event: EventRecord) -> Iterator[str]:
         case events.ItemEvent() if item := state.items.get(event.item):
             if item.state not in (allowed := STATES_BEFORE[type(event)]):
                 yield f"finds item {quote(item.id)} {item.state}, not {' or '.join(allowed)}"
-            elif isinstance(event, events.Assigned) and item.holds and item.agent not in (event.agent, event.previous):
+            elif isinstance(event, events.Assigned) and {h.agent for h in item.holds} - {event.agent, event.previous}:
                 yield f"gives item {quote(item.id)} a second holder"
 
 
@@ -30,6 +30,8 @@ def state_breaches(state: State, queues: Collection[str]) -> Iterator[str]:
     holders = Counter(name for agent in state.agents.values() for name in agent.load.items)
     for item in state.items.values():
         name, wanted = f"item {quote(item.id)}", 0 if item.state in ("waiting", "parked") else 1
+        if item.state == "offered":
+            wanted = len({hold.agent for hold in item.holds}) or 1
         if not holders[item.id] == len(item.holds) == wanted:
             yield f"{name} is {item.state}, and has {holders[item.id]} holders"
         if any((hold.due_ms is None) != (hold.state == "assigned") for hold in item.holds):

@@ -1,17 +1,16 @@
 """Comparing the tables with what the journal says they should hold. Each function yields what differs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from msgspec import MsgspecError
-from msgspec.json import decode
 from msgspec.structs import asdict
 from sqlalchemy import Connection, Result, and_, func, inspect, or_, select
 
-from ....engine.model import State, envelope, quote
+from ....engine.model import Header, State, envelope, quote
 from ..columns import Row
 from ..head import Head
-from ..records import STATE_TABLES, StateTable, header_row
+from ..records import STATE_TABLES, StateTable, header_from, header_row
 from ..tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, METADATA
 
 _PAGE_COMMANDS = 2000
@@ -24,11 +23,11 @@ def file_faults(connection: Connection) -> Iterator[str]:
                 yield f"the file is damaged: {' '.join(fault.split())}"
 
 
-def schema_faults(connection: Connection) -> Iterator[str]:
+def schema_faults(connection: Connection, lacking: Collection[str]) -> Iterator[str]:
     inspector = inspect(connection)
     for name, table in METADATA.tables.items():
         found = {part["name"] for part in (*inspector.get_columns(name), *inspector.get_indexes(name))}
-        for part in sorted({*table.c.keys(), *(str(index.name) for index in table.indexes)} - found):
+        for part in sorted({*table.c.keys(), *(str(index.name) for index in table.indexes)} - {*found, *lacking}):
             yield f"table {name} has lost {part}"
 
 
@@ -38,24 +37,28 @@ def differences(place: str, stored: Mapping[Any, Any], expected: Row) -> Iterato
             yield f"{place}: {name} is {found!r:.80}, but the journal gives {value!r:.80}"
 
 
-def _rows_differ(place: str, stored: Mapping[Any, Any], expected: Row, *shapes: type[Any]) -> Iterator[str]:
+def _rows_differ(
+    place: str, stored: Mapping[Any, Any], expected: Row, read: Callable[[str], Any], wanted: Any
+) -> Iterator[str]:
     """Bodies are compared as records, so that one written by an earlier release may lack a later field."""
     yield from differences(place, stored, {name: expected[name] for name in expected if name != "body"})
     try:
-        bodies = [_fields(row["body"], shapes) for row in (stored, expected)]
+        found = read(stored["body"])
     except (MsgspecError, TypeError) as error:
         yield f"{place}: its body cannot be read ({error})"
     else:
-        yield from differences(f"{place}, body", *bodies)
+        if found != wanted:
+            yield from differences(f"{place}, body", asdict(found), asdict(wanted))
 
 
-def _fields(body: str, shapes: Sequence[type[Any]]) -> Row:
-    if not shapes:
-        return decode(body, type=dict)
-    return {name: value for shape in shapes for name, value in asdict(decode(body, type=shape)).items()}
+def _header_differs(place: str, stored: Mapping[Any, Any], clock: str, header: Header) -> Iterator[str]:
+    expected = {clock: header.clock_ms, **header_row(header)}
+    yield from _rows_differ(place, stored, expected, header_from, header_from(expected["body"]))
 
 
-def _records_differ(place: str, rows: Result[Any], part: StateTable, state: State) -> Iterator[str]:
+def _records_differ(
+    place: str, rows: Result[Any], part: StateTable, read: Callable[[str], Any], state: State
+) -> Iterator[str]:
     stored, expected = {row["id"]: row for row in rows.mappings()}, part.rows(state)
     for name in sorted(stored.keys() | expected.keys(), key=str):
         if name not in expected:
@@ -64,23 +67,26 @@ def _records_differ(place: str, rows: Result[Any], part: StateTable, state: Stat
             yield f"{place} lacks the row {quote(name)}"
         else:
             wanted = {column: value for column, value in expected[name].items() if column in stored[name]}
-            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, *part.shapes)
+            record = part.from_body(wanted["body"])
+            yield from _rows_differ(f"{place}, row {quote(name)}", stored[name], wanted, read, record)
 
 
-def present_differs(connection: Connection, state: State) -> Iterator[str]:
-    floor = {"clock_ms": state.header.clock_ms, **header_row(state.header)}
-    yield from _rows_differ("table floor", connection.execute(select(FLOOR)).mappings().one(), floor)
+def present_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
+    floor = connection.execute(select(FLOOR)).mappings().one()
+    yield from _header_differs("table floor", floor, "clock_ms", state.header)
     for part in STATE_TABLES:
-        yield from _records_differ(f"table {part.table.name}", connection.execute(select(part.table)), part, state)
+        read, rows = part.reader(connection, event), connection.execute(select(part.table))
+        yield from _records_differ(f"table {part.table.name}", rows, part, read, state)
 
 
 def checkpoint_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
     place, columns = f"the checkpoint after event {event}", CHECKPOINT_RECORDS.c
     stored = connection.execute(select(CHECKPOINTS).where(CHECKPOINTS.c.event == event)).mappings().one()
-    yield from _rows_differ(place, stored, {"at_ms": state.header.clock_ms, **header_row(state.header)})
+    yield from _header_differs(place, stored, "at_ms", state.header)
     for part in STATE_TABLES:
         copies = select(columns.id, columns.body).where(columns.checkpoint == event, columns.source == part.table.name)
-        yield from _records_differ(f"{place}, {part.table.name}", connection.execute(copies), part, state)
+        read, rows = part.reader(connection, event), connection.execute(copies)
+        yield from _records_differ(f"{place}, {part.table.name}", rows, part, read, state)
 
 
 def commands_differ(connection: Connection, head: Head, first: int) -> Iterator[str]:

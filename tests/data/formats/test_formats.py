@@ -9,7 +9,6 @@ import pytest
 from msgspec.json import encode
 
 from floorwalker.cli import main
-from floorwalker.data.store.records import item_row
 from floorwalker.data.store.store import copy_floor
 from floorwalker.data.store.tables import FORMAT
 from floorwalker.data.store.verify import verify
@@ -40,6 +39,13 @@ async def old_site(site, kept):
     return site
 
 
+def as_in_format_1(item):
+    """There an item has one hold at most, whose fields are among its own."""
+    (hold,) = item["holds"] or [{}]
+    fields = {"hold": hold.get("cost"), "offer": hold.get("offer"), "due_ms": hold.get("due_ms")}
+    return item | fields | {"why": hold.get("why", item["why"])}
+
+
 def within(old, new):
     """A later release may add fields."""
     if isinstance(old, dict):
@@ -68,11 +74,11 @@ async def test_it_opens_whole_and_goes_on(old_site, kept):
     state = await floor.snapshot()
     for part, records in json.loads(kept("state.json")).items():
         loaded = json.loads(encode(getattr(state, part)))
-        if part == "items":  # Format 1 lays out a hold in its own way.
-            loaded = {name: json.loads(item_row(item)["body"]) for name, item in state.items.items()}
+        if part == "items" and "hold" in records["held"]:
+            loaded = {name: as_in_format_1(item) for name, item in loaded.items()}
         assert within(records, loaded)
         assert part == "header" or records.keys() == getattr(state, part).keys()
-    (offer,) = floor.view.offers()
+    (offer,) = (offer for offer in floor.view.offers() if offer.item != "ringing")
     assert (offer.item, offer.agent, offer.why.candidates, state.items["offered"].why) == ("offered", "ann", 1, None)
     assert await floor.preferences() == {"theme": "light"}
     assert await floor.send({"do": "tick", "key": "first"}) == [read_event(kept("events.jsonl").split("\n")[0])]

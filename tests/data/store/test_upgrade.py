@@ -127,8 +127,7 @@ async def test_nothing_is_upgraded_without_a_backup(worked_site, next_release):
 async def test_a_reader_never_upgrades(worked_site, next_release, tmp_path):
     before = rows(worked_site)
     next_release()
-    with pytest.raises(FloorError, match="earlier release"):
-        await worked_site.open(read_only=True)
+    assert "stuck" in (await worked_site.open(read_only=True)).view.items
     assert (rows(worked_site), list(tmp_path.glob("*.backup*"))) == (before, [])
 
 

@@ -1,0 +1,311 @@
+-- A made-up live floor, as the first release wrote it on SQLite. Never edit or remake it.
+PRAGMA application_id = 1179408203;
+PRAGMA journal_mode = WAL;
+BEGIN TRANSACTION;
+CREATE TABLE agents (
+	id TEXT NOT NULL, 
+	name TEXT NOT NULL, 
+	presence TEXT NOT NULL, 
+	reason TEXT, 
+	presence_since_ms BIGINT NOT NULL, 
+	capacity BIGINT NOT NULL, 
+	bot BOOLEAN NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT agents_pk PRIMARY KEY (id)
+);
+INSERT INTO "agents" VALUES('ann','Änn ␀␀ <b>','available',NULL,1772442002000,5,0,'{"id":"ann","joined":1,"name":"Änn ␀ <b>","turns":{"help":28},"capacity":5,"profiles":{},"skills":{},"attrs":{},"bot":false,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442002000,"available_since_ms":1772528774000,"last_released_ms":1772442002000,"missed":0,"taken":{},"day":"2026-03-03","day_assigned":3,"day_declined":0}');
+CREATE TABLE checkpoint_records (
+	checkpoint BIGINT NOT NULL, 
+	source TEXT NOT NULL, 
+	id TEXT NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT checkpoint_records_pk PRIMARY KEY (checkpoint, source, id)
+);
+INSERT INTO "checkpoint_records" VALUES(18,'agents','ann','{"id":"ann","joined":1,"name":"Änn ␀ <b>","turns":{"help":8},"capacity":5,"profiles":{},"skills":{},"attrs":{},"bot":false,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442002000,"available_since_ms":1772442272000,"last_released_ms":1772442002000,"missed":0,"taken":{},"day":"2026-03-02","day_assigned":3,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(18,'agents','bot','{"id":"bot","joined":3,"name":"bot","turns":{},"capacity":1,"profiles":{},"skills":{},"attrs":{},"bot":true,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442004000,"available_since_ms":1772442004000,"last_released_ms":1772442004000,"missed":0,"taken":{},"day":"","day_assigned":0,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(18,'items','untouched','{"id":"untouched","serial":1,"version":1,"queue":"sales","state":"waiting","since_ms":1772442006000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442006000,"entered_ms":1772442006000,"arrival":4,"wait_from_ms":1772442006000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(18,'items','reopened-early','{"id":"reopened-early","serial":2,"version":4,"queue":"sales","state":"waiting","since_ms":1772442014000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442014000,"entered_ms":1772442014000,"arrival":6,"wait_from_ms":1772442014000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(18,'items','moved-early','{"id":"moved-early","serial":4,"version":2,"queue":"sales","state":"waiting","since_ms":1772442022000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442022000,"entered_ms":1772442024000,"arrival":9,"wait_from_ms":1772442022000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(18,'items','again','{"id":"again","serial":5,"version":1,"queue":"sales","state":"waiting","since_ms":1772442266000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442266000,"entered_ms":1772442266000,"arrival":10,"wait_from_ms":1772442266000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(18,'items','reopened','{"id":"reopened","serial":6,"version":4,"queue":"sales","state":"waiting","since_ms":1772442274000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442274000,"entered_ms":1772442274000,"arrival":12,"wait_from_ms":1772442274000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(18,'queues','sales','{"name":"sales","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":0,"wait_ms":4000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(18,'queues','help','{"name":"help","paused":false,"day":"2026-03-02","tally":{"answered":1,"within_target":1,"abandoned":0,"wait_ms":2000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(36,'agents','ann','{"id":"ann","joined":1,"name":"Änn ␀ <b>","turns":{"help":17},"capacity":5,"profiles":{},"skills":{},"attrs":{},"bot":false,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442002000,"available_since_ms":1772442292000,"last_released_ms":1772442002000,"missed":0,"taken":{},"day":"2026-03-02","day_assigned":4,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','untouched','{"id":"untouched","serial":1,"version":1,"queue":"sales","state":"waiting","since_ms":1772442006000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442006000,"entered_ms":1772442006000,"arrival":4,"wait_from_ms":1772442006000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','reopened-early','{"id":"reopened-early","serial":2,"version":4,"queue":"sales","state":"waiting","since_ms":1772442014000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442014000,"entered_ms":1772442014000,"arrival":6,"wait_from_ms":1772442014000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','moved-early','{"id":"moved-early","serial":4,"version":2,"queue":"sales","state":"waiting","since_ms":1772442022000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442022000,"entered_ms":1772442024000,"arrival":9,"wait_from_ms":1772442022000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','again','{"id":"again","serial":5,"version":1,"queue":"sales","state":"waiting","since_ms":1772442266000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442266000,"entered_ms":1772442266000,"arrival":10,"wait_from_ms":1772442266000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','reopened','{"id":"reopened","serial":6,"version":4,"queue":"sales","state":"waiting","since_ms":1772442274000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442274000,"entered_ms":1772442274000,"arrival":12,"wait_from_ms":1772442274000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','from-bot','{"id":"from-bot","serial":7,"version":3,"queue":"sales","state":"waiting","since_ms":1772442280000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442276000,"entered_ms":1772442276000,"arrival":13,"wait_from_ms":1772442276000,"answered":true,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','moved','{"id":"moved","serial":8,"version":5,"queue":"sales","state":"waiting","since_ms":1772442284000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442282000,"entered_ms":1772442286000,"arrival":14,"wait_from_ms":1772442282000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','passed-on','{"id":"passed-on","serial":9,"version":4,"queue":"spare","state":"waiting","since_ms":1772442292000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442288000,"entered_ms":1772442292000,"arrival":16,"wait_from_ms":1772442292000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":"ann","lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'items','in-jump','{"id":"in-jump","serial":11,"version":2,"queue":"sales","state":"waiting","since_ms":1772445900000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772445900000,"entered_ms":1772445902000,"arrival":19,"wait_from_ms":1772445900000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(36,'queues','sales','{"name":"sales","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":1,"wait_ms":4000,"max_wait_ms":2000,"by_bots":1,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(36,'queues','help','{"name":"help","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":0,"wait_ms":4000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(37,'agents','ann','{"id":"ann","joined":1,"name":"Änn ␀ <b>","turns":{"help":17},"capacity":5,"profiles":{},"skills":{},"attrs":{},"bot":false,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442002000,"available_since_ms":1772442292000,"last_released_ms":1772442002000,"missed":0,"taken":{},"day":"2026-03-02","day_assigned":4,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','untouched','{"id":"untouched","serial":1,"version":1,"queue":"sales","state":"waiting","since_ms":1772442006000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442006000,"entered_ms":1772442006000,"arrival":4,"wait_from_ms":1772442006000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','reopened-early','{"id":"reopened-early","serial":2,"version":4,"queue":"sales","state":"waiting","since_ms":1772442014000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442014000,"entered_ms":1772442014000,"arrival":6,"wait_from_ms":1772442014000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','moved-early','{"id":"moved-early","serial":4,"version":2,"queue":"sales","state":"waiting","since_ms":1772442022000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442022000,"entered_ms":1772442024000,"arrival":9,"wait_from_ms":1772442022000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','again','{"id":"again","serial":5,"version":1,"queue":"sales","state":"waiting","since_ms":1772442266000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442266000,"entered_ms":1772442266000,"arrival":10,"wait_from_ms":1772442266000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','reopened','{"id":"reopened","serial":6,"version":4,"queue":"sales","state":"waiting","since_ms":1772442274000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442274000,"entered_ms":1772442274000,"arrival":12,"wait_from_ms":1772442274000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','from-bot','{"id":"from-bot","serial":7,"version":3,"queue":"sales","state":"waiting","since_ms":1772442280000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442276000,"entered_ms":1772442276000,"arrival":13,"wait_from_ms":1772442276000,"answered":true,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','moved','{"id":"moved","serial":8,"version":5,"queue":"sales","state":"waiting","since_ms":1772442284000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442282000,"entered_ms":1772442286000,"arrival":14,"wait_from_ms":1772442282000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','passed-on','{"id":"passed-on","serial":9,"version":4,"queue":"spare","state":"waiting","since_ms":1772442292000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442288000,"entered_ms":1772442292000,"arrival":16,"wait_from_ms":1772442292000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":"ann","lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'items','in-jump','{"id":"in-jump","serial":11,"version":3,"queue":"sales","state":"waiting","since_ms":1772442300000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442300000,"entered_ms":1772442302000,"arrival":20,"wait_from_ms":1772442300000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(37,'queues','sales','{"name":"sales","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":1,"wait_ms":4000,"max_wait_ms":2000,"by_bots":1,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(37,'queues','help','{"name":"help","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":0,"wait_ms":4000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(37,'queues','spare','{"name":"spare","paused":false,"day":"2026-03-02","tally":{"answered":0,"within_target":0,"abandoned":0,"wait_ms":0,"max_wait_ms":0,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(13,'agents','ann','{"id":"ann","joined":1,"name":"Änn ␀ <b>","turns":{"help":8},"capacity":5,"profiles":{},"skills":{},"attrs":{},"bot":false,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442002000,"available_since_ms":1772442020000,"last_released_ms":1772442002000,"missed":0,"taken":{},"day":"2026-03-02","day_assigned":2,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(13,'agents','bot','{"id":"bot","joined":3,"name":"bot","turns":{},"capacity":1,"profiles":{},"skills":{},"attrs":{},"bot":true,"schedule":null,"presence":"available","reason":null,"presence_since_ms":1772442004000,"available_since_ms":1772442004000,"last_released_ms":1772442004000,"missed":0,"taken":{},"day":"","day_assigned":0,"day_declined":0}');
+INSERT INTO "checkpoint_records" VALUES(13,'items','untouched','{"id":"untouched","serial":1,"version":1,"queue":"sales","state":"waiting","since_ms":1772442006000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442006000,"entered_ms":1772442006000,"arrival":4,"wait_from_ms":1772442006000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(13,'items','reopened-early','{"id":"reopened-early","serial":2,"version":4,"queue":"sales","state":"waiting","since_ms":1772442014000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442014000,"entered_ms":1772442014000,"arrival":6,"wait_from_ms":1772442014000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(13,'items','moved-early','{"id":"moved-early","serial":4,"version":2,"queue":"sales","state":"waiting","since_ms":1772442022000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442022000,"entered_ms":1772442024000,"arrival":9,"wait_from_ms":1772442022000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "checkpoint_records" VALUES(13,'queues','sales','{"name":"sales","paused":false,"day":"2026-03-02","tally":{"answered":1,"within_target":1,"abandoned":0,"wait_ms":2000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "checkpoint_records" VALUES(13,'queues','help','{"name":"help","paused":false,"day":"2026-03-02","tally":{"answered":1,"within_target":1,"abandoned":0,"wait_ms":2000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+CREATE TABLE checkpoints (
+	event INTEGER NOT NULL, 
+	at_ms BIGINT NOT NULL, 
+	rules_version INTEGER NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT checkpoints_pk PRIMARY KEY (event)
+);
+INSERT INTO "checkpoints" VALUES(13,1772442024000,1,'{"clock_ms":1772442024000,"rules_version":1,"timezone":"Europe/Oslo","last_serial":4,"last_offer":1,"last_stamp":9}');
+INSERT INTO "checkpoints" VALUES(18,1772442274000,1,'{"clock_ms":1772442274000,"rules_version":1,"timezone":"Europe/Oslo","last_serial":6,"last_offer":1,"last_stamp":12}');
+INSERT INTO "checkpoints" VALUES(36,1772445902000,1,'{"clock_ms":1772445902000,"rules_version":1,"timezone":"Europe/Oslo","last_serial":11,"last_offer":3,"last_stamp":19}');
+INSERT INTO "checkpoints" VALUES(37,1772442362000,1,'{"clock_ms":1772442362000,"rules_version":1,"timezone":"Europe/Oslo","last_serial":11,"last_offer":3,"last_stamp":20}');
+CREATE TABLE commands (
+	seq INTEGER NOT NULL, 
+	at_ms BIGINT NOT NULL, 
+	do TEXT, 
+	actor TEXT, 
+	"key" TEXT, 
+	first_event BIGINT NOT NULL, 
+	event_count INTEGER NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT commands_pk PRIMARY KEY (seq)
+);
+INSERT INTO "commands" VALUES(13,1772442266000,'add_item','sam',NULL,14,1,'{"do":"add_item","item":"again","queue":"sales"}');
+INSERT INTO "commands" VALUES(14,1772442268000,'add_item','sam',NULL,15,1,'{"do":"add_item","item":"reopened","queue":"sales"}');
+INSERT INTO "commands" VALUES(15,1772442270000,'assign','sam',NULL,16,1,'{"do":"assign","item":"reopened","agent":"ann"}');
+INSERT INTO "commands" VALUES(16,1772442272000,'park','sam',NULL,17,1,'{"do":"park","item":"reopened"}');
+INSERT INTO "commands" VALUES(17,1772442274000,'reopen','sam',NULL,18,1,'{"do":"reopen","item":"reopened"}');
+INSERT INTO "commands" VALUES(18,1772442276000,'add_item','sam',NULL,19,1,'{"do":"add_item","item":"from-bot","queue":"sales"}');
+INSERT INTO "commands" VALUES(19,1772442278000,'assign','sam',NULL,20,1,'{"do":"assign","item":"from-bot","agent":"bot"}');
+INSERT INTO "commands" VALUES(20,1772442280000,'remove_agent','sam',NULL,21,2,'{"do":"remove_agent","agent":"bot"}');
+INSERT INTO "commands" VALUES(21,1772442282000,'add_item','sam',NULL,23,2,'{"do":"add_item","item":"moved","queue":"help"}');
+INSERT INTO "commands" VALUES(22,1772442284000,'transfer','sam',NULL,25,2,'{"do":"transfer","item":"moved","queue":"spare"}');
+INSERT INTO "commands" VALUES(23,1772442286000,'transfer','sam',NULL,27,1,'{"do":"transfer","item":"moved","queue":"sales"}');
+INSERT INTO "commands" VALUES(24,1772442288000,'add_item','sam',NULL,28,2,'{"do":"add_item","item":"passed-on","queue":"help"}');
+INSERT INTO "commands" VALUES(25,1772442290000,'accept','sam',NULL,30,1,'{"do":"accept","item":"passed-on","agent":"ann"}');
+INSERT INTO "commands" VALUES(26,1772442292000,'transfer','sam',NULL,31,1,'{"do":"transfer","item":"passed-on","queue":"spare"}');
+INSERT INTO "commands" VALUES(27,1772442294000,'accept','sam',NULL,32,1,'{"do":"accept","item":"untouched","agent":"ann"}');
+INSERT INTO "commands" VALUES(28,1772442296000,'add_item','sam',NULL,33,1,'{"do":"add_item","item":"gone","queue":"sales"}');
+INSERT INTO "commands" VALUES(29,1772442298000,'cancel','sam',NULL,34,1,'{"do":"cancel","item":"gone"}');
+INSERT INTO "commands" VALUES(30,1772445900000,'add_item','sam',NULL,35,1,'{"do":"add_item","item":"in-jump","queue":"spare"}');
+INSERT INTO "commands" VALUES(31,1772445902000,'transfer','sam',NULL,36,1,'{"do":"transfer","item":"in-jump","queue":"sales"}');
+INSERT INTO "commands" VALUES(32,1772442362000,'clock_set','sam',NULL,37,1,'{"do":"clock_set"}');
+INSERT INTO "commands" VALUES(33,1772442364000,'set_rules','sam',NULL,38,1,'{"do":"set_rules","toml":"[settings]\ntimezone = \"Europe/Oslo\"\n[workstreams.chat]\noffer_timeout = 30\nwrap_up = 10\n[queues.help]\nworkstream = \"chat\"\n[queues.sales]\nworkstream = \"chat\"\n[queues.spare]\nworkstream = \"chat\"\ntarget = 45\n"}');
+INSERT INTO "commands" VALUES(34,1772528766000,'transfer','sam',NULL,39,1,'{"do":"transfer","item":"moved","queue":"spare"}');
+INSERT INTO "commands" VALUES(35,1772528768000,'transfer','sam',NULL,40,1,'{"do":"transfer","item":"passed-on","queue":"sales"}');
+INSERT INTO "commands" VALUES(36,1772528770000,'add_item','sam',NULL,41,2,'{"do":"add_item","item":"parked","queue":"help"}');
+INSERT INTO "commands" VALUES(37,1772528772000,'accept','sam',NULL,43,1,'{"do":"accept","item":"parked","agent":"ann"}');
+INSERT INTO "commands" VALUES(38,1772528774000,'park','sam',NULL,44,1,'{"do":"park","item":"parked"}');
+INSERT INTO "commands" VALUES(39,1772528776000,'add_item','sam',NULL,45,2,'{"do":"add_item","item":"held","queue":"help","attrs":{"note":"it''s \u0000 made up"}}');
+INSERT INTO "commands" VALUES(40,1772528778000,'accept','sam',NULL,47,1,'{"do":"accept","item":"held","agent":"ann"}');
+INSERT INTO "commands" VALUES(41,1772528780000,'add_item','sam',NULL,48,2,'{"do":"add_item","item":"wraps","queue":"help"}');
+INSERT INTO "commands" VALUES(42,1772528782000,'accept','sam',NULL,50,1,'{"do":"accept","item":"wraps","agent":"ann"}');
+INSERT INTO "commands" VALUES(43,1772528784000,'complete','sam',NULL,51,1,'{"do":"complete","item":"wraps"}');
+INSERT INTO "commands" VALUES(44,1772528786000,'add_item','sam',NULL,52,2,'{"do":"add_item","item":"offered","queue":"help"}');
+INSERT INTO "commands" VALUES(45,1772528788000,'pause','sam',NULL,54,1,'{"do":"pause","queue":"spare"}');
+CREATE TABLE events (
+	seq INTEGER NOT NULL, 
+	command BIGINT, 
+	by_clock BOOLEAN NOT NULL, 
+	at_ms BIGINT NOT NULL, 
+	event TEXT NOT NULL, 
+	item TEXT, 
+	serial BIGINT, 
+	agent TEXT, 
+	queue TEXT, 
+	from_agent TEXT, 
+	from_queue TEXT, 
+	body TEXT NOT NULL, 
+	CONSTRAINT events_pk PRIMARY KEY (seq)
+);
+INSERT INTO "events" VALUES(14,13,0,1772442266000,'item_added','again',5,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:26Z","event":"item_added","item":"again","serial":5,"queue":"sales"}');
+INSERT INTO "events" VALUES(15,14,0,1772442268000,'item_added','reopened',6,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:28Z","event":"item_added","item":"reopened","serial":6,"queue":"sales"}');
+INSERT INTO "events" VALUES(16,15,0,1772442270000,'assigned','reopened',6,'ann','sales',NULL,NULL,'{"at":"2026-03-02T09:04:30Z","event":"assigned","item":"reopened","serial":6,"queue":"sales","agent":"ann","by":"supervisor","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20}');
+INSERT INTO "events" VALUES(17,16,0,1772442272000,'parked','reopened',6,'ann','sales',NULL,NULL,'{"at":"2026-03-02T09:04:32Z","event":"parked","item":"reopened","serial":6,"queue":"sales","agent":"ann"}');
+INSERT INTO "events" VALUES(18,17,0,1772442274000,'reopened','reopened',6,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:34Z","event":"reopened","item":"reopened","serial":6,"queue":"sales"}');
+INSERT INTO "events" VALUES(19,18,0,1772442276000,'item_added','from-bot',7,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:36Z","event":"item_added","item":"from-bot","serial":7,"queue":"sales"}');
+INSERT INTO "events" VALUES(20,19,0,1772442278000,'assigned','from-bot',7,'bot','sales',NULL,NULL,'{"at":"2026-03-02T09:04:38Z","event":"assigned","item":"from-bot","serial":7,"queue":"sales","agent":"bot","by":"supervisor","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20,"bot":true}');
+INSERT INTO "events" VALUES(21,20,0,1772442280000,'requeued','from-bot',7,'bot','sales',NULL,NULL,'{"at":"2026-03-02T09:04:40Z","event":"requeued","item":"from-bot","serial":7,"queue":"sales","agent":"bot"}');
+INSERT INTO "events" VALUES(22,20,0,1772442280000,'agent_removed',NULL,NULL,'bot',NULL,NULL,NULL,'{"at":"2026-03-02T09:04:40Z","event":"agent_removed","agent":"bot"}');
+INSERT INTO "events" VALUES(23,21,0,1772442282000,'item_added','moved',8,NULL,'help',NULL,NULL,'{"at":"2026-03-02T09:04:42Z","event":"item_added","item":"moved","serial":8,"queue":"help"}');
+INSERT INTO "events" VALUES(24,21,0,1772442282000,'offered','moved',8,'ann','help',NULL,NULL,'{"at":"2026-03-02T09:04:42Z","event":"offered","item":"moved","serial":8,"queue":"help","agent":"ann","rule":"highest_capacity","offer":2,"expires_at":"2026-03-02T09:05:12Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(25,22,0,1772442284000,'withdrawn','moved',8,'ann','help',NULL,NULL,'{"at":"2026-03-02T09:04:44Z","event":"withdrawn","item":"moved","serial":8,"queue":"help","agent":"ann","reason":"transferred"}');
+INSERT INTO "events" VALUES(26,22,0,1772442284000,'transferred','moved',8,NULL,'spare',NULL,'help','{"at":"2026-03-02T09:04:44Z","event":"transferred","item":"moved","serial":8,"queue":"spare","from_queue":"help"}');
+INSERT INTO "events" VALUES(27,23,0,1772442286000,'transferred','moved',8,NULL,'sales',NULL,'spare','{"at":"2026-03-02T09:04:46Z","event":"transferred","item":"moved","serial":8,"queue":"sales","from_queue":"spare"}');
+INSERT INTO "events" VALUES(28,24,0,1772442288000,'item_added','passed-on',9,NULL,'help',NULL,NULL,'{"at":"2026-03-02T09:04:48Z","event":"item_added","item":"passed-on","serial":9,"queue":"help"}');
+INSERT INTO "events" VALUES(29,24,0,1772442288000,'offered','passed-on',9,'ann','help',NULL,NULL,'{"at":"2026-03-02T09:04:48Z","event":"offered","item":"passed-on","serial":9,"queue":"help","agent":"ann","rule":"highest_capacity","offer":3,"expires_at":"2026-03-02T09:05:18Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(30,25,0,1772442290000,'assigned','passed-on',9,'ann','help',NULL,NULL,'{"at":"2026-03-02T09:04:50Z","event":"assigned","item":"passed-on","serial":9,"queue":"help","agent":"ann","by":"offer","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20}');
+INSERT INTO "events" VALUES(31,26,0,1772442292000,'transferred','passed-on',9,'ann','spare',NULL,'help','{"at":"2026-03-02T09:04:52Z","event":"transferred","item":"passed-on","serial":9,"queue":"spare","from_queue":"help","agent":"ann"}');
+INSERT INTO "events" VALUES(32,27,0,1772442294000,'refused',NULL,NULL,NULL,NULL,NULL,NULL,'{"at":"2026-03-02T09:04:54Z","event":"refused","code":"conflict","message":"\"untouched\" is waiting in \"sales\"; to accept it, it must be offered"}');
+INSERT INTO "events" VALUES(33,28,0,1772442296000,'item_added','gone',10,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:56Z","event":"item_added","item":"gone","serial":10,"queue":"sales"}');
+INSERT INTO "events" VALUES(34,29,0,1772442298000,'closed','gone',10,NULL,'sales',NULL,NULL,'{"at":"2026-03-02T09:04:58Z","event":"closed","item":"gone","serial":10,"queue":"sales","outcome":"abandoned","waited":2}');
+INSERT INTO "events" VALUES(35,30,0,1772445900000,'item_added','in-jump',11,NULL,'spare',NULL,NULL,'{"at":"2026-03-02T10:05:00Z","event":"item_added","item":"in-jump","serial":11,"queue":"spare"}');
+INSERT INTO "events" VALUES(36,31,0,1772445902000,'transferred','in-jump',11,NULL,'sales',NULL,'spare','{"at":"2026-03-02T10:05:02Z","event":"transferred","item":"in-jump","serial":11,"queue":"sales","from_queue":"spare"}');
+INSERT INTO "events" VALUES(37,32,0,1772442362000,'clock_set',NULL,NULL,NULL,NULL,NULL,NULL,'{"at":"2026-03-02T09:06:02Z","event":"clock_set","was":"2026-03-02T10:06:02Z","tallies":{"sales":{"answered":2,"within_target":2,"abandoned":1,"wait_ms":4000,"max_wait_ms":2000,"by_bots":1,"unfinished":0},"help":{"answered":2,"within_target":2,"abandoned":0,"wait_ms":4000,"max_wait_ms":2000,"by_bots":0,"unfinished":0},"spare":{"answered":0,"within_target":0,"abandoned":0,"wait_ms":0,"max_wait_ms":0,"by_bots":0,"unfinished":0}}}');
+INSERT INTO "events" VALUES(38,33,0,1772442364000,'rules_set',NULL,NULL,NULL,NULL,NULL,NULL,'{"at":"2026-03-02T09:06:04Z","event":"rules_set","version":2,"timezone":"Europe/Oslo","dropped":[],"toml":"[settings]\ntimezone = \"Europe/Oslo\"\n[workstreams.chat]\noffer_timeout = 30\nwrap_up = 10\n[queues.help]\nworkstream = \"chat\"\n[queues.sales]\nworkstream = \"chat\"\n[queues.spare]\nworkstream = \"chat\"\ntarget = 45\n"}');
+INSERT INTO "events" VALUES(39,34,0,1772528766000,'transferred','moved',8,NULL,'spare',NULL,'sales','{"at":"2026-03-03T09:06:06Z","event":"transferred","item":"moved","serial":8,"queue":"spare","from_queue":"sales"}');
+INSERT INTO "events" VALUES(40,35,0,1772528768000,'transferred','passed-on',9,NULL,'sales',NULL,'spare','{"at":"2026-03-03T09:06:08Z","event":"transferred","item":"passed-on","serial":9,"queue":"sales","from_queue":"spare"}');
+INSERT INTO "events" VALUES(41,36,0,1772528770000,'item_added','parked',12,NULL,'help',NULL,NULL,'{"at":"2026-03-03T09:06:10Z","event":"item_added","item":"parked","serial":12,"queue":"help"}');
+INSERT INTO "events" VALUES(42,36,0,1772528770000,'offered','parked',12,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:10Z","event":"offered","item":"parked","serial":12,"queue":"help","agent":"ann","rule":"highest_capacity","offer":4,"expires_at":"2026-03-03T09:06:40Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(43,37,0,1772528772000,'assigned','parked',12,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:12Z","event":"assigned","item":"parked","serial":12,"queue":"help","agent":"ann","by":"offer","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20}');
+INSERT INTO "events" VALUES(44,38,0,1772528774000,'parked','parked',12,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:14Z","event":"parked","item":"parked","serial":12,"queue":"help","agent":"ann"}');
+INSERT INTO "events" VALUES(45,39,0,1772528776000,'item_added','held',13,NULL,'help',NULL,NULL,'{"at":"2026-03-03T09:06:16Z","event":"item_added","item":"held","serial":13,"queue":"help","attrs":{"note":"it''s \u0000 made up"}}');
+INSERT INTO "events" VALUES(46,39,0,1772528776000,'offered','held',13,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:16Z","event":"offered","item":"held","serial":13,"queue":"help","agent":"ann","rule":"highest_capacity","offer":5,"expires_at":"2026-03-03T09:06:46Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(47,40,0,1772528778000,'assigned','held',13,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:18Z","event":"assigned","item":"held","serial":13,"queue":"help","agent":"ann","by":"offer","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20}');
+INSERT INTO "events" VALUES(48,41,0,1772528780000,'item_added','wraps',14,NULL,'help',NULL,NULL,'{"at":"2026-03-03T09:06:20Z","event":"item_added","item":"wraps","serial":14,"queue":"help"}');
+INSERT INTO "events" VALUES(49,41,0,1772528780000,'offered','wraps',14,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:20Z","event":"offered","item":"wraps","serial":14,"queue":"help","agent":"ann","rule":"highest_capacity","offer":6,"expires_at":"2026-03-03T09:06:50Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(50,42,0,1772528782000,'assigned','wraps',14,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:22Z","event":"assigned","item":"wraps","serial":14,"queue":"help","agent":"ann","by":"offer","hold":{"units":1,"profiles":[],"channel":"messaging"},"waited":2,"target":20}');
+INSERT INTO "events" VALUES(51,43,0,1772528784000,'wrapping','wraps',14,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:24Z","event":"wrapping","item":"wraps","serial":14,"queue":"help","agent":"ann","until":"2026-03-03T09:06:34Z"}');
+INSERT INTO "events" VALUES(52,44,0,1772528786000,'item_added','offered',15,NULL,'help',NULL,NULL,'{"at":"2026-03-03T09:06:26Z","event":"item_added","item":"offered","serial":15,"queue":"help"}');
+INSERT INTO "events" VALUES(53,44,0,1772528786000,'offered','offered',15,'ann','help',NULL,NULL,'{"at":"2026-03-03T09:06:26Z","event":"offered","item":"offered","serial":15,"queue":"help","agent":"ann","rule":"highest_capacity","offer":7,"expires_at":"2026-03-03T09:06:56Z","hold":{"units":1,"profiles":[],"channel":"messaging"},"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "events" VALUES(54,45,0,1772528788000,'paused',NULL,NULL,NULL,'spare',NULL,NULL,'{"at":"2026-03-03T09:06:28Z","event":"paused","queue":"spare"}');
+CREATE TABLE floor (
+	id INTEGER NOT NULL, 
+	format INTEGER NOT NULL, 
+	kind TEXT NOT NULL, 
+	clock_ms BIGINT NOT NULL, 
+	rules_version INTEGER NOT NULL, 
+	last_command BIGINT NOT NULL, 
+	last_event BIGINT NOT NULL, 
+	last_checkpoint BIGINT NOT NULL, 
+	wall_ms BIGINT NOT NULL, 
+	monotonic_ms BIGINT NOT NULL, 
+	host TEXT NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT floor_pk PRIMARY KEY (id)
+);
+INSERT INTO "floor" VALUES(1,1,'live',1772528788000,2,45,54,37,1772528788000,86793000,'made-up-host','{"clock_ms":1772528788000,"rules_version":2,"timezone":"Europe/Oslo","last_serial":15,"last_offer":7,"last_stamp":28}');
+CREATE TABLE items (
+	id TEXT NOT NULL, 
+	serial BIGINT NOT NULL, 
+	queue TEXT NOT NULL, 
+	state TEXT NOT NULL, 
+	since_ms BIGINT NOT NULL, 
+	queued_ms BIGINT NOT NULL, 
+	agent TEXT, 
+	due_ms BIGINT, 
+	exhausted_ms BIGINT, 
+	body TEXT NOT NULL, 
+	CONSTRAINT items_pk PRIMARY KEY (id)
+);
+INSERT INTO "items" VALUES('untouched',1,'sales','waiting',1772442006000,1772442006000,NULL,NULL,NULL,'{"id":"untouched","serial":1,"version":1,"queue":"sales","state":"waiting","since_ms":1772442006000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442006000,"entered_ms":1772442006000,"arrival":4,"wait_from_ms":1772442006000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('reopened-early',2,'sales','waiting',1772442014000,1772442014000,NULL,NULL,NULL,'{"id":"reopened-early","serial":2,"version":4,"queue":"sales","state":"waiting","since_ms":1772442014000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442014000,"entered_ms":1772442014000,"arrival":6,"wait_from_ms":1772442014000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('moved-early',4,'sales','waiting',1772442022000,1772442022000,NULL,NULL,NULL,'{"id":"moved-early","serial":4,"version":2,"queue":"sales","state":"waiting","since_ms":1772442022000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442022000,"entered_ms":1772442024000,"arrival":9,"wait_from_ms":1772442022000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('again',5,'sales','waiting',1772442266000,1772442266000,NULL,NULL,NULL,'{"id":"again","serial":5,"version":1,"queue":"sales","state":"waiting","since_ms":1772442266000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442266000,"entered_ms":1772442266000,"arrival":10,"wait_from_ms":1772442266000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('reopened',6,'sales','waiting',1772442274000,1772442274000,NULL,NULL,NULL,'{"id":"reopened","serial":6,"version":4,"queue":"sales","state":"waiting","since_ms":1772442274000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442274000,"entered_ms":1772442274000,"arrival":12,"wait_from_ms":1772442274000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('from-bot',7,'sales','waiting',1772442280000,1772442276000,NULL,NULL,NULL,'{"id":"from-bot","serial":7,"version":3,"queue":"sales","state":"waiting","since_ms":1772442280000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442276000,"entered_ms":1772442276000,"arrival":13,"wait_from_ms":1772442276000,"answered":true,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('moved',8,'spare','waiting',1772442284000,1772442282000,NULL,NULL,NULL,'{"id":"moved","serial":8,"version":6,"queue":"spare","state":"waiting","since_ms":1772442284000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442282000,"entered_ms":1772528766000,"arrival":14,"wait_from_ms":1772442282000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('passed-on',9,'sales','waiting',1772442292000,1772442288000,NULL,NULL,NULL,'{"id":"passed-on","serial":9,"version":5,"queue":"sales","state":"waiting","since_ms":1772442292000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442288000,"entered_ms":1772528768000,"arrival":16,"wait_from_ms":1772442292000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":"ann","lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('in-jump',11,'sales','waiting',1772442300000,1772442300000,NULL,NULL,NULL,'{"id":"in-jump","serial":11,"version":3,"queue":"sales","state":"waiting","since_ms":1772442300000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772442300000,"entered_ms":1772442302000,"arrival":20,"wait_from_ms":1772442300000,"answered":false,"agent":null,"hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":null}');
+INSERT INTO "items" VALUES('parked',12,'help','parked',1772528774000,1772528770000,'ann',NULL,NULL,'{"id":"parked","serial":12,"version":4,"queue":"help","state":"parked","since_ms":1772528774000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772528770000,"entered_ms":1772528770000,"arrival":21,"wait_from_ms":1772528770000,"answered":true,"agent":"ann","hold":null,"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "items" VALUES('held',13,'help','assigned',1772528778000,1772528776000,'ann',NULL,NULL,'{"id":"held","serial":13,"version":3,"queue":"help","state":"assigned","since_ms":1772528778000,"skills":{},"attrs":{"note":"it''s \u0000 made up"},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772528776000,"entered_ms":1772528776000,"arrival":23,"wait_from_ms":1772528776000,"answered":true,"agent":"ann","hold":{"units":1,"profiles":[],"channel":"messaging"},"offer":null,"due_ms":null,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "items" VALUES('wraps',14,'help','wrapping',1772528784000,1772528780000,'ann',1772528794000,NULL,'{"id":"wraps","serial":14,"version":4,"queue":"help","state":"wrapping","since_ms":1772528784000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772528780000,"entered_ms":1772528780000,"arrival":25,"wait_from_ms":1772528780000,"answered":true,"agent":"ann","hold":{"units":1,"profiles":[],"channel":"messaging"},"offer":null,"due_ms":1772528794000,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+INSERT INTO "items" VALUES('offered',15,'help','offered',1772528786000,1772528786000,'ann',1772528816000,NULL,'{"id":"offered","serial":15,"version":2,"queue":"help","state":"offered","since_ms":1772528786000,"skills":{},"attrs":{},"labels":{},"selectors":[],"units":null,"affinity":null,"queued_ms":1772528786000,"entered_ms":1772528786000,"arrival":27,"wait_from_ms":1772528786000,"answered":false,"agent":"ann","hold":{"units":1,"profiles":[],"channel":"messaging"},"offer":7,"due_ms":1772528816000,"declines":{},"transferred_from":null,"lapsed":[],"exhausted_ms":null,"why":{"rule":"highest_capacity","candidates":1,"runners_up":[]}}');
+CREATE TABLE minutes (
+	queue TEXT NOT NULL, 
+	minute_ms BIGINT NOT NULL, 
+	channel TEXT NOT NULL, 
+	waiting INTEGER NOT NULL, 
+	added INTEGER NOT NULL, 
+	answered INTEGER NOT NULL, 
+	within_target INTEGER NOT NULL, 
+	abandoned INTEGER NOT NULL, 
+	wait_ms BIGINT NOT NULL, 
+	max_wait_ms BIGINT NOT NULL, 
+	by_bots INTEGER NOT NULL, 
+	CONSTRAINT minutes_pk PRIMARY KEY (queue, minute_ms)
+);
+INSERT INTO "minutes" VALUES('sales',1772442000000,'messaging',3,2,1,1,0,2000,2000,0);
+INSERT INTO "minutes" VALUES('help',1772442000000,'messaging',0,1,1,1,0,2000,2000,0);
+INSERT INTO "minutes" VALUES('spare',1772442000000,'messaging',0,1,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('sales',1772442240000,'messaging',7,4,1,1,1,2000,2000,1);
+INSERT INTO "minutes" VALUES('help',1772442240000,'messaging',0,2,1,1,0,2000,2000,0);
+INSERT INTO "minutes" VALUES('spare',1772442240000,'messaging',1,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('help',1772442360000,'messaging',0,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('sales',1772442360000,'messaging',8,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('spare',1772442360000,'messaging',1,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('sales',1772528760000,'messaging',8,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('spare',1772528760000,'messaging',1,0,0,0,0,0,0,0);
+INSERT INTO "minutes" VALUES('help',1772528760000,'messaging',0,4,3,3,0,6000,2000,0);
+CREATE TABLE preferences (
+	owner TEXT NOT NULL, 
+	"key" TEXT NOT NULL, 
+	value TEXT NOT NULL, 
+	CONSTRAINT preferences_pk PRIMARY KEY (owner, "key")
+);
+INSERT INTO "preferences" VALUES('sam','theme','"light"');
+CREATE TABLE queues (
+	id TEXT NOT NULL, 
+	paused BOOLEAN NOT NULL, 
+	body TEXT NOT NULL, 
+	CONSTRAINT queues_pk PRIMARY KEY (id)
+);
+INSERT INTO "queues" VALUES('sales',0,'{"name":"sales","paused":false,"day":"2026-03-02","tally":{"answered":2,"within_target":2,"abandoned":1,"wait_ms":4000,"max_wait_ms":2000,"by_bots":1,"unfinished":0}}');
+INSERT INTO "queues" VALUES('help',0,'{"name":"help","paused":false,"day":"2026-03-03","tally":{"answered":3,"within_target":3,"abandoned":0,"wait_ms":6000,"max_wait_ms":2000,"by_bots":0,"unfinished":0}}');
+INSERT INTO "queues" VALUES('spare',1,'{"name":"spare","paused":true,"day":"2026-03-02","tally":{"answered":0,"within_target":0,"abandoned":0,"wait_ms":0,"max_wait_ms":0,"by_bots":0,"unfinished":0}}');
+CREATE TABLE rulebooks (
+	version INTEGER NOT NULL, 
+	event BIGINT NOT NULL, 
+	at_ms BIGINT NOT NULL, 
+	actor TEXT, 
+	toml TEXT NOT NULL, 
+	CONSTRAINT rulebooks_pk PRIMARY KEY (version)
+);
+INSERT INTO "rulebooks" VALUES(1,0,1798193036371,'sam','[settings]
+timezone = "Europe/Oslo"
+[workstreams.chat]
+offer_timeout = 30
+wrap_up = 10
+[queues.help]
+workstream = "chat"
+[queues.sales]
+workstream = "chat"
+[queues.spare]
+workstream = "chat"
+');
+INSERT INTO "rulebooks" VALUES(2,38,1772442364000,'sam','[settings]
+timezone = "Europe/Oslo"
+[workstreams.chat]
+offer_timeout = 30
+wrap_up = 10
+[queues.help]
+workstream = "chat"
+[queues.sales]
+workstream = "chat"
+[queues.spare]
+workstream = "chat"
+target = 45
+');
+CREATE TABLE tokens (
+	hash TEXT NOT NULL, 
+	name TEXT NOT NULL, 
+	role TEXT NOT NULL, 
+	agent TEXT, 
+	created_ms BIGINT NOT NULL, 
+	revoked_ms BIGINT, 
+	CONSTRAINT tokens_pk PRIMARY KEY (hash)
+);
+INSERT INTO "tokens" VALUES('4f2f9944e5777d4ad7a31a53592d3823fa8adb4ca1562946674bd172eadcd728','made-up-token','supervisor',NULL,1798193038397,NULL);
+CREATE UNIQUE INDEX commands_by_key ON commands ("key") WHERE "key" IS NOT NULL;
+CREATE INDEX events_by_from_agent ON events (from_agent, seq) WHERE "from_agent" IS NOT NULL;
+CREATE INDEX events_by_from_queue ON events (from_queue, seq) WHERE "from_queue" IS NOT NULL;
+CREATE INDEX events_by_agent ON events (agent, seq) WHERE "agent" IS NOT NULL;
+CREATE INDEX events_by_item ON events (item, seq) WHERE "item" IS NOT NULL;
+CREATE INDEX events_by_time ON events (at_ms);
+CREATE INDEX events_by_queue ON events (queue, seq) WHERE "queue" IS NOT NULL;
+CREATE INDEX minutes_by_time ON minutes (minute_ms);
+COMMIT;

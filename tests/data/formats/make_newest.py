@@ -1,0 +1,91 @@
+"""Writes the files of the newest format, by upgrading the floor of format 1 and using what is new on it.
+
+Run it whenever that format changes, until it is released: `python tests/data/formats/make_newest.py`.
+"""
+
+import asyncio
+import json
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from msgspec import to_builtins
+
+from floorwalker.data.live.clock import Clock
+from floorwalker.data.live.floor import Floor
+from floorwalker.data.store.tables import FORMAT
+from floorwalker.engine.model import format_time
+
+HERE = Path(__file__).parent
+MORE_RULES = """
+[workstreams.mail]
+wrap_up = 60
+wrap_up_on_transfer = true
+
+[queues.north]
+workstream = "mail"
+offers_at_once = 2
+
+[queues.shut]
+workstream = "mail"
+divert = [{ name = "Shut", to = "full" }]
+
+[queues.full]
+workstream = "mail"
+overflow = [{ name = "Full", close = "voicemail" }]
+
+[[classify]]
+name = "French"
+when = "item.french"
+skills = { french = 1 }
+
+[[route]]
+name = "Halves"
+split = { north = 1, shut = 1 }
+"""
+
+
+def commands(rules, later):
+    yield {"do": "set_rules", "toml": rules + MORE_RULES}
+    for agent in ("dan", "eve"):
+        yield {"do": "add_agent", "agent": agent, "queues": [], "capacity": 3, "skills": ["french"]}
+    yield {"do": "add_item", "item": "later", "queue": "north", "not_before": later}
+    yield {"do": "update_item", "item": "later", "promised": True}
+    yield {"do": "add_item", "item": "passed-on", "queue": "north"}
+    for agent in ("dan", "eve"):
+        yield {"do": "assign", "item": "passed-on", "agent": agent}
+        yield {"do": "transfer", "item": "passed-on", "queue": "sales" if agent == "eve" else "full"}
+    yield {"do": "end_wrap_up", "item": "passed-on", "agent": "dan"}
+    for agent, queue in (("dan", "north"), ("eve", "north"), ("eve", "shut")):
+        yield {"do": "lend", "agent": agent, "queue": queue, "until": later}
+    yield {"do": "end_loan", "agent": "eve", "queue": "shut"}
+    yield {"do": "add_item", "item": "ringing", "attrs": {"french": True}}
+    yield {"do": "add_item", "item": "turned-away"}
+
+
+async def make(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript((HERE / "format_1.sql").read_text(encoding="utf-8"))
+        wall_ms, monotonic_ms = connection.execute("SELECT wall_ms, monotonic_ms FROM floor").fetchone()
+    async with await Floor.open(path, clock=Clock(lambda: wall_ms, lambda: monotonic_ms)) as floor:
+        for command in commands((await floor.snapshot()).header.rules_toml, format_time(wall_ms + 3_600_000)):
+            assert "refused" not in [event.kind for event in await floor.send(command)], command
+        state = await floor.snapshot()
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("UPDATE floor SET host = 'made-up-host'")
+        (application,) = connection.execute("PRAGMA application_id").fetchone()
+        heading = f"-- A made-up live floor of format {FORMAT}. Once that is released, never edit or remake it."
+        records = {part: to_builtins(getattr(state, part)) for part in ("header", "agents", "items", "queues")}
+        files = {
+            "sql": [heading, f"PRAGMA application_id = {application};", *connection.iterdump()],
+            "events.jsonl": [body for (body,) in connection.execute("SELECT body FROM events ORDER BY seq")],
+            "state.json": [json.dumps(records, indent=1, ensure_ascii=False)],
+        }
+    for ending, lines in files.items():
+        (HERE / f"format_{FORMAT}.{ending}").write_text("\n".join([*lines, ""]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        asyncio.run(make(f"{folder}/floor.db"))
