@@ -13,7 +13,7 @@ def settings_of(agent: Agent) -> dict[str, Any]:
     """Every field that `update_agent` takes."""
     return {
         "name": agent.name,
-        "queues": list(agent.turns),
+        "queues": agent.own_queues,
         "capacity": agent.capacity,
         "profiles": agent.profiles,
         "skills": {name: int(level) if level == int(level) else level for name, level in agent.skills.items()},

@@ -85,7 +85,10 @@ def refusal(own: list[EventRecord]) -> events.Refused | None:
     return next((event for event in own if isinstance(event, events.Refused)), None)
 
 
-def about(item: Item) -> dict[str, Any]:
-    """The fields that aim a command at an item as it was seen, so that it is refused if the item has moved on."""
+def about(item: Item, holder: str | None = None) -> dict[str, Any]:
+    """The fields that aim a command at an item as it was seen, so that it is refused if the item has moved on.
+
+    `holder` says whose offer is meant, where it has several.
+    """
     seen = {"serial": item.serial, "state": item.state, "queue": item.queue}
-    return {"item": item.id, "expect": seen if item.agent is None else {**seen, "agent": item.agent}}
+    return {"item": item.id, "expect": seen if item.agent is None else {**seen, "agent": holder or item.agent}}

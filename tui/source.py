@@ -16,8 +16,9 @@ from ..data.live.preferences import Preferences
 from ..data.live.scope import Scope
 from ..data.store.earlier import Edit, Removal, Values, before_edits, values_after
 from ..engine.machine import Machine
-from ..engine.model import SECOND_MS, EventRecord, View, events
+from ..engine.model import SECOND_MS, Agent, EventRecord, QueueRules, View, events
 from ..engine.queries import FreeAgents
+from ..engine.text import write_near
 
 T = TypeVar("T")
 
@@ -79,6 +80,20 @@ class Source:
             return removal.name if removal else agent_name(self.view.agents, agent)
 
         return name
+
+    def near(self, at_ms: int) -> str:
+        return write_near(at_ms, self.now_ms, self.view.rules.zone)
+
+    def loans_of(self, agent: Agent) -> str:
+        return ", ".join(f"{queue} until {self.near(until_ms)}" for queue, until_ms in agent.loans.items())
+
+    def hours_of(self, queue: QueueRules) -> str:
+        """Such as "open until 18:00". Empty for a queue with no hours."""
+        if queue.hours is None:
+            return ""
+        change_ms = queue.hours.next_change_ms(self.now_ms)
+        state = "open" if queue.is_open(self.now_ms) else "closed"
+        return state if change_ms is None else f"{state} until {self.near(change_ms)}"
 
     @property
     def bell(self) -> bool:

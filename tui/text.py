@@ -1,4 +1,4 @@
-"""Users' text made safe for a terminal, and figures made short."""
+"""Users' text made safe for a terminal."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from typing import Any
 
 from textual.content import Content
 
-from ..engine.model import SECOND_MS, Schedule
+from ..engine.model import Schedule
 
 _BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]+")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -24,21 +24,6 @@ def safe(text: str) -> str:
 def plain(text: str) -> Content:
     """Safe text for Textual's own widgets and border titles, which read a `str` as markup. Lines are kept."""
     return Content("\n".join(safe(line) for line in text.split("\n")))
-
-
-def duration(span_ms: int) -> str:
-    """At most six characters: 0:07, 59:59, 3h05m, 12d04h."""
-    minutes, seconds = divmod(max(span_ms, 0) // SECOND_MS, 60)
-    hours, minutes = divmod(minutes, 60)
-    days, hours = divmod(hours, 24)
-    if days:
-        return f"{days}d{hours:02}h" if days < 100 else f"{days}d"
-    return f"{hours}h{minutes:02}m" if hours else f"{minutes}:{seconds:02}"
-
-
-def countdown(left_ms: int) -> str:
-    """Rounded up, so that it reads 0:00 only when the time has run out."""
-    return duration(left_ms + SECOND_MS - 1)
 
 
 def attributes(attrs: Mapping[str, Any], prefix: str = "") -> str:

@@ -1,13 +1,13 @@
 """Events and items in plain words."""
 
 from collections.abc import Callable, Sequence
+from datetime import UTC, tzinfo
 from typing import NamedTuple
 
 from ..data.store.earlier import Values
-from ..engine.model import EventRecord, Item, Why, count, events
-from ..engine.text import reason
+from ..engine.model import Agent, EventRecord, Item, Why, count, duration, events, parse_time, quote
+from ..engine.text import reason, write_near
 from .edit_words import what_changed
-from .text import duration
 from .widgets.spans import Tone
 
 
@@ -16,7 +16,7 @@ class Sentence(NamedTuple):
     tone: Tone = "plain"
 
 
-_NAMES_AN_AGENT = (events.AgentEvent, events.HolderEvent, events.Closed, events.Transferred)
+_NAMES_AN_AGENT = (events.AgentEvent, events.HolderEvent, events.Parked, events.Closed, events.Transferred)
 _WITHDRAWALS: dict[events.WithdrawReason, str] = {
     "presence": "their presence changed",
     "left_queue": "they left the queue",
@@ -25,6 +25,7 @@ _WITHDRAWALS: dict[events.WithdrawReason, str] = {
     "transferred": "it was transferred",
     "reassigned": "it was assigned by hand",
     "overdue": "nothing was running when it fell due",
+    "taken": "somebody else took it",
 }
 
 
@@ -40,6 +41,10 @@ def items_named(items: Sequence[Item]) -> str:
     return items[0].id if len(items) == 1 else count(len(items), "item")
 
 
+def agents_named(agents: Sequence[Agent]) -> str:
+    return agents[0].name if len(agents) == 1 else count(len(agents), "agent")
+
+
 def agent_of(event: EventRecord) -> str | None:
     return event.agent if isinstance(event, _NAMES_AN_AGENT) else None
 
@@ -53,6 +58,7 @@ def tell(
     name_of: Callable[[str | None], str],
     before: Values | None,
     *,
+    zone: tzinfo = UTC,
     serial: bool = False,
     why: bool = True,
 ) -> Sentence:
@@ -65,6 +71,10 @@ def tell(
     if isinstance(event, events.ItemEvent | events.ScorerFailed):
         item = f"{event.item} #{event.serial}" if serial else event.item
     because = f": {reason(chosen)}" if why and (chosen := why_of(event)) else ""
+
+    def until(at: str | None) -> str:
+        return f" until {write_near(parse_time(at), event.at_ms, zone)}" if at else ""
+
     match event:
         case events.AgentAdded():
             return Sentence(f"{agent} joined the floor")
@@ -76,8 +86,24 @@ def tell(
             return Sentence(f"{agent} was set away for missing offers", "warn")
         case events.PresenceSet():
             return Sentence(f"{agent} is now {event.presence}" + (f" ({event.reason})" if event.reason else ""))
+        case events.Lent():
+            return Sentence(f"{agent} was lent to {event.queue}{until(event.until)}")
+        case events.LoanEnded():
+            return Sentence(f"{agent}'s loan to {event.queue} ended")
+        case events.WrapUpEnded():
+            return Sentence(f"{agent} finished wrapping up {event.item}", "dim")
         case events.ItemAdded():
-            return Sentence(f"{item} arrived in {event.queue}", "dim")
+            return Sentence(f"{item} arrived in {event.queue}{', for later' if event.not_before else ''}", "dim")
+        case events.Classified():
+            rules = ", ".join(quote(effect.rule) for effect in event.rules) or "no rule"
+            return Sentence(f"{item} classified by {rules}", "dim")
+        case events.Routed():
+            return Sentence(
+                f"{item} routed to {event.queue}" + (f" by {quote(event.rule)}" if event.rule else ", the fallback")
+            )
+        case events.ExitEvent():
+            where = f"to {event.to}" if event.to else f"and closed ({event.close})"
+            return Sentence(f"{item} {event.kind} from {event.from_queue} {where}: {quote(event.rule)}", "warn")
         case events.Offered():
             return Sentence(f"{item} offered to {agent}{because}")
         case events.Assigned(by="offer"):
@@ -98,14 +124,19 @@ def tell(
             return Sentence(f"{agent} is wrapping up {item}", "dim")
         case events.Closed(outcome="abandoned"):
             return Sentence(f"{item} abandoned{_after(event.waited)}", "warn")
+        case events.Closed(outcome="diverted" | "overflowed"):
+            return Sentence(f"{item} closed as {event.outcome} ({event.reason}){_after(event.waited)}", "dim")
         case events.Closed():
             return Sentence(f"{item} completed by {agent}" if agent else f"{item} completed", "dim")
         case events.Parked():
-            return Sentence(f"{agent} parked {item}", "dim")
+            parked = f"{agent} parked {item}" if agent and not event.anew else f"{item} is parked"
+            return Sentence(parked + until(event.until), "dim")
         case events.Reopened():
             return Sentence(f"{item} reopened")
         case events.Transferred():
-            return Sentence(f"{item} transferred from {event.from_queue} to {event.queue}")
+            wraps = f"; {agent} wraps up" if event.wrap_up_until else ""
+            moved = "moved" if event.by else "transferred"
+            return Sentence(f"{item} {moved} from {event.from_queue} to {event.queue}{wraps}")
         case events.Exhausted():
             return Sentence(f"{item} is exhausted: nobody is left to offer it to", "bad")
         case events.Revived():

@@ -112,8 +112,10 @@ class Alerts:
         same_queues, began_s, before = scope.only == self._only, thread_time(), self.current
         if same_queues and monotonic() < self._rested_s:
             return
-        # Only parked work and a scorer's failures come or go by time alone.
-        if (basis := (scope, now_ms // SECOND_MS if scope.parked or self._failures else None)) == self._basis:
+        # Parked work and a scorer's failures come or go by time alone. Hours and shifts change on the minute.
+        by_minute = any(queue.rules.hours or queue.rules.workstream.follow_shifts for queue in scope.queues)
+        step_ms = SECOND_MS if scope.parked or self._failures else MINUTE_MS if by_minute else None
+        if (basis := (scope, step_ms and now_ms // step_ms)) == self._basis:
             return
         self.current = {alert.key: alert for alert in (*find_alerts(scope, now_ms), *self._scorers(scope, now_ms))}
         self._basis, self._only = basis, scope.only
@@ -151,8 +153,8 @@ def find_alerts(scope: Scope, now_ms: int) -> list[Alert]:
     set_away = [agent for agent in scope.agents if agent.away_for_missed_offers]
     missing = [agent for agent in scope.agents if agent.missed >= MANY_MISSED]
     return [
-        *_unstaffed(view, scope.queues),
-        *_oldest(scope.exhausted, lambda item: item.wait_from_ms, lambda item: _exhausted(view, item)),
+        *_unstaffed(view, scope.queues, now_ms),
+        *_oldest(scope.exhausted, lambda item: item.wait_from_ms, lambda item: _exhausted(view, item, now_ms)),
         *_numbered(_oldest(unservable, lambda run: run[0].wait_from_ms, lambda run: _unservable(*run))),
         *_oldest(stranded, lambda item: item.since_ms, lambda item: _stranded(view, item)),
         *_oldest(set_away, lambda agent: agent.presence_since_ms, _set_away),
@@ -162,7 +164,8 @@ def find_alerts(scope: Scope, now_ms: int) -> list[Alert]:
 
 
 def is_long_parked(item: Item, view: View, now_ms: int) -> bool:
-    return now_ms - item.since_ms >= max(LONG_PARKED_MS, view.rules.queues[item.queue].target_ms)
+    queue = view.rules.queues[item.queue]
+    return queue.open_ms(item.since_ms, now_ms) >= max(LONG_PARKED_MS, queue.target_ms)
 
 
 def _oldest(found: Collection[T], order: Callable[[T], int], alert: Callable[[T], Alert]) -> list[Alert]:
@@ -173,11 +176,13 @@ def _oldest(found: Collection[T], order: Callable[[T], int], alert: Callable[[T]
     return alerts
 
 
-def _unstaffed(view: View, queues: Iterable[QueueView]) -> Iterator[Alert]:
+def _unstaffed(view: View, queues: Iterable[QueueView], now_ms: int) -> Iterator[Alert]:
     for queue in queues:
         name, waiting = queue.rules.name, len(queue.line)
         is_new_floor = not (view.agents or waiting)
-        if queue.paused or is_new_floor or has_somebody_on(queue, view):
+        # Nobody is expected in a closed queue, but a caller cannot hold until it opens.
+        is_wanted = queue.rules.is_open(now_ms) or (waiting and queue.rules.workstream.channel == "voice")
+        if queue.paused or is_new_floor or not is_wanted or has_somebody_on(queue, view, now_ms):
             continue
         who = f"0 of {count(len(queue.members), 'member')} on" if queue.members else "no members"
         detail = f"{waiting:,} waiting, {who}" if waiting else f"Nothing waiting, {who}"
@@ -186,8 +191,8 @@ def _unstaffed(view: View, queues: Iterable[QueueView]) -> Iterator[Alert]:
         yield Alert(key, Trouble.UNSTAFFED, name, detail, queue.longest_since_ms, queue, urgent=bool(waiting))
 
 
-def _exhausted(view: View, item: Item) -> Alert:
-    detail = other_cause(item, view) or f"In {item.queue}. {declined_by(item, view.agents)}"
+def _exhausted(view: View, item: Item, now_ms: int) -> Alert:
+    detail = other_cause(item, view, now_ms) or f"In {item.queue}. {declined_by(item, view.agents)}"
     key = f"exhausted {item.serial} {item.exhausted_ms}"
     return Alert(key, Trouble.EXHAUSTED, item.id, detail, item.wait_from_ms, item, urgent=True)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...engine.model import Agent, Declines, Item, QueueView, View
+from ...engine.model import Agent, Declines, Item, QueueView, View, shifts
 
 
 def agent_name(agents: Mapping[str, Agent], agent_id: str | None) -> str:
@@ -19,14 +19,26 @@ def declined_by(item: Item, agents: Mapping[str, Agent]) -> str:
     return "; ".join(f"{agent_name(agents, name)}: {how_declined(each)}" for name, each in item.declines.items())
 
 
-def has_somebody_on(queue: QueueView, view: View) -> bool:
-    return any(view.agents[member].presence in queue.rules.workstream.presences for member in queue.members)
+def holder_names(item: Item, agents: Mapping[str, Agent]) -> str:
+    """All to whom it is offered, or its assignee, or whoever parked it."""
+    return ", ".join(agent_name(agents, hold.agent) for hold in item.holds) or agent_name(agents, item.agent)
 
 
-def other_cause(item: Item, view: View) -> str | None:
+def has_somebody_on(queue: QueueView, view: View, now_ms: int) -> bool:
+    workstream = queue.rules.workstream
+    present = (agent for name in queue.members if (agent := view.agents[name]).presence in workstream.presences)
+    return any(
+        not workstream.follow_shifts
+        or agent.schedule is None
+        or shifts.is_working(agent.schedule, now_ms, view.rules.zone)
+        for agent in present
+    )
+
+
+def other_cause(item: Item, view: View, now_ms: int) -> str | None:
     """Why an exhausted item has nobody, if resetting its declines would not help: as after a transfer."""
     queue, rules = view.queues[item.queue], view.rules
-    if not has_somebody_on(queue, view):
+    if not has_somebody_on(queue, view, now_ms):
         return f"Nobody is on in {item.queue}" if queue.members else f"{item.queue} has no members"
     too_many = len(item.declines) >= rules.max_decliners
     if too_many or any(

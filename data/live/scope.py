@@ -43,7 +43,23 @@ class Scope:
 
     @cached_property
     def parked(self) -> Sequence[Item]:
-        return self._longest_first("parked")
+        """Until somebody reopens them."""
+        return [item for item in self._longest_first("parked") if item.until_ms is None]
+
+    @cached_property
+    def scheduled(self) -> Sequence[Item]:
+        """Parked until a set time, the soonest first."""
+        items = (item for item in self._longest_first("parked") if item.until_ms is not None)
+        return sorted(items, key=attrgetter("until_ms"))
+
+    @cached_property
+    def wrap_ups(self) -> Sequence[Hold]:
+        """Those after a transfer, the first to end first."""
+        return sorted((hold for agent in self.agents for hold in agent.wrap_ups), key=attrgetter("due_ms"))
+
+    @cached_property
+    def has_loans(self) -> bool:
+        return any(agent.loans for agent in self.agents)
 
     def _longest_first(self, *states: str) -> list[Item]:
         items = [item for item in self.view.active.values() if item.state in states and self.has_queue(item.queue)]

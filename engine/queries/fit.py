@@ -39,7 +39,7 @@ def rank_by_fit(floor: IndexedFloor, item: Item) -> dict[str, Fit]:
 def _fit(facts: Facts, place: int | None, verdict: Verdict | None) -> Fit:
     agent, item = facts.agent, facts.item
     free, most = _free(facts)
-    declines, holds_it = item.declines.get(agent.id, Declines()), agent.id == item.agent
+    declines, holds_it = item.declines.get(agent.id, Declines()), item.hold_of(agent.id) is not None
     has_room = holds_it or capacity.obstacle(facts) is None
     if place is not None and not holds_it:
         return Fit(free, most, has_room, declines, [], (0, place))

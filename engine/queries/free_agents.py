@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from ..model import Agent, View
+from ..model import MINUTE_MS, Agent, View, shifts
 from ..rules.language import capacity
 from ..rules.language.facts import Facts, Present
 
@@ -17,7 +17,7 @@ class FreeAgents:
         self._seen: Mapping[str, Agent] = {}
         self._facts_of: dict[str, Facts] = {}
         self._basis: object = None
-        self._day = range(0)
+        self._holds_for = range(0)
 
     @property
     def free(self) -> int:
@@ -29,6 +29,10 @@ class FreeAgents:
         if (facts := self._facts_of.get(queue)) is None:
             return False
         facts.agent = agent
+        follows_shifts = facts.queue.workstream.follow_shifts and facts.queue.method != "custom"
+        schedule = agent.schedule if follows_shifts else None
+        if schedule and not shifts.is_working(schedule, self._holds_for.start, facts.rules.zone):
+            return False
         return capacity.presence(agent) in facts.queue.workstream.presences and capacity.obstacle(facts) is None
 
     def slots_held(self, agent: Agent) -> list[tuple[int, int]]:
@@ -39,7 +43,7 @@ class FreeAgents:
         return [capacity.slots(facts, name) for name in agent.load.slots if name in facts.rules.profiles]
 
     def update(self, view: View, now_ms: int, only: frozenset[str] | None) -> None:
-        if (view.rules_version, only) != self._basis or now_ms not in self._day:
+        if (view.rules_version, only) != self._basis or now_ms not in self._holds_for:
             self._start_again(view, now_ms)
             self._basis = (view.rules_version, only)
         seen, self._seen = self._seen, view.agents
@@ -55,7 +59,10 @@ class FreeAgents:
 
     def _start_again(self, view: View, now_ms: int) -> None:
         present = Present(view.rules, now_ms)
-        self._day = range(present.day.start_ms, present.day.end_ms)
+        self._holds_for = range(present.day.start_ms, present.day.end_ms)
+        if any(queue.workstream.follow_shifts for queue in view.rules.queues.values()):
+            minute_ms = now_ms - now_ms % MINUTE_MS  # Shifts begin and end on the minute.
+            self._holds_for = range(minute_ms, minute_ms + MINUTE_MS)
         self.free_in, self._free, self._seen, self._facts_of = Counter(), {}, {}, {}
         for name, queue in view.rules.queues.items():
             facts = self._facts_of[name] = Facts(view.rules, queue, present)

@@ -181,3 +181,26 @@ def test_the_agent_is_the_actor(location, monkeypatch):
 def test_an_unknown_agent_gets_a_suggestion(location, capsys, typed):
     assert main(["desk", location, "--agent", typed]) == 2
     assert f'has no agent "{typed}" (did you mean "ann"?)' in capsys.readouterr().err
+
+
+async def test_a_lent_agent_takes_a_shared_offer_wraps_up_its_transfer_and_parks_until_a_time(sit, item, time):
+    rules = starter_rules() + (
+        "\n[workstreams.shared]\nwrap_up = 30\nwrap_up_on_transfer = true\n"
+        '[queues.shared]\nworkstream = "shared"\noffers_at_once = 2\n[queues.elsewhere]\n'
+    )
+    ben = {"do": "add_agent", "agent": "ben", "queues": ["shared"], "capacity": 9}
+    loan = {"do": "lend", "agent": "ann", "queue": "shared", "until": "2031-03-03T12:00:00Z"}
+    async with sit({"do": "set_rules", "toml": rules}, ben, loan) as desk:
+        await desk.sees("On loan to shared until 12:00")
+        await desk.happens(item("s-1", "shared"))
+        assert [hold.agent for hold in desk.floor.view.items["s-1"].holds] == ["ben", "ann"]
+        await desk.press("y")
+        await desk.sees("working", "work")
+        await desk.press("T", "/", *"elsewhere", "enter", "enter")
+        await desk.sees("s-1 0:30 left", "wrap-ups")
+        await desk.press("e")
+        await desk.until(lambda: "after a transfer" not in desk.text())
+        assert (desk.floor.view.agents["ann"].load.units, desk.floor.view.items["s-1"].state) == (0, "waiting")
+        await desk.happens(item("s-2", "shared"), accepted("s-2"))
+        await desk.press("U", *"tomorrow 9", "enter")
+        await desk.sees("back Tue 09:00", "work")

@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floorwalker.engine.model import events
+from floorwalker.engine.model.wording import countdown, duration
 from floorwalker.tui import words
 from floorwalker.tui.dialogs import fields
-from floorwalker.tui.text import countdown, duration, safe
+from floorwalker.tui.text import safe
 from floorwalker.tui.widgets.spans import Span, fit, width_of
 
 

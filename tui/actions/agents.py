@@ -14,6 +14,7 @@ from ..panels.agents import PRESENCE_MARKS
 from ..registry import ActionGroup, chosen_rows, edits_one, needs_chosen
 from ..screens.base import MainScreen
 from ..widgets.spans import Span
+from ..words import agents_named
 
 
 class _Status(NamedTuple):
@@ -34,10 +35,6 @@ AGENTS = ActionGroup("Agents", MainScreen, changes=True)
 _needs_agent = needs_chosen(Agent, "Choose an agent first.")
 
 
-def _who(agents: list[Agent]) -> str:
-    return agents[0].name if len(agents) == 1 else count(len(agents), "agent")
-
-
 @AGENTS.action("p", "Presence", "Change an agent's presence", needs=_needs_agent, bar=20, guards=chosen_rows)
 async def set_presence(context: Context) -> None:
     await ask_presence(context, context.chosen(Agent))
@@ -55,7 +52,7 @@ async def ask_presence(context: Context, agents: list[Agent]) -> None:
         for key, status in _STATUSES.items()
     ]
     choices.append(Choice(None, "  another reason…", "x"))
-    if (choice := await context.ask(Menu("Presence", _who(agents), choices))) is None:
+    if (choice := await context.ask(Menu("Presence", agents_named(agents), choices))) is None:
         return
     if choice.value:
         await send(choice.value._asdict())
@@ -64,7 +61,7 @@ async def ask_presence(context: Context, agents: list[Agent]) -> None:
         Field("reason", "Reason", fields.optional, "Shown beside their presence, such as: coaching"),
         Field("presence", "Presence", fields.one_of(PRESENCES, "presence"), ", ".join(PRESENCES), "away", PRESENCES),
     ]
-    await context.ask(Form(f"Presence of {_who(agents)}", form, send))
+    await context.ask(Form(f"Presence of {agents_named(agents)}", form, send))
 
 
 @AGENTS.action("A", "Add agent", "Add an agent", bar=31)
@@ -92,10 +89,11 @@ async def edit_agent(context: Context) -> None:
 @AGENTS.action("D", "Remove", "Remove an agent", needs=_needs_agent, bar=45, guards=chosen_rows)
 async def remove_agent(context: Context) -> None:
     agents = context.chosen(Agent)
-    held = [context.view.items.get(name) for agent in agents for name in agent.load.items]
-    returned = sum(item is not None and item.state != "wrapping" for item in held)
+    leaving = {agent.id for agent in agents}
+    held = (context.view.items[name] for name in {name for agent in agents for name in agent.load.items})
+    returned = sum(item.state != "wrapping" and all(hold.agent in leaving for hold in item.holds) for item in held)
     work = f"{count(returned, 'item')} that they hold will wait again. " if returned else ""
-    question = f"Remove {_who(agents)} from the floor?\n\n{work}Their queues, skills and shifts are forgotten. "
+    question = f"Remove {agents_named(agents)} from the floor?\n\n{work}Their queues, skills and shifts are forgotten. "
     if await context.ask(Confirm("Remove", question + "To keep those, set them offline instead.")):
         for agent in agents:
             if _as_now(context, agent):

@@ -11,10 +11,11 @@ from ..dialogs.base import Confirm
 from ..dialogs.destinations import AssigneePicker
 from ..dialogs.form import Field, Form
 from ..dialogs.table_field import attribute_table, skill_table
+from ..dialogs.time_field import time_field
 from ..panels.queues import QueuesPanel
 from ..registry import ActionGroup, Needs, chosen_rows, edits_one, needs_chosen
 from ..screens.base import MainScreen
-from ..words import items_named
+from ..words import items_named, tell
 from .details import enter_assigns
 
 ITEMS = ActionGroup("Items", MainScreen, changes=True)
@@ -92,13 +93,28 @@ async def add_item(context: Context) -> None:
     chosen = (panel.selected for panel in context.screen.query(QueuesPanel))
     queue = next(filter(None, chosen), source.scope.queues[0]).rules.name
     unused = next(name for n in numbers(1) if (name := f"item-{n}") not in source.view.items)
+    named = fields.one_of(rules.queues, "queue")
+    queue_hint = "Where it waits" + (". Empty: the rules route it" if rules.can_route else "")
+
+    def read_queue(text: str) -> str | None:
+        return None if rules.can_route and not text else named(text)
+
+    async def send(values: dict[str, Any]) -> list[EventRecord]:
+        own = await source.send({"do": "add_item", **values})
+        # It may not be in the queue on show, or waiting at all, so say where it went.
+        way = (event for event in own if isinstance(event, events.Routed | events.Diverted | events.Parked))
+        if told := [tell(event, str, None, zone=rules.zone).text for event in way if event.item == values["item"]]:
+            context.app.notify("\n".join(told))
+        return own
+
     form = [
         Field("item", "Id", fields.new_id(lambda: source.view.items), "No two open items share one", unused),
-        Field("queue", "Queue", fields.one_of(rules.queues, "queue"), "Where it waits", queue, list(rules.queues)),
+        Field("queue", "Queue", read_queue, queue_hint, queue, list(rules.queues)),
         Field("skills", "Skills", fields.skills(rules.levels), _SKILLS_HINT, reading=readings.skills),
         Field("attrs", "Attributes", fields.attributes, _ATTRIBUTES_HINT, reading=readings.attributes),
+        time_field(source, "not_before", "Not before", if_empty="now"),
     ]
-    await context.ask(Form("Add an item", form, lambda values: source.send({"do": "add_item", **values})))
+    await context.ask(Form("Add an item", form, send))
 
 
 _ASSIGN, _needs_assignable = "Assign an item by hand", needs_item_for("assign")

@@ -68,7 +68,7 @@ def start_filter(context: Context) -> None:
 
 
 def _sortable(context: Context) -> list[Column[Any]]:
-    return [column for column in context.rows.columns if column.sort] if context.rows else []
+    return [column for column in context.rows.present_columns if column.sort] if context.rows else []
 
 
 def _needs_order(context: Context) -> str | None:

@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...data.live.phrases import agent_name
+from ...data.live.phrases import holder_names
 from ...data.live.scope import Offer
-from ...engine.model import Agent, Item
+from ...engine.model import Agent, EventRecord, Hold, Item, events, parse_time
 from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
+from ..dialogs.form import Form
+from ..dialogs.time_field import time_field
 from ..panels.agents import oldest_offer
-from ..registry import ActionGroup, chosen_rows
+from ..panels.wrap_ups import WrapUpsPanel
+from ..registry import ActionGroup, chosen_rows, needs_chosen
 from ..screens.base import MainScreen
 from ..widgets.guards import ChoiceGuard
 from ..words import items_named, listed
@@ -30,7 +33,7 @@ async def _send_each(context: Context, items: list[Item], done: str, command: Ca
 
 def _with_holders(context: Context, items: list[Item]) -> str:
     agents = context.view.agents
-    names = [f"{item.id} (with {agent_name(agents, item.agent)})" if item.agent else item.id for item in items]
+    names = [f"{item.id} (with {holder_names(item, agents)})" if item.agent else item.id for item in items]
     return listed(names, _NAMED_IN_A_QUESTION)
 
 
@@ -64,6 +67,30 @@ async def transfer(context: Context) -> None:
         await _send_each(context, items, f"transferred to {name}", lambda item: {"do": "transfer", "queue": name})
 
 
+@ITEMS.action(
+    "F",
+    "Route afresh",
+    "Classify and route an item afresh",
+    present=lambda context: context.view.rules.can_route,
+    needs=needs_item_for("transfer"),
+    guards=chosen_rows,
+)
+async def route_afresh(context: Context) -> None:
+    items = chosen_for(context, "transfer")
+    if taken := [item for item in items if item.state == "assigned"]:
+        question = f"This takes {_with_holders(context, taken)} out of their hands, to wait again."
+        if not await context.ask(Confirm(f"Route {items_named(items)} afresh?", question)):
+            return
+    routed: dict[str, list[Item]] = {}
+    for item in items:
+        for event in await context.send({"do": "transfer", **about(item)}) or ():
+            if isinstance(event, events.Routed):
+                routed.setdefault(event.queue, []).append(item)
+    context.unmark()
+    if routed:
+        context.app.notify("\n".join(f"{items_named(sent)}: routed to {queue}." for queue, sent in routed.items()))
+
+
 @ITEMS.action("X", "Cancel", "Cancel an item", needs=needs_item, bar=17, guards=chosen_rows)
 async def cancel(context: Context) -> None:
     items = context.chosen(Item)
@@ -72,10 +99,30 @@ async def cancel(context: Context) -> None:
         await _send_each(context, items, "cancelled", lambda item: {"do": "cancel", "reason": "removed"})
 
 
+def _in_wrap_ups(context: Context) -> bool:
+    return isinstance(context.rows, WrapUpsPanel)
+
+
+@ITEMS.action(
+    "f",
+    "Finish",
+    "End a wrap-up after a transfer",
+    present=_in_wrap_ups,
+    needs=needs_chosen(Hold, "Choose a wrap-up first."),
+    bar=14,
+    guards=chosen_rows,
+)
+async def end_wrap_ups(context: Context) -> None:
+    for agent, item in dict.fromkeys((hold.agent, hold.item) for hold in context.chosen(Hold)):
+        await context.send({"do": "end_wrap_up", "item": item, "agent": agent})
+    context.unmark()
+
+
 @ITEMS.action(
     "f",
     "Finish",
     "Complete an item, or end its wrap-up",
+    present=lambda context: not _in_wrap_ups(context),
     needs=needs_item_for("complete", "end_wrap_up"),
     bar=14,
     guards=chosen_rows,
@@ -101,6 +148,24 @@ async def park(context: Context) -> None:
     await _send_each(context, chosen_for(context, "park"), "parked", lambda item: {"do": "park"})
 
 
+@ITEMS.action(
+    "U", "Park until", "Park an item until a time", needs=needs_item_for("park", "reopen"), guards=chosen_rows
+)
+async def park_until(context: Context) -> None:
+    await ask_park_until(context, chosen_for(context, "park", "reopen"))
+
+
+async def ask_park_until(context: Context, items: list[Item]) -> None:
+    source = context.source
+
+    async def send(values: dict[str, Any]) -> list[EventRecord]:
+        done = f"parked until {source.near(parse_time(values['until']))}"
+        await _send_each(context, items, done, lambda item: {"do": "park", **values})
+        return []
+
+    await context.ask(Form(f"Park {items_named(items)}", [time_field(source, "until", "Until")], send))
+
+
 def _offers(context: Context) -> list[Offer]:
     """The chosen offers, or the oldest of each chosen agent."""
     oldest = (oldest_offer(agent, context.view.items) for agent in context.chosen(Agent))
@@ -118,7 +183,7 @@ def _needs_offer(context: Context) -> str | None:
 
 async def _answer(do: str, context: Context) -> None:
     for item, hold in _offers(context):
-        await context.send({"do": do, "agent": hold.agent, "offer": hold.offer, **about(item)})
+        await context.send({"do": do, "agent": hold.agent, "offer": hold.offer, **about(item, hold.agent)})
     context.unmark()
 
 

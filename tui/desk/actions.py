@@ -4,8 +4,9 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
-from ...engine.model import ALLOWED_IN, AT_WORK, Agent, Item
+from ...engine.model import ALLOWED_IN, AT_WORK, Agent, Hold, Item
 from ..actions.agents import ask_presence
+from ..actions.moves import ask_park_until
 from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
@@ -34,7 +35,8 @@ def _on_item(
     *,
     do: str,
     wanted: str,
-    bar: int,
+    bar: int | None,
+    present: Callable[[Context[DeskScreen]], object] | None = None,
 ) -> Callable[[Job], Job]:
     """Register a job on the row under the cursor of `rows`, where its state allows the command `do`."""
 
@@ -48,7 +50,9 @@ def _on_item(
         return [] if panel is None else panel.guards
 
     def register(job: Job) -> Job:
-        @WORK.action(key, label, help, needs=lambda c: None if chosen(c) else wanted, bar=bar, guards=guards)
+        @WORK.action(
+            key, label, help, present=present, needs=lambda c: None if chosen(c) else wanted, bar=bar, guards=guards
+        )
         def run(context: Context[DeskScreen]) -> Awaitable[None] | None:
             item = chosen(context)
             return None if item is None else job(context, item)
@@ -59,7 +63,7 @@ def _on_item(
 
 
 async def _as_me(do: str, context: Context[DeskScreen], item: Item, **more: Any) -> None:
-    await context.send({"do": do, "agent": _me(context).id, **about(item), **more})
+    await context.send({"do": do, "agent": _me(context).id, **about(item, _me(context).id), **more})
 
 
 _on_offer = partial(_on_item, rows=lambda desk: desk.offers, wanted="You have no offer.")
@@ -86,7 +90,33 @@ async def complete(context: Context[DeskScreen], item: Item) -> None:
     await _as_me("complete", context, item)
 
 
-@_on_work("e", "End wrap-up", "End my wrap-up", do="end_wrap_up", wanted="Choose an item in wrap-up.", bar=11)
+def _after_transfer(context: Context[DeskScreen]) -> Hold | None:
+    """The wrap-up after a transfer that is to be ended, unless an item in wrap-up is the plainer choice."""
+    desk = context.screen
+    item = context.selected_in(desk.work)
+    if item and item.state == "wrapping" and desk.focused is not desk.wrap_ups:
+        return None
+    hold = context.selected_in(desk.wrap_ups)
+    return hold and desk.wrap_ups.current(hold)
+
+
+@WORK.action(
+    "e", "End wrap-up", "End my wrap-up", present=_after_transfer, bar=11, guards=lambda c: c.screen.wrap_ups.guards
+)
+async def end_wrap_up_after_transfer(context: Context[DeskScreen]) -> None:
+    if hold := _after_transfer(context):
+        await context.send({"do": "end_wrap_up", "item": hold.item, "agent": hold.agent})
+
+
+@_on_work(
+    "e",
+    "End wrap-up",
+    "End my wrap-up",
+    do="end_wrap_up",
+    wanted="Choose an item in wrap-up.",
+    bar=11,
+    present=lambda context: not _after_transfer(context),
+)
 async def end_wrap_up(context: Context[DeskScreen], item: Item) -> None:
     await context.send({"do": "end_wrap_up", **about(item)})
 
@@ -94,6 +124,11 @@ async def end_wrap_up(context: Context[DeskScreen], item: Item) -> None:
 @_on_work("P", "Park", "Park my item while its customer is silent", do="park", bar=12)
 async def park(context: Context[DeskScreen], item: Item) -> None:
     await _as_me("park", context, item)
+
+
+@_on_work("U", "Park until", "Park my item until a time", do="complete", bar=None)
+async def park_until(context: Context[DeskScreen], item: Item) -> None:
+    await ask_park_until(context, [item])
 
 
 @_on_work("T", "Transfer", "Transfer my item to a queue", do="transfer", bar=13)

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Sequence
 from math import ceil
 
 from ...engine import queries
-from ...engine.model import Agent, Item, skill_list
+from ...engine.model import Agent, Hold, Item, countdown, skill_list
 from ..panels.base import LAST_MOMENTS_MS, ItemPanel
-from ..text import attributes, countdown
+from ..panels.wrap_ups import WrapUpsPanel
+from ..text import attributes
 from ..widgets.columns import Column
 from ..widgets.rows import Lazy, Rows
 from ..widgets.spans import AMBER, Cell, Span, Tone
@@ -98,7 +99,22 @@ class MyWork(_OwnPanel):
     def _state(self, item: Item) -> Cell:
         if item.state == "wrapping":
             return f"wrap-up {countdown(self.left_ms(item.hold_of(item.agent)))}"
+        if item.until_ms is not None:
+            return Span(f"back {self.source.near(item.until_ms)}", "dim")
         return Span("parked", "dim") if item.state == "parked" else Span("working", "good")
+
+
+class MyWrapUps(WrapUpsPanel):
+    EMPTY = "Nothing to wrap up."
+    MARKS = FILTERS = False
+    POINTS_WHEN_IDLE = True
+    source: DeskSource
+
+    def make_columns(self) -> Sequence[Column[Hold]]:
+        return [column for column in super().make_columns() if column.title != "Agent"]
+
+    def rows(self) -> Rows[Hold]:
+        return Rows(self.source.me.wrap_ups if self.source.me else ())
 
 
 class Pickable(_DeskPanel):
@@ -132,4 +148,6 @@ class Pickable(_DeskPanel):
     def _state(self, item: Item) -> Cell:
         if declines := item.declines.get(self.source.agent_id):
             return Span(f"you declined ({declines.count})" if declines.count > 1 else "you declined", "warn")
-        return Span("queue paused" if self.source.view.queues[item.queue].paused else "waiting", "dim")
+        queue = self.source.view.queues[item.queue]
+        is_open = queue.rules.is_open(self.source.now_ms)
+        return Span("queue paused" if queue.paused else "waiting" if is_open else "queue closed", "dim")

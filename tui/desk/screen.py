@@ -2,15 +2,14 @@
 
 from textual.app import ComposeResult
 
-from ...engine.model import AT_WORK, to_datetime
+from ...engine.model import AT_WORK, duration, to_datetime
 from ..panels.agents import shown_presence
 from ..panels.feed import FeedPanel
 from ..panels.keybar import KeyBar
 from ..screens.base import SourceScreen
-from ..text import duration
 from ..widgets.spans import AMBER, RED, Span, fit, justify, width_of
 from ..widgets.text_widget import TextLine, TextWidget
-from .panels import MyOffers, MyWork, Pickable
+from .panels import MyOffers, MyWork, MyWrapUps, Pickable
 from .source import REMOVED, DeskSource
 
 
@@ -23,13 +22,16 @@ class DeskScreen(SourceScreen):
         super().__init__(source)
         self.offers = MyOffers(source, id="offers")
         self.work = MyWork(source, id="work")
+        self.wrap_ups = MyWrapUps(source, id="wrap-ups")
         self.waiting = Pickable(source, id="waiting")
         self._header = DeskHeader(source, self.offers)
 
     def compose(self) -> ComposeResult:
-        yield from (self._header, self.offers, self.work, self.waiting, FeedPanel(self.source, id="feed"), KeyBar())
+        yield from (self._header, self.offers, self.work, self.wrap_ups, self.waiting)
+        yield from (FeedPanel(self.source, id="feed"), KeyBar())
 
     def draw(self) -> None:
+        self.wrap_ups.show_if(self.wrap_ups.rows())
         super().draw()
         self._header.redraw()  # It names the offer under the cursor, which has only now been placed.
 
@@ -68,4 +70,5 @@ class DeskHeader(TextWidget):
             return [Span(f"{offer.id} is ringing: ", "strong"), *answers, Span(" rejects.", key="n")], True
         if me.presence not in AT_WORK:
             return back, False
-        return [Span(f"Your queues: {', '.join(me.turns) or 'none'}", "dim")], False
+        loans = [Span(f". On loan to {self._source.loans_of(me)}", "accent")] if me.loans else []
+        return [Span(f"Your queues: {', '.join(me.own_queues) or 'none'}", "dim"), *loans], False

@@ -1,6 +1,6 @@
 """The fields of an agent, and the command that an edit of them comes to."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ...data.agents import attribute_changes, same, settings_of
@@ -41,8 +41,11 @@ def _schedule(values: Mapping[str, Any]) -> dict[str, Any] | None:
 class AgentForm:
     """Remembers what it showed, so that it can tell what the person changed."""
 
-    def __init__(self, rules: Rulebook, settings: Mapping[str, Any], shifts: str = "") -> None:
+    def __init__(
+        self, rules: Rulebook, settings: Mapping[str, Any], shifts: str = "", loans: Collection[str] = ()
+    ) -> None:
         self._rules, self._settings, self._shifts = rules, settings, shifts
+        self._loans = f"Also on loan to {', '.join(loans)}. Naming a queue here keeps them in it." if loans else ""
         self._read_queues = read_queues = fields.some_of(rules.queues, "queue")
         self._queues = TableField(
             dict.fromkeys(settings["queues"], True),
@@ -55,7 +58,8 @@ class AgentForm:
 
     @classmethod
     def of(cls, agent: Agent, rules: Rulebook) -> "AgentForm":
-        return cls(rules, settings_of(agent), spell_shifts(agent.schedule.shifts) if agent.schedule else "")
+        shifts = spell_shifts(agent.schedule.shifts) if agent.schedule else ""
+        return cls(rules, settings_of(agent), shifts, agent.loans)
 
     def fields(self) -> list[Field]:
         rules, settings = self._rules, self._settings
@@ -78,7 +82,7 @@ class AgentForm:
                 list(rules.queues),
                 apart=True,
                 reading=readings.names,
-                remark=self._queues.kept,
+                remark="\n".join(filter(None, [self._queues.kept, self._loans])),
             ),
             Field("capacity", "Capacity", fields.units, "Units of work that they can hold at once", str(capacity)),
             self._skills.field("skills", "Skills", f"Such as: refunds 3, spanish{levels}", readings.skills),
@@ -108,7 +112,9 @@ class AgentForm:
         if "name" in edited:
             wanted["name"] = edited["name"] or now.id
         if "queues" in edited:
-            wanted["queues"] = list(self._queues.over(dict.fromkeys(now.turns), dict.fromkeys(edited["queues"], True)))
+            wanted["queues"] = list(
+                self._queues.over(dict.fromkeys(now.own_queues), dict.fromkeys(edited["queues"], True))
+            )
         for name, entries in (("skills", self._skills), ("profiles", self._profiles), ("attrs", self._attrs)):
             if name in edited:
                 wanted[name] = entries.over(current[name], edited[name])

@@ -19,17 +19,18 @@ from .picker import Picker
 
 
 class Destinations(QueuesPanel):
-    """Other teams' queues too. Held work may go back to its own queue, but waiting work is there already."""
+    """Other teams' queues too."""
 
     EMPTY = "There is no other queue."
 
-    def __init__(self, source: Source, items: Sequence[Item]) -> None:
+    def __init__(self, source: Source, names: Sequence[str]) -> None:
         super().__init__(source, id="destinations")
-        places = {(item.queue, item.state) for item in items}
-        self._names = [name for name in source.view.queues if places != {(name, "waiting")}]
+        self._names = names
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
-        shared = [column for column in super().make_columns() if column.title in ("Queue", "Waiting", "Longest")]
+        shared = [
+            column for column in super().make_columns() if column.title in ("Queue", "Waiting", "Longest", "Hours")
+        ]
         return [*shared, Column("Members", lambda queue: f"{len(queue.members):,}", 7, right=True)]
 
     def rows(self) -> Rows[QueueView]:
@@ -38,7 +39,10 @@ class Destinations(QueuesPanel):
 
 
 def queue_picker(source: Source, items: Sequence[Item]) -> Picker[QueueView]:
-    return Picker(f"Transfer {items_named(items)} to", Destinations(source, items), width=54)
+    """Held work may go back to its own queue, but waiting work is there already."""
+    places = {(item.queue, item.state) for item in items}
+    names = [name for name in source.view.queues if places != {(name, "waiting")}]
+    return Picker(f"Transfer {items_named(items)} to", Destinations(source, names), width=54)
 
 
 class Assignees(AgentsPanel):

@@ -20,7 +20,7 @@ from ..source import Source
 from ..widgets.page import Page, Paragraph, Part
 from ..widgets.spans import Span, Tone
 from .base import Dialog
-from .facts import explained_parts, facts, timeline_paragraphs
+from .facts import explained_parts, facts, timeline_paragraphs, way_parts
 
 _TIMELINE_LENGTH = 100
 
@@ -47,7 +47,7 @@ class ItemOrAgent(NamedTuple):
 
 
 async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> tuple[list[Entry], dict[int, Values]]:
-    """Newest first, and nothing later than the source's moment; and what the edits replaced."""
+    """Oldest first, and nothing later than the source's moment; and what the edits replaced."""
     until = removal.seq if (removal := subject.removal(source)) else source.until_event
     async with floor.past() as store:
         if subject.item is None:
@@ -63,7 +63,7 @@ async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> tuple
         entries = [entry for entry in entries if entry.event.at_ms <= source.now_ms]
     if entries:
         await source.former_agents.read_back_to(floor, entries[-_TIMELINE_LENGTH:][0].seq)
-    return entries[::-1][:_TIMELINE_LENGTH], replaced
+    return entries, replaced
 
 
 async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained | None:
@@ -87,6 +87,7 @@ class Details(Dialog[None]):
         self.source, self._subject = source, subject
         self.page = Page(id="details", gap=1)
         self._explained = [_note("Explanation", "Reading…")]
+        self._way: list[Part] = []
         self._events = _note("Timeline", "Reading…")
         # Commands wait while the engine answers, so it is given long rests.
         self._explaining, self._reading = (Latest(self, self.draw, rest=10, least_s=0.25) for _ in range(2))
@@ -103,10 +104,10 @@ class Details(Dialog[None]):
         self._explaining.refresh((source.scope, source.now_ms // SECOND_MS), lambda: asyncio.shield(self._explain()))
         self._reading.refresh((source.scope, last_event), lambda: asyncio.shield(self._read_timeline()))
         if not self._subject.removal(source) and (record := self._subject.find(source.view)):
-            self.page.show(Part(facts(record, source), "Details"), *self._explained, self._events)
+            self.page.show(Part(facts(record, source), "Details"), *self._explained, *self._way, self._events)
         else:
             gone = "It has closed." if self._subject.item else "They have been removed from the floor."
-            self.page.show(_note("Details", gone), self._events)
+            self.page.show(_note("Details", gone), *self._way, self._events)
         super().draw()
 
     async def _explain(self) -> None:
@@ -125,6 +126,8 @@ class Details(Dialog[None]):
         except UserError as error:
             self._events = _note("Timeline", f"✗ {error}", "bad")
         else:
+            self._way = way_parts(entries, self.source) if self._subject.item else []
+            entries = entries[::-1][:_TIMELINE_LENGTH]
             cut = f": the last {_TIMELINE_LENGTH} events" if len(entries) == _TIMELINE_LENGTH else ""
             self._events = Part(timeline_paragraphs(entries, replaced, self.source), f"Timeline, newest first{cut}")
 

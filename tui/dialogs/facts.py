@@ -1,15 +1,30 @@
 """An item's or an agent's details, timeline and explanation, as paragraphs."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from ...data.live.floor import Entry
-from ...data.live.phrases import agent_name, declined_by, other_cause
+from ...data.live.phrases import agent_name, declined_by, holder_names, other_cause
 from ...data.store.earlier import Values
-from ...engine.model import Agent, EventRecord, Item, clip, count, events, explanations, quote, skill_list, to_datetime
-from ...engine.text import sections, why_lines
+from ...engine.model import (
+    Agent,
+    EventRecord,
+    Item,
+    clip,
+    count,
+    countdown,
+    duration,
+    events,
+    explanations,
+    parse_time,
+    quote,
+    skill_list,
+    to_datetime,
+)
+from ...engine.text import Section, sections, way_section, why_lines
 from ..source import Source
-from ..text import attributes, countdown, duration, shifts
+from ..text import attributes, shifts
 from ..widgets.page import Paragraph, Part
 from ..widgets.spans import Span, Tone
 from ..words import tell, why_of
@@ -19,7 +34,18 @@ _TIME_CELLS = 10
 _MOST_CHARS = 2000
 _MOST_AGENTS = 12
 _STATES = {"offered": "offered to", "assigned": "assigned to", "wrapping": "in wrap-up with", "parked": "parked by"}
-_AUTOMATIC = (events.Offered, events.Withdrawn, events.Exhausted, events.Revived, events.Requeued)
+_AUTOMATIC = (
+    events.Offered,
+    events.Withdrawn,
+    events.Exhausted,
+    events.Revived,
+    events.Requeued,
+    events.Classified,
+    events.Routed,
+    events.ExitEvent,
+)
+_NEXT = "What happens next?"
+_TIME_TO_COME = re.compile(r"(due at|until) (\d{4}-\d\d-\d\dT[\d:.]{8,12}Z)")
 
 
 def facts(record: Item | Agent, source: Source) -> list[Paragraph]:
@@ -33,17 +59,21 @@ def _labelled(label: str, text: str, tone: Tone = "plain") -> Paragraph:
 
 def _of_item(item: Item, source: Source) -> Iterator[tuple[str, str]]:
     view, now_ms = source.view, source.now_ms
-    target = duration(view.rules.queues[item.queue].target_ms)
+    queue = view.rules.queues[item.queue]
     if item.state == "waiting":
         stuck = "" if item.exhausted_ms is None else ", and exhausted"
-        cause = f". {other}" if stuck and (other := other_cause(item, view)) else ""
+        cause = f". {other}" if stuck and (other := other_cause(item, view, now_ms)) else ""
         yield "Now", f"waiting for {duration(now_ms - item.wait_from_ms)}{stuck}{cause}"
+    elif item.until_ms is not None:
+        by = f", parked by {agent_name(view.agents, item.agent)}" if item.agent else ""
+        yield "Now", f"scheduled for {source.near(item.until_ms)}, in {countdown(item.until_ms - now_ms)}{by}"
     else:
-        holder = agent_name(view.agents, item.agent)
+        holder = holder_names(item, view.agents)
         hold = item.hold_of(item.agent)
         left = f", {countdown(hold.due_ms - now_ms)} left" if hold and hold.due_ms is not None else ""
         yield "Now", f"{_STATES[item.state]} {holder} for {duration(now_ms - item.since_ms)}{left}"
-    yield "Queue", f"{item.queue}, target {target}"
+    yield "Queue", ", ".join(filter(None, [item.queue, f"target {duration(queue.target_ms)}", source.hours_of(queue)]))
+    yield "Promised", "yes: no rule closes it" if item.promised else ""
     yield "Skills", skill_list(item.skills)
     yield "Attributes", attributes(item.attrs)
     yield "Labels", attributes(item.labels)
@@ -60,7 +90,9 @@ def _of_agent(agent: Agent, source: Source) -> Iterator[tuple[str, str]]:
     yield "Capacity", f"{agent.load.units} of {count(agent.capacity, 'unit')} in use"
     yield "Profiles", ", ".join(f"{name} {most}" for name, most in agent.profiles.items())
     yield "Holding", ", ".join(sorted(agent.load.items))
-    yield "Queues", ", ".join(agent.turns) or "none"
+    yield "Wrapping up", ", ".join(f"{hold.item}, after its transfer" for hold in agent.wrap_ups)
+    yield "Queues", ", ".join(agent.own_queues) or "none"
+    yield "On loan to", source.loans_of(agent)
     yield "Skills", skill_list(agent.skills)
     yield "Attributes", attributes(agent.attrs)
     if agent.schedule:
@@ -70,12 +102,25 @@ def _of_agent(agent: Agent, source: Source) -> Iterator[tuple[str, str]]:
 
 
 def explained_parts(explained: events.Explained, source: Source) -> list[Part]:
+    """What happens next comes first, so that a small screen shows its countdown."""
     found = sections(explained, partial(agent_name, source.view.agents), _MOST_AGENTS)
+    found.sort(key=lambda section: section.heading != _NEXT)
     is_working = isinstance(explained, explanations.AgentExplained) and explained.holds
-    return [
-        Part([_indented(line) for line in lines], "What else could this agent take?" if is_working else heading)
-        for heading, lines in found
-    ]
+    if is_working:
+        found = [section._replace(heading="What else could this agent take?") for section in found]
+    return [_part(section, source) for section in found]
+
+
+def way_parts(entries: Sequence[Entry], source: Source) -> list[Part]:
+    """From an item's whole life, oldest first."""
+    way = way_section(entry.event for entry in entries)
+    return [_part(way, source)] if way else []
+
+
+def _part(section: Section, source: Source) -> Part:
+    """The engine gives times in UTC, and a screen by the floor's own clock."""
+    lines = (_TIME_TO_COME.sub(lambda m: f"{m[1]} {source.near(parse_time(m[2]))}", line) for line in section.lines)
+    return Part([_indented(line) for line in lines], section.heading)
 
 
 def _indented(line: str) -> Paragraph:
@@ -94,7 +139,7 @@ def timeline_paragraphs(entries: Sequence[Entry], replaced: Mapping[int, Values]
         if moment.date() != day:
             day = moment.date()
             paragraphs.append(Paragraph(Span(f"{day:%a} {day.day} {day:%b %Y}", "strong")))
-        text, tone = tell(event, name_of, replaced.get(seq), why=False)
+        text, tone = tell(event, name_of, replaced.get(seq), zone=zone, why=False)
         who = f" (by {actor})" if actor and _is_manual(event) else ""
         paragraphs.append(_labelled(f"{moment:%H:%M:%S}".ljust(_TIME_CELLS), text + who, tone))
         if why := why_of(event):
@@ -104,4 +149,9 @@ def timeline_paragraphs(entries: Sequence[Entry], replaced: Mapping[int, Values]
 
 def _is_manual(event: EventRecord) -> bool:
     """A cycle's events are filed under whoever sent the command before it, who did not choose them."""
-    return event.by != "auto" if isinstance(event, events.Assigned) else not isinstance(event, _AUTOMATIC)
+    match event:
+        case events.Assigned(by="auto") | events.Transferred(by="overflow"):
+            return False
+        case events.Closed(outcome="diverted" | "overflowed"):
+            return False
+    return not isinstance(event, _AUTOMATIC)

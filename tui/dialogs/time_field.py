@@ -1,9 +1,8 @@
 """A form's field for a time to come."""
 
-from ...engine.model import format_time, parse_time, to_datetime
+from ...engine.model import duration, format_time, parse_time, to_datetime
 from ...engine.text import FUTURE_EXAMPLES, read_future
 from ..source import Source
-from ..text import duration
 from .form import Field
 
 

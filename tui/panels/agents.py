@@ -50,7 +50,8 @@ class AgentsPanel(Panel[Agent]):
             Column("For", self._for, 5, drop=3, right=True, sort=lambda a: -a.presence_since_ms),
             Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
             Column("Capacity", self._capacity, 9, 11, sort=self._share),
-            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: len(a.load.items), names=True),
+            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: a.load.holds, names=True),
+            Column("On loan to", self._loans, 18, 40, 1, sort=lambda a: list(a.loans), present=self._has_loans),
             Column("Idle", self._idle, 5, drop=4, right=True, sort=self._idle_ms),
             Column("Declines", self._declines, 4, 8, 5, right=True, short="Decl", sort=self._declined),
             Column("Queues", lambda a: Span(", ".join(a.turns), "dim"), 22, 40, 6),
@@ -82,14 +83,20 @@ class AgentsPanel(Panel[Agent]):
         return self.since(agent.presence_since_ms, "dim")
 
     def _doing(self, agent: Agent) -> Span:
-        states = {item.state for item in self._held(agent)}
+        states = {item.state for item in self._held(agent)} | {hold.state for hold in agent.wrap_ups}
         return next((span for state, span in _ACTIVITIES.items() if state in states), DASH)
 
     def _holding(self, agent: Agent) -> Cell:
-        held = self._held(agent)
-        first = [Span(item.id, _ACTIVITIES.get(item.state, Span("")).tone) for item in held[:1]]
-        rest = "".join(f" {item.id}" for item in held[1:])
+        held = [(item.id, item.state) for item in self._held(agent)] + [(h.item, h.state) for h in agent.wrap_ups]
+        first = [Span(name, _ACTIVITIES.get(state, Span("")).tone) for name, state in held[:1]]
+        rest = "".join(f" {name}" for name, _ in held[1:])
         return [*first, Span(rest, short=f" +{len(held) - 1}" if rest else "")]
+
+    def _loans(self, agent: Agent) -> Cell:
+        return Span(self.source.loans_of(agent), "accent") if agent.loans else DASH
+
+    def _has_loans(self) -> bool:
+        return self.source.scope.has_loans
 
     def _fullest(self, agent: Agent) -> tuple[int, int]:
         """Used and most, of its units or of a profile, whichever is nearest to full."""
@@ -104,7 +111,7 @@ class AgentsPanel(Panel[Agent]):
         return capacity_bar(*self._fullest(agent))
 
     def _idle_ms(self, agent: Agent) -> int:
-        idle = agent.presence in AT_WORK and not agent.load.items
+        idle = agent.presence in AT_WORK and not agent.load.holds
         return self.source.now_ms - agent.available_since_ms if idle else -1
 
     def _idle(self, agent: Agent) -> Cell:

@@ -1,14 +1,14 @@
 """Lists that are fed by a source."""
 
 from collections.abc import Callable, Hashable
+from math import inf
 from typing import TypeVar
 
-from ...engine.model import SECOND_MS, Hold, Item
+from ...engine.model import SECOND_MS, Hold, Item, countdown, duration
 from ..source import Source
-from ..text import duration
 from ..widgets.columns import Column, Layout
 from ..widgets.rowlist import RowList
-from ..widgets.spans import Span, Tone
+from ..widgets.spans import DASH, Span, Tone
 
 T = TypeVar("T")
 
@@ -34,6 +34,10 @@ class Panel(RowList[T]):
             self._cells[key] = super().cells(record, layout)
         return self._cells[key]
 
+    def show_if(self, wanted: object) -> None:
+        """For a list that most floors never fill. It stays while it has the focus, lest keys go to another list."""
+        self.display = bool(wanted) or self.screen.focused is self
+
     def since(self, at_ms: int | None, tone: Tone = "plain") -> Span:
         text = "-" if at_ms is None else duration(self.source.now_ms - at_ms)
         return Span(text, tone, short=text[:3])
@@ -53,6 +57,19 @@ class ItemPanel(Panel[Item]):
 
     def waited(self, item: Item) -> Span:
         return self.since(item.wait_from_ms)
+
+    def due_column(self, present: Callable[[], object]) -> Column[Item]:
+        def due_ms(item: Item) -> int | None:
+            return self.source.view.rules.queues[item.queue].due_ms(item)
+
+        def cell(item: Item) -> Span:
+            if (at_ms := due_ms(item)) is None:
+                return DASH
+            if (left_ms := at_ms - self.source.now_ms) >= 0:
+                return Span(countdown(left_ms))
+            return Span(f"{countdown(-left_ms)} late", "bad", short="late")
+
+        return Column("Due in", cell, 6, 11, right=True, sort=lambda item: due_ms(item) or inf, present=present)
 
     def key(self, record: Item) -> Hashable:
         return record.serial

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from ...data.live.floor import Entry
-from ...engine.model import events, to_datetime
+from ...engine.model import EventRecord, events, to_datetime
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
 from ..widgets.spans import Cell, Span
@@ -22,8 +22,16 @@ class FeedPanel(Panel[Entry]):
         return [Column("Time", self._time, 8, drop=1), Column("Event", self._words, 50, 400)]
 
     def rows(self) -> Rows[Entry]:
-        feed, has_queue = self.source.feed, self.source.scope.has_queue
-        return Rows([e for e in feed if not isinstance(e.event, _IN_A_QUEUE) or has_queue(e.event.queue)])
+        return Rows([entry for entry in self.source.feed if self._is_news(entry.event)])
+
+    def _is_news(self, event: EventRecord) -> bool:
+        has_queue = self.source.scope.has_queue
+        match event:
+            case events.Transferred(by="overflow") | events.Closed(outcome="diverted" | "overflowed"):
+                return False  # The rule's own event has said so.
+            case events.ExitEvent():
+                return has_queue(event.from_queue) or has_queue(event.to or event.queue)
+        return not isinstance(event, _IN_A_QUEUE) or has_queue(event.queue)
 
     def key(self, record: Entry) -> Hashable:
         return record.seq
@@ -38,4 +46,5 @@ class FeedPanel(Panel[Entry]):
         return Span(f"{to_datetime(entry.event.at_ms, self.source.view.rules.zone):%H:%M:%S}", "dim")
 
     def _words(self, entry: Entry) -> Cell:
-        return Span(*tell(entry.event, self.source.names_at(entry.seq), self.source.replaced.get(entry.seq)))
+        source, seq = self.source, entry.seq
+        return Span(*tell(entry.event, source.names_at(seq), source.replaced.get(seq), zone=source.view.rules.zone))

@@ -8,9 +8,8 @@ from textual.geometry import Offset
 
 from ...data.demo.player import Player
 from ...data.demo.scene import Guide
-from ...engine.model import percent, to_datetime
+from ...engine.model import duration, percent, to_datetime
 from ..source import Source
-from ..text import duration
 from ..widgets.spans import AMBER, RED, Span, Tone, fit, justify, width_of
 from ..widgets.text_widget import TextLine, TextWidget, key_at
 

@@ -102,7 +102,7 @@ class EventText(TextWidget):
 def words_for(one: Happening, source: Source) -> Sentence:
     name_of = source.names_at(one.seq)
     if not isinstance(one.event, events.Refused):
-        return tell(one.event, name_of, one.before, serial=one.shared_id)
+        return tell(one.event, name_of, one.before, zone=source.view.rules.zone, serial=one.shared_id)
     item = f"{one.item} #{one.serial}" if one.shared_id and one.serial is not None else one.item
     # An id that nobody had then must not take the name of whoever has it later.
     named = [item, one.agent if one.event.code == "unknown" else name_of(one.agent), one.queue]

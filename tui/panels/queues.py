@@ -2,16 +2,15 @@
 
 from collections.abc import Hashable, Sequence
 
-from ...engine.model import QueueView, percent
-from ..text import duration
+from ...engine.model import QueueView, duration, percent
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
-from ..widgets.spans import AMBER, RED, Cell, Span
+from ..widgets.spans import AMBER, DASH, RED, Cell, Span
 from .base import Panel
 
 _SHORT_METHODS = {"highest_capacity": "capacity"}
 AMBER_SHARE = 0.75
-"""A queue is amber once its longest wait has used this much of its target, and red past the target."""
+"""A queue is amber once its longest wait has used this much of its target in open time, and red past the target."""
 
 
 class QueuesPanel(Panel[QueueView]):
@@ -22,13 +21,15 @@ class QueuesPanel(Panel[QueueView]):
     def make_columns(self) -> Sequence[Column[QueueView]]:
         return [
             Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold(), names=True),
-            Column("Pri", lambda q: str(q.rules.priority), 3, drop=2, right=True, sort=lambda q: q.rules.priority),
-            Column("Method", _method, 12, 16, 3, sort=lambda q: q.rules.method),
+            Column("Pri", lambda q: str(q.rules.priority), 3, drop=3, right=True, sort=lambda q: q.rules.priority),
+            Column("Method", _method, 12, 16, 4, sort=lambda q: q.rules.method),
             Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
             Column("Longest", self._longest, 5, 7, right=True, short="Max", sort=self._longest_ms),
-            Column("Target", _target, 6, drop=5, right=True, sort=lambda q: q.rules.target_ms),
+            Column("Target", _target, 6, drop=7, right=True, sort=lambda q: q.rules.target_ms),
             Column("Free/all", self._agents, 5, 9, 1, right=True, short="Free", sort=lambda q: len(q.members)),
-            Column("SL today", self._service_level, 8, drop=4, right=True),
+            Column("SL today", self._service_level, 8, drop=5, right=True),
+            Column("SL offered", self._offered_level, 10, drop=6, right=True, present=self._passes_work_on),
+            Column("Hours", self._hours, 15, 25, 2, present=lambda: self.source.view.rules.hours),
         ]
 
     def rows(self) -> Rows[QueueView]:
@@ -48,14 +49,18 @@ class QueuesPanel(Panel[QueueView]):
         return self.since(queue.longest_since_ms, sign.tone if sign else "plain" if queue.line else "dim")
 
     def _sign(self, queue: QueueView) -> Span | None:
-        waited_ms, target_ms = self._longest_ms(queue), queue.rules.target_ms
+        if queue.longest_since_ms is None:
+            return None
+        waited_ms, target_ms = queue.rules.open_ms(queue.longest_since_ms, self.source.now_ms), queue.rules.target_ms
         return RED if waited_ms > target_ms else AMBER if waited_ms >= target_ms * AMBER_SHARE else None
 
     def _signed_name(self, queue: QueueView) -> Cell:
-        paused = [Span("paused ", "warn", short="= ")] if queue.paused else []
+        notes = [Span("paused ", "warn", short="= ")] if queue.paused else []
+        if not queue.rules.is_open(self.source.now_ms):
+            notes.append(Span("closed ", "dim", short="⊘ "))
         if sign := self._sign(queue):
-            return [*paused, Span(queue.rules.name, sign.tone), Span(" "), sign]
-        return [*paused, Span(queue.rules.name)]
+            return [*notes, Span(queue.rules.name, sign.tone), Span(" "), sign]
+        return [*notes, Span(queue.rules.name)]
 
     def _agents(self, queue: QueueView) -> Cell:
         free = self.source.free_agents.free_in[queue.rules.name]
@@ -63,6 +68,18 @@ class QueuesPanel(Panel[QueueView]):
 
     def _service_level(self, queue: QueueView) -> Cell:
         return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).service_level)
+
+    def _offered_level(self, queue: QueueView) -> Cell:
+        return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).queue_service_level_offered)
+
+    def _passes_work_on(self) -> bool:
+        return any(queue.rules.overflow for queue in self.source.scope.queues)
+
+    def _hours(self, queue: QueueView) -> Cell:
+        if not (text := self.source.hours_of(queue.rules)):
+            return DASH
+        short = text.replace("open until", "closes").replace("closed until", "opens")
+        return Span(text, "plain" if queue.rules.is_open(self.source.now_ms) else "dim", short=short)
 
 
 def _target(queue: QueueView) -> Cell:

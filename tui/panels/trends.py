@@ -1,14 +1,14 @@
 """The Trends screen's list of subjects, and its three plots."""
 
 import re
+import textwrap
 from collections.abc import Callable, Hashable, Sequence
 from datetime import tzinfo
 from itertools import groupby
 
 from ...data.history.trends import Period, Trend
-from ...engine.model import HOUR_MS, MINUTE_MS, SECOND_MS, Tally, percent, to_datetime
+from ...engine.model import HOUR_MS, MINUTE_MS, SECOND_MS, Tally, duration, percent, to_datetime
 from ...engine.text import LABEL_CELLS, Axis, Series, plot, round_top
-from ..text import duration
 from ..widgets.columns import Column
 from ..widgets.rowlist import RowList
 from ..widgets.rows import Rows, sections_of
@@ -88,6 +88,8 @@ def subject_name(trend: Trend) -> str:
 
 def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: int) -> list[TextLine]:
     """Waiting, waits and service level, above one time axis."""
+    notes = [line for note in _passed_on(trend) for line in textwrap.wrap(note, max(width - 2, 1))]
+    height -= len(notes)
     if width < _LEAST_SIZE[0] or height < _LEAST_SIZE[1]:
         return [TextLine([Span(" Too small to plot.", "dim")])]
 
@@ -136,7 +138,16 @@ def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: i
         lines.append(TextLine(justify([Span(" "), *title], [*legend, Span(" ")], width)))
         texts = plot(drawn, times if last else times._replace(labels={}), scale, width - 1, rows + 2 if last else rows)
         lines += [TextLine(fit(_toned(text), width)) for text in texts] + [TextLine(())] * gap
-    return lines
+    return lines + [TextLine([Span(f" {note}", "warn")]) for note in notes]
+
+
+def _passed_on(trend: Trend) -> list[str]:
+    """The plotted service level is of answered items alone, so it flatters a queue that passed work on."""
+    total = trend.total
+    ways = ((total.diverted, "diverted"), (total.overflowed, "overflowed"), (total.transferred_out, "transferred out"))
+    counts = ", ".join(f"{size:,} {way}" for size, way in ways if size)
+    level = total.queue_service_level_offered if trend.subject.kind == "queue" else total.service_level_offered
+    return [counts, f"Service level of all offered: {percent(level)}"] if counts else []
 
 
 def _legend(mark: str, name: str, value: str) -> list[Span]:

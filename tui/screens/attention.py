@@ -20,7 +20,7 @@ from ..widgets.text_widget import TextLine, TextWidget
 from .base import MainScreen
 
 _ADVICE = {
-    Trouble.UNSTAFFED: "On the Team screen, bring a member back (p) or add somebody to it (e).",
+    Trouble.UNSTAFFED: "On the Team screen, bring a member back (p), add one (e) or lend one (L).",
     Trouble.EXHAUSTED: "Assign it (a), reset its declines (R), transfer it (T) or cancel it (X).",
     Trouble.UNSERVABLE: "Enter says what rules each agent out. Assign it (a) or transfer it (T).",
     Trouble.STRANDED: "Give it to somebody else (a), or send it back to a queue (T).",
@@ -103,7 +103,12 @@ class Advice(TextWidget):
     def _advice(self, alert: Alert) -> str:
         view, item = self._panel.source.view, alert.subject
         exhausted = alert.kind is Trouble.EXHAUSTED
-        if exhausted and isinstance(item, Item) and item.queue in view.queues and other_cause(item, view):
+        if (
+            exhausted
+            and isinstance(item, Item)
+            and item.queue in view.queues
+            and other_cause(item, view, self._panel.source.now_ms)
+        ):
             return _NOT_BY_DECLINES
         return _ADVICE[alert.kind]
 

@@ -47,7 +47,8 @@ class ExhaustedPanel(ItemPanel):
         return "Exhausted" if self.sort_filter.column else self.TITLE
 
     def _why(self, item: Item) -> Cell:
-        return other_cause(item, self.source.view) or declined_by(item, self.source.view.agents)
+        view = self.source.view
+        return other_cause(item, view, self.source.now_ms) or declined_by(item, view.agents)
 
     def _stuck(self, item: Item) -> Cell:
         return self.since(item.exhausted_ms, "dim")

@@ -10,14 +10,14 @@ from textual.widget import Widget
 
 from ...data.live.phrases import agent_name
 from ...data.live.scope import Offer
-from ...engine.model import Item, QueueView, skill_list
+from ...engine.model import Item, QueueView, countdown, skill_list
 from ...engine.text import reason
 from ..panels.agents import AgentsPanel
 from ..panels.base import LAST_MOMENTS_MS, ItemPanel, Panel, name_column
 from ..panels.feed import FeedPanel
 from ..panels.queues import QueuesPanel
 from ..source import Source
-from ..text import attributes, countdown
+from ..text import attributes
 from ..widgets.columns import Column
 from ..widgets.rows import Lazy, RowGroup, Rows
 from ..widgets.spans import DASH, Cell, Span
@@ -40,6 +40,7 @@ class WaitingPanel(ItemPanel):
         return [
             Column("Item", _item_name, 10, 16, sort=lambda item: item.id.casefold(), names=True),
             Column("Wait", self.waited, 5, 6, right=True, sort=lambda item: -item.wait_from_ms),
+            self.due_column(self._has_due_times),
             Column("Skills", lambda item: skill_list(item.skills), 9, 22, 2, sort=lambda item: skill_list(item.skills)),
             Column("Declines", _declines, 4, 12, 1, right=True, short="Decl", sort=times_declined),
             Column("Attributes", lambda item: Span(attributes(item.attrs), "dim"), 22, 200, 3),
@@ -64,7 +65,20 @@ class WaitingPanel(ItemPanel):
         return item.state == "waiting" and item.queue == self.queue
 
     def title(self) -> str:
-        return "Waiting" if self.queue is None else f"Waiting in {self.queue}"
+        if (queue := self.source.view.rules.queues.get(self.queue or "")) is None:
+            return "Waiting"
+        return f"Waiting in {queue.name}" + (f" ({hours})" if (hours := self.source.hours_of(queue)) else "")
+
+    def _has_due_times(self) -> bool:
+        """Where neither hours, an overflow nor the buckets bear on it, the wait and the target say it all."""
+        queues = self.source.view.rules.queues
+        if (queue := queues.get(self.queue or "")) is None:
+            return False
+        read = (e for rule in queue.prioritize for e in (rule.when, rule.start, *rule.order_by) if e is not None)
+        overflows = (
+            rule for other in queues.values() for rule in other.overflow if queue.name in (other.name, rule.to)
+        )
+        return queue.hours is not None or any(overflows) or any("due_at" in each.text for each in read)
 
     def empty_text(self) -> str:
         quiet = self.source.locked or self.source.view.items

@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from ...data.history.past import Moment, Rewinder, read_past
 from ...data.store.store import Store
 from ...engine.machine import Machine
-from ...engine.model import MINUTE_MS, SECOND_MS
+from ...engine.model import MINUTE_MS, SECOND_MS, duration
 from ...engine.text import write_when
 from ..context import Context
 from ..dialogs.history_forms import moment_form
@@ -21,7 +21,6 @@ from ..panels.journal import words_for
 from ..panels.keybar import KeyBar
 from ..registry import ActionGroup
 from ..source import LiveSource, Source
-from ..text import duration
 from ..widgets.spans import Span, justify
 from ..widgets.text_widget import TextLine, TextWidget
 from .floor import FloorScreen

@@ -6,12 +6,12 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ...data.importers.roster.shifts import spell_shifts
-from ...engine.model import DAY_MS, Agent, shifts, skill_list, to_datetime
+from ...engine.model import DAY_MS, Agent, duration, shifts, skill_list, to_datetime
 from ..panels.agents import AgentsPanel
 from ..panels.base import Panel
 from ..panels.workload import Workload, WorkRange, assigned_on
 from ..source import Source
-from ..text import attributes, duration
+from ..text import attributes
 from ..widgets.columns import Column
 from ..widgets.rows import Rows
 from ..widgets.spans import DASH, Cell, Span, fit, width_of
@@ -33,9 +33,9 @@ class TeamPanel(AgentsPanel):
     def make_columns(self) -> Sequence[Column[Agent]]:
         usual = {column.title: column for column in super().make_columns()}
         return [
-            *(usual[title] for title in ("Agent", "Presence", "For", "Capacity")),
+            *(usual[title] for title in ("Agent", "Presence", "For", "Capacity", "On loan to")),
             Column("Items today", self._today, _BAR_CELLS + 4, sort=self._assigned),
-            Column("Last release", self._release, 16, sort=lambda agent: agent.last_released_ms),
+            Column("Last release", self._release, 16, drop=1, sort=lambda agent: agent.last_released_ms),
             *(usual[title] for title in ("Idle", "Declines")),
             Column("Shift", self._shift, 5, drop=5, sort=lambda agent: self._shift(agent).text),
             *(usual[title] for title in ("Queues", "Skills")),
@@ -133,7 +133,7 @@ def _settings(agent: Agent) -> list[tuple[str, str]]:
     schedule = agent.schedule
     zone = f" ({schedule.timezone})" if schedule and schedule.timezone else ""
     return [
-        ("Queues", ", ".join(agent.turns)),
+        ("Queues", ", ".join(f"{name} (on loan)" if name in agent.loans else name for name in agent.turns)),
         ("Skills", skill_list(agent.skills)),
         ("Attributes", attributes(agent.attrs)),
         ("Capacity", str(agent.capacity)),

@@ -28,6 +28,8 @@ class Column(Generic[T]):
     sort: Callable[[T], Any] | None = None
     names: bool = False
     """It holds ids or names. It takes the room that they need, past `most`, and else keeps them distinct."""
+    present: Callable[[], object] | None = None
+    """A false answer leaves it out, as on a floor that has no use for it."""
 
 
 class Layout(NamedTuple):

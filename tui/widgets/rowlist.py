@@ -85,9 +85,14 @@ class RowList(TextWidget, Generic[T], can_focus=True):
         return self.make_columns()
 
     @property
+    def present_columns(self) -> Sequence[Column[T]]:
+        return [column for column in self.columns if column.present is None or column.present()]
+
+    @property
     def fitted(self) -> Layout:
-        if self._fitted[0] != (basis := (self.size.width, *self._name_widths.items())):
-            self._fitted = (basis, lay_out(self.columns, self.size.width - _MARGINS, self._name_widths))
+        columns = self.present_columns
+        if self._fitted[0] != (basis := (self.size.width, columns, *self._name_widths.items())):
+            self._fitted = (basis, lay_out(columns, self.size.width - _MARGINS, self._name_widths))
         return self._fitted[1]
 
     def measure_names(self, records: Iterable[T]) -> dict[str, list[list[Span]]]:
@@ -101,7 +106,7 @@ class RowList(TextWidget, Generic[T], can_focus=True):
     @property
     def width_wanted(self) -> int:
         """For every column, and for the whole of each name that has been measured."""
-        return _MARGINS + sum(max(c.width, self._name_widths.get(c.title, 0)) + 2 for c in self.columns)
+        return _MARGINS + sum(max(c.width, self._name_widths.get(c.title, 0)) + 2 for c in self.present_columns)
 
     def _layout_for(self, records: Iterable[T]) -> Layout:
         cells, layout = self.measure_names(records), self.fitted
