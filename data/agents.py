@@ -10,7 +10,7 @@ from ..engine.model import Agent
 
 
 def settings_of(agent: Agent) -> dict[str, Any]:
-    """Every field that `update_agent` takes."""
+    """Every field that `update_agent` takes. A loan is none of them."""
     return {
         "name": agent.name,
         "queues": agent.own_queues,

@@ -8,8 +8,7 @@ from textwrap import wrap
 from msgspec.json import encode
 
 from ...data.rules.trial import SEEDS, compare_aside
-from ...engine.rules import read_rules
-from ...engine.simulation import Comparison, Replay, describe
+from ...engine.simulation import Comparison, describe
 from ..options.files import load_rules
 from ..options.replay import add_replay_options, load_replay
 from ..options.traffic import load_traffic
@@ -36,19 +35,19 @@ def run(args: Namespace) -> None:
         load_replay(Namespace(**vars(args) | {"rules": path}), rules, traffic)
         for path, rules in ((args.a, rules_a), (args.b, rules_b))
     )
-    if args.target_ms is None and _targets_ms(a) != _targets_ms(b):
+    shared = rules_a.queues.keys() & rules_b.queues.keys()
+    used = {contact.first_queue or a.queue for contact in a.contacts}
+    pairs = [(rules_a.queues[name], rules_b.queues[name]) for name in shared if used & {name, None}]
+    if args.target_ms is None and any(x.target_ms != y.target_ms for x, y in pairs):
         tell(f"the rulebooks' targets differ, so both are measured against those of {args.a}")
+    if any((x.hours and x.hours.schedule) != (y.hours and y.hours.schedule) for x, y in pairs):
+        tell(f"the rulebooks' hours differ, so both are measured in the open time of {args.a}")
     with progress_bar("Replaying", 2 * args.seeds) as show:
         comparison = asyncio.run(compare_aside(a, b, rules_a, seeds=args.seeds, progress=lambda done, _: show(done)))
     if args.json:
         print_json_lines([encode({"a": args.a, "b": args.b, "seed": args.seed, **comparison.as_json()})])
     else:
         print_text([f"A is {args.a}, and B is {args.b}.", *_lines(comparison)])
-
-
-def _targets_ms(replay: Replay) -> list[int]:
-    queues = read_rules(replay.rules).queues
-    return [queues[contact.queue or replay.queue].target_ms for contact in replay.contacts]
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:

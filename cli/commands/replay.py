@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
         from ..options.calibration import calibrated  # Slow to import, for its worker processes.
 
         replay, notes, extra["calibration"] = calibrated(args, replay)
-    report, observed = _play(replay, args.floor), replay.observed()
+    report, observed = _play(replay, args.floor), replay.observed(SCORERS)
     rules = "" if args.rules is None else f" under {Path(args.rules).name}"
     show_report(
         args,

@@ -10,15 +10,17 @@ from msgspec.structs import replace
 
 from ...data.errors import UserError
 from ...data.scorers import SCORERS
-from ...engine.measures import Report
-from ...engine.model import Tally, clip, count, percent, spell_out
+from ...engine.measures import Measures, Report
+from ...engine.model import Rulebook, Tally, clip, count, percent, spell_out
 from ...engine.rules import read_rules
 from ...engine.simulation import (
     Goal,
+    Replay,
     Textbook,
     alike_agents,
     customers_from,
     fewest_agents,
+    goal_tally,
     most_at_once,
     play,
     textbook,
@@ -47,36 +49,50 @@ def run(args: Namespace) -> int:
     replay, goal = load_replay(args), Goal(args.service_level, args.max_abandon)
     contacts, rules = replay.contacts, read_rules(replay.rules)
     check_units(rules, contacts, replay.queue, args.rules)
+    queues = _queues(replay, rules)
     work = [
-        (each.arrival_ms, each.handle_ms + rules.queues[each.item["queue"]].workstream.wrap_up_ms)
-        for each in customers_from(contacts, replay.queue, replay.seed)
+        (each.arrival_ms, each.handle_ms + rules.queues[queue].workstream.wrap_up_ms)
+        for each, queue in zip(customers_from(contacts, replay.queue, replay.seed), queues, strict=True)
     ]
-    [(busiest, _)] = Counter(contact.queue or replay.queue for contact in contacts).most_common(1)
+    [(busiest, _)] = Counter(queues).most_common(1)
     target_ms = rules.queues[busiest].target_ms if replay.target_ms is None else replay.target_ms
     erlang, ample = textbook(work, goal.service_level, target_ms), most_at_once(work)
     reports: dict[int, Report] = {}
+    met: dict[int, bool] = {}
 
     def try_with(agents: int) -> Tally:
-        staff = [(contacts[0].arrival_ms, agent) for agent in alike_agents(agents, rules.queues, contacts)]
+        staff = [(contacts[0].arrival_ms, agent) for agent in alike_agents(agents, rules.queues, contacts, rules)]
         with progress_bar(f"Trying {count(agents, 'agent')}", len(contacts)) as show:
             reports[agents] = play(replace(replay, staff=staff), SCORERS, show)
-        return reports[agents].overall.tally
+            tally = reports[agents].overall.tally
+            if reports[agents].moves or replay.queue is None:
+                tally = goal_tally(replace(replay, staff=staff), SCORERS)
+        met[agents] = goal.met_by(tally)
+        return tally
 
     agents = fewest_agents(try_with, goal, min(erlang.steady or ample, ample), ample)
     reports = dict(sorted(reports.items()))
     for problem in reports[agents or max(reports)].problems:
         tell(problem)
     if args.json:
-        print_json_lines([encode(_as_json(agents, reports, goal, erlang) | {"drawn": what_is_drawn(contacts)})])
+        print_json_lines([encode(_as_json(agents, reports, met, goal, erlang) | {"drawn": what_is_drawn(contacts)})])
     else:
         drawn = [f"{line[0].upper()}{line[1:]}." for line in what_is_drawn(contacts)]
         print_text(
-            [*_verdict(agents, reports, goal), *_erlang_lines(erlang), "", *_table(agents, reports, goal), *drawn]
+            [*_verdict(agents, reports, goal), *_erlang_lines(erlang), "", *_table(agents, reports, met), *drawn]
         )
     return 0 if agents else _UNREACHED
 
 
-def _as_json(agents: int | None, reports: Mapping[int, Report], goal: Goal, erlang: Textbook) -> dict[str, Any]:
+def _queues(replay: Replay, rules: Rulebook) -> list[str]:
+    """Each row's, for the textbook's estimate. Route rules are asked on a floor with no agents."""
+    first = next(iter(rules.queues))
+    return [contact.first_queue or replay.queue or first for contact in replay.after_intake(SCORERS)]
+
+
+def _as_json(
+    agents: int | None, reports: Mapping[int, Report], met: Mapping[int, bool], goal: Goal, erlang: Textbook
+) -> dict[str, Any]:
     return {
         "agents": agents,
         "erlang_c_agents": erlang.steady,
@@ -84,7 +100,7 @@ def _as_json(agents: int | None, reports: Mapping[int, Report], goal: Goal, erla
         "goal": {"service_level": goal.service_level, "max_abandon": goal.most_abandoned},
         **(reports[agents].as_json() if agents else {}),
         "tried": [
-            {"agents": number, "meets_goal": goal.met_by(report.overall.tally), **report.overall.as_json()}
+            {"agents": number, "meets_goal": met[number], **report.overall.as_json()}
             for number, report in reports.items()
         ],
     }
@@ -105,6 +121,10 @@ def _verdict(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> I
             yield "So many leave that the service level, which counts only the answered, flatters: set --max-abandon."
     if tally.unfinished:
         yield f"Never served: {count(tally.unfinished, 'item')}. The goal counts each as late."
+    if tally.diverted or tally.overflowed:
+        yield f"Diverted: {tally.diverted:,}. Overflowed: {tally.overflowed:,} ({tally.overflow_closed:,} closed)."
+        yield "The goal holds each item's whole wait against the target of its first queue."
+        yield "One that a rule closes is late, unless it is turned away outside opening hours."
 
 
 def _erlang_lines(erlang: Textbook) -> Iterator[str]:
@@ -115,21 +135,21 @@ def _erlang_lines(erlang: Textbook) -> Iterator[str]:
     yield f"Erlang C says {erlang.steady:,} for the average rate{peak}."
 
 
-def _table(agents: int | None, reports: Mapping[int, Report], goal: Goal) -> Iterator[str]:
+def _table(agents: int | None, reports: Mapping[int, Report], met: Mapping[int, bool]) -> Iterator[str]:
     yield f"{'':<20} Service level  Of offered  Abandon rate  Mean wait"
     for number, report in reports.items():
-        tally = report.overall.tally
-        yield _row(count(number, "agent"), tally) + ("" if goal.met_by(tally) else "  too few")
+        yield _row(count(number, "agent"), report.overall) + ("" if met[number] else "  too few")
         if number == agents:
             queues = report.by_queue if len(report.by_queue) > 1 else {}
-            yield from (_row(f"  {name}", row.tally) for name, row in queues.items())
-            yield from (_row(f"  {report.attribute} {value}", row.tally) for value, row in report.by_attribute.items())
+            yield from (_row(f"  {name}", row) for name, row in queues.items())
+            yield from (_row(f"  {report.attribute} {value}", row) for value, row in report.by_attribute.items())
     yield ""
     yield "The agents are alike, have every skill, and are there throughout."
 
 
-def _row(name: str, tally: Tally) -> str:
+def _row(name: str, measures: Measures) -> str:
+    tally = measures.tally
     wait = "-" if tally.mean_wait_s is None else f"{tally.mean_wait_s:,.1f} s"
-    shares = tally.service_level, tally.service_level_offered, tally.abandon_rate
+    shares = tally.service_level, measures.service_level_offered, tally.abandon_rate
     level, offered, lost = (percent(each, 1) for each in shares)
     return f"{clip(spell_out(name), 20):<20} {level:>13} {offered:>11} {lost:>13} {wait:>10}"

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from ...data.errors import UserError
 from ...data.rules.trial import calibrate_aside
+from ...data.scorers import SCORERS
 from ...engine.model import Tally, count, to_seconds
 from ...engine.rules import read_rules
 from ...engine.simulation import (
@@ -36,10 +37,10 @@ class Calibrated(NamedTuple):
 def calibrated(args: Namespace, replay: Replay) -> Calibrated:
     """Fits only what the options leave open. The stint gap matters only if the agents come from the log."""
     observed = _observed(replay, args.traffic)
-    queues = read_rules(replay.rules).queues
+    rules = read_rules(replay.rules)
 
     def stints_at(gap_ms: int) -> Staff:
-        return staff_from_log(replay.contacts, queues, replay.queue, gap_ms)
+        return staff_from_log(replay.contacts, rules.queues, replay.queue, gap_ms, rules)
 
     fits_gap = args.stint_gap_ms is None and replay.staff == stints_at(DEFAULT_GAP_MS)
     fits_wrap_up = args.wrap_up_ms is None
@@ -68,7 +69,7 @@ def calibrated(args: Namespace, replay: Replay) -> Calibrated:
 
 
 def _observed(replay: Replay, path: str) -> Tally:
-    report = replay.observed()
+    report = replay.observed(SCORERS)
     if report is None or not report.overall.percentiles_ms:
         raise UserError(f"--calibrate fits to what really happened, and no answered row of {path} has a wait")
     tally = report.overall.tally

@@ -34,7 +34,7 @@ def add_replay_options(parser: ArgumentParser, *, rules: bool = True, agents: bo
     if rules:
         default = "a floor's own, or else voice queues, answered at once"
         add("--rules", metavar="FILE", help=f"the rulebook (default: {default})")
-    add("--queue", metavar="NAME", help="the queue for rows that name none")
+    add("--queue", metavar="NAME", help="the queue for rows that name none (default: as the route rules say)")
     add("--target", dest="target_ms", type=duration_ms, metavar="SECONDS", help="(default: each queue's own target)")
     add("--seed", type=int, default=1, metavar="N", help="the same seed draws the same (default: 1)")
     add("--by", metavar="ATTRIBUTE", help="also break the measures down by this attribute of the items")
@@ -82,7 +82,7 @@ def load_replay(args: Namespace, rules: Rulebook | None = None, traffic: Traffic
         seed=args.seed,
         habits=habits,
         target_ms=args.target_ms,
-        by=None if args.by is None else _attribute(args.by, contacts),
+        by=None if args.by is None else _attribute(args.by, contacts, rules),
     )
 
 
@@ -92,28 +92,29 @@ def _habits(args: Namespace) -> Habits:
     return Habits(answer_ms=args.answer_ms, reject_share=args.reject_rate, miss_share=args.miss_rate)
 
 
-def _attribute(given: str, contacts: Sequence[Contact]) -> str:
+def _attribute(given: str, contacts: Sequence[Contact], rules: Rulebook) -> str:
     """The attribute that --by names, whether it is typed as in a rule or as in its column's header."""
     name = given.removeprefix("item.")
+    every_attrs = [*(rule.set for rule in rules.classify), *(contact.attrs for contact in contacts)]
     for spelling in spellings_of(given):
-        if any(attribute_of(contact.attrs, spelling) != NO_VALUE for contact in contacts):
+        if any(attribute_of(attrs, spelling) != NO_VALUE for attrs in every_attrs):
             return spelling
-    known = sorted({attribute for contact in contacts for attribute in contact.attrs})
+    known = sorted({attribute for attrs in every_attrs for attribute in attrs})
     raise UserError(
         f"--by: no item has an attribute {quote(given)}{suggest(name, known)}; they have: {', '.join(known) or 'none'}"
     )
 
 
-def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules: Rulebook, queue: str) -> Staff:
+def _staff(args: Namespace, traffic: Traffic, contacts: Sequence[Contact], rules: Rulebook, queue: str | None) -> Staff:
     if args.roster is not None:
         return _rostered(args.roster, contacts, rules, args.decimal)
     if args.agents is not None:
         check_units(rules, contacts, queue, args.rules)
-        return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts)]
+        return [(contacts[0].arrival_ms, agent) for agent in alike_agents(args.agents, rules.queues, contacts, rules)]
     if isinstance(traffic, FloorTraffic) and args.stint_gap_ms is None:
         return staff_under(traffic.staff, rules)
     gap_ms = DEFAULT_GAP_MS if args.stint_gap_ms is None else args.stint_gap_ms
-    if not (staff := staff_from_log(contacts, rules.queues, queue, gap_ms)):
+    if not (staff := staff_from_log(contacts, rules.queues, queue, gap_ms, rules)):
         raise UserError(f"{args.traffic} does not say which agents worked: give --agents N or --roster FILE")
     return staff
 

@@ -2,7 +2,7 @@
 
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, tzinfo
 from itertools import groupby
 
@@ -136,15 +136,21 @@ def fit_to_rules(
     *,
     staffed: Sequence[str] = (),
     auto_accept: bool = True,
-) -> tuple[list[Contact], Rulebook, str]:
+) -> tuple[list[Contact], Rulebook, str | None]:
     """The rows, with queues spelt as the rules do; the rules; and the queue for rows that name none.
 
+    That queue is None where route rules choose.
     Without rules, plain ones are made for the log's queues and the `staffed` ones.
     """
     if contacts[0].arrival_ms < 0:
         raise UserError(f"{args.traffic}: item {contacts[0].id!r} arrives before 1970, where a floor's clock begins")
-    queue = args.queue or _only_queue(staffed if rules is None else rules.queues, contacts)
-    asked = sorted({contact.queue or queue for contact in contacts})
+    routed = rules is not None and rules.can_route
+    if not args.queue and rules is not None and routed and len(rules.queues) > 1:
+        queue = None
+    else:
+        queue = args.queue or _only_queue(staffed if rules is None else rules.queues, contacts)
+    named = (row for row in contacts if not (routed and row.way and row.way.routed))
+    asked = sorted({name for row in named if (name := row.first_queue or queue)})
     if rules is None:
         others = [name for name in staffed if plain_lower(name) not in map(plain_lower, asked)]
         try:
@@ -152,10 +158,14 @@ def fit_to_rules(
         except RulebookError as error:
             raise UserError(f"a queue's name cannot be used:\n{error}") from error
     spelt = {name: _queue_named(name, rules, args.rules) for name in asked}
-    rows = [
-        row if not row.queue or row.queue in rules.queues else replace(row, queue=spelt[row.queue]) for row in contacts
-    ]
-    return rows, rules, spelt.get(queue, queue)
+    misspelt = {name: proper for name, proper in spelt.items() if name != proper}
+    rows = [_respelt(row, misspelt) for row in contacts] if misspelt else list(contacts)
+    return rows, rules, queue and spelt.get(queue, queue)
+
+
+def _respelt(row: Contact, proper: Mapping[str, str]) -> Contact:
+    way = row.way and replace(row.way, queue=proper.get(row.way.queue, row.way.queue))
+    return replace(row, queue=row.queue and proper.get(row.queue, row.queue), way=way)
 
 
 def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Contact], Rulebook | None]:
@@ -166,7 +176,7 @@ def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Conta
         rules = read_rules(traffic.rules, SCORERS)
     except RulebookError as error:
         raise UserError(f"the floor's own rulebook cannot be used here, so give --rules:\n{error}") from error
-    kept = [contact for contact in traffic.contacts if contact.queue in rules.queues]
+    kept = [contact for contact in traffic.contacts if contact.first_queue in rules.queues]
     if all(contact.handle_ms is None for contact in kept):
         raise UserError(
             "all the floor's finished work was in queues that it no longer has: give --rules that have them"
@@ -176,9 +186,10 @@ def with_own_rules(traffic: Traffic, rules: Rulebook | None) -> tuple[list[Conta
     return kept, rules
 
 
-def check_units(rules: Rulebook, contacts: Sequence[Contact], default_queue: str, path: str | None) -> None:
+def check_units(rules: Rulebook, contacts: Sequence[Contact], default_queue: str | None, path: str | None) -> None:
     """Refuse a queue whose items are too large for the agents of --agents, who have a capacity of 1."""
-    for name in sorted({contact.queue or default_queue for contact in contacts}):
+    asked = {contact.first_queue or default_queue for contact in contacts}
+    for name in sorted(name for name in rules.queues if asked & {name, None}):
         queue = rules.queues[name]
         if queue.workstream.units > 1 and queue.method != "custom":
             raise UserError(

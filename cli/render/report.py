@@ -8,10 +8,12 @@ from typing import Any
 
 from ...data.errors import UserError
 from ...data.sheets import Value, csv_text, write_sheet
-from ...engine.measures import Measures, Report, Work
+from ...engine.measures import MOVES, Measures, Report, Work
 from .terminal import print_bytes, print_json_lines, print_text, tell
 
 _BREAKDOWNS = ("queue", "bucket", "hour", "attribute", "agent")
+_LAST_COLUMNS = (*MOVES, "overflow_closed", "mean_handle_s", "mean_wrap_s")
+"""They follow the agents' columns, which spreadsheets may find by position."""
 _INPUTS = ("traffic", "roster", "rules", "floor")
 
 
@@ -77,7 +79,7 @@ def _observed_json(observed: Report) -> dict[str, Any]:
 
 
 def _rows(report: Report, observed: Report | None) -> Iterator[list[Value]]:
-    keys = list(Measures().as_json() | Work(name="").as_json())
+    keys = sorted(Measures().as_json() | Work(name="").as_json(), key=_LAST_COLUMNS.__contains__)
     keys.remove("name")
     yield ["source", "by", "name", *keys]
     sides = {"measured": report.as_json()}

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from rich.cells import cell_len, set_cell_size
 
-from ...engine.measures import PERCENTILES, Measures, Report
+from ...engine.measures import MOVES, PERCENTILES, Measures, Report
 from ...engine.model import count, percent, spell_out, to_datetime
 from ...engine.text import Axis, Series, plot, round_top
 
@@ -57,19 +57,33 @@ _OVERALL: Mapping[str, tuple[str, Formatter]] = {
     "abandoned": ("Abandoned", whole),
     "unfinished": ("Neither answered nor abandoned", whole),
     "answered_by_bots": ("Answered by bots, counted apart", whole),
+    "diverted": ("Diverted at a queue's door", whole),
+    "overflowed": ("Overflowed", whole),
+    "overflow_closed": ("  and closed unanswered", whole),
+    "transferred_out": ("Transferred unanswered", whole),
     "service_level": ("Service level", _percent),
     "service_level_offered": ("  counting those who left", _percent),
     "abandon_rate": ("Abandon rate", _percent),
     "mean_wait_s": ("Mean wait", duration),
     **{f"p{p}_wait_s": (f"  {p}% answered within", duration) for p in PERCENTILES},
     "max_wait_s": ("Longest wait", duration),
+    "mean_handle_s": ("Mean handle time", duration),
+    "mean_wrap_s": ("Mean wrap-up", duration),
 }
-_SHOWN_IF_ANY = ("unfinished", "answered_by_bots")
+_SHOWN_IF_ANY = ("unfinished", "answered_by_bots", *MOVES, "overflow_closed")
+_SHOWN_IF_MOVED = ("mean_handle_s", "mean_wrap_s")
 _PAIRED: Mapping[str, tuple[str, Formatter]] = {
     "service_level": ("Service", _percent),
     "abandon_rate": ("Abandon", _percent),
     "mean_wait_s": ("Mean wait", duration),
 }
+_MOVED: Mapping[str, tuple[str, Formatter]] = {
+    "diverted": ("Diverted", whole),
+    "overflowed": ("Overflowed", whole),
+    "transferred_out": ("Transferred", whole),
+    "service_level_offered": ("Of offered", _percent),
+}
+_OF_OFFERED = "Of offered: the service level, counting those who gave up, overflowed or were transferred as late."
 
 
 def _table(rows: Sequence[Sequence[str]], width: int) -> list[str]:
@@ -91,11 +105,12 @@ def _summary(report: Report, observed: Report | None, title: str, width: int) ->
     zone = ZoneInfo(report.timezone)
     start, end = (f"{to_datetime(at_ms, zone):%Y-%m-%d %H:%M}" for at_ms in (report.start_ms, report.end_ms))
     sides = [each.overall.as_json() for each in (report, observed) if each is not None]
+    moved = any(side[key] for side in sides for key in MOVES)
     rows = [["", "Replayed", "Observed"]] if observed else []
     rows += [
         [label, *(spell(side[key]) for side in sides)]
         for key, (label, spell) in _OVERALL.items()
-        if key not in _SHOWN_IF_ANY or any(side[key] for side in sides)
+        if (key not in _SHOWN_IF_ANY or any(side[key] for side in sides)) and (moved or key not in _SHOWN_IF_MOVED)
     ]
     unlogged = [_NO_FIGURE] if observed else []
     rows += [
@@ -107,7 +122,11 @@ def _summary(report: Report, observed: Report | None, title: str, width: int) ->
 
 
 def _breakdowns(report: Report, observed: Report | None, width: int) -> Iterator[list[str]]:
-    yield _breakdown("Queue", report.by_queue, observed.by_queue if observed else {}, width)
+    logged = observed.by_queue if observed else {}
+    yield _breakdown("Queue", report.by_queue, logged, width)
+    if report.moves or (observed and observed.moves):
+        yield _cut(list(zip(*_columns("Left unanswered", report.by_queue, logged, _MOVED), strict=True)), width)
+        yield _wrapped(_OF_OFFERED, width)
     if len(report.by_bucket) > len(report.by_queue):
         yield _breakdown("Queue / bucket", report.by_bucket, {}, width)
     if report.attribute is not None:
@@ -140,15 +159,27 @@ def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
     return lines
 
 
-def _breakdown(heading: str, found: Mapping[str, Measures], observed: Mapping[str, Measures], width: int) -> list[str]:
+def _columns(
+    heading: str,
+    found: Mapping[str, Measures],
+    observed: Mapping[str, Measures],
+    keys: Mapping[str, tuple[str, Formatter]],
+) -> list[list[str]]:
     figures = [measures.as_json() for measures in found.values()]
     logged = [observed[name].as_json() if name in observed else None for name in found]
-    columns = [[heading, *found], ["Items", *(whole(row["items"]) for row in figures)]]
-    for key, (label, spell) in _PAIRED.items():
+    columns = [[heading, *found]]
+    for key, (label, spell) in keys.items():
         asides = ["" if row is None else f" ({spell(row[key])})" for row in logged]
         room = max(map(len, asides), default=0)
         cells = [spell(row[key]) + aside.rjust(room) for row, aside in zip(figures, asides, strict=True)]
         columns.append([label, *cells])
+    return columns
+
+
+def _breakdown(heading: str, found: Mapping[str, Measures], observed: Mapping[str, Measures], width: int) -> list[str]:
+    figures = [measures.as_json() for measures in found.values()]
+    columns = _columns(heading, found, observed, _PAIRED)
+    columns.insert(1, ["Items", *(whole(row["items"]) for row in figures)])
     if not observed:
         columns.append(["90% within", *(duration(row["p90_wait_s"]) for row in figures)])
         columns.append(["Declines", *(whole(row["declines"]) for row in figures)])

@@ -136,7 +136,10 @@ def _customers(seed: int) -> Iterator[Customer]:
     arrivals = merge(*streams, _disputes(), key=lambda customer: customer.arrival_ms)
     for number, customer in enumerate(arrivals, start=301):
         kind = _DEMAND[customer.item["queue"]].kind
-        yield replace(customer, item={"item": f"{kind}-{number}", **customer.item})
+        item = {"item": f"{kind}-{number}", **customer.item}
+        if kind != "chat":  # The route rules find its queue.
+            del item["queue"]
+        yield replace(customer, item=item)
 
 
 def _regulars(queue: str, chance: Random) -> Iterator[Customer]:

@@ -44,12 +44,12 @@ async def scene_demo(scene: Scene) -> AsyncIterator[Player]:
 
 @asynccontextmanager
 async def traffic_demo(
-    contacts: Sequence[Contact], rules: Rulebook, *, agents: int, queue: str, title: str, seed: int = 1
+    contacts: Sequence[Contact], rules: Rulebook, *, agents: int, queue: str | None, title: str, seed: int = 1
 ) -> AsyncIterator[Player]:
-    """A log just before its first arrival, served by alike agents. Rows that name no queue go to `queue`."""
-    start_ms = max(0, contacts[0].arrival_ms - SECOND_MS)
-    world = World(customers_from(contacts, queue, seed), seed=seed)
-    world.schedule(start_ms, alike_agents(agents, rules.queues, contacts))
+    """A log just before its first arrival, served by alike agents. Rows that name no queue go to `queue`, if given."""
+    world = World(customers_from(contacts, queue, seed, rules), seed=seed)
+    start_ms = max(0, world.first_ms - SECOND_MS)
+    world.schedule(start_ms, alike_agents(agents, rules.queues, contacts, rules))
     async with _temporary_floor(rules) as floor:
         player = Player(floor, world, start_ms=start_ms, title=title, expected=len(contacts), speed=_speed(contacts))
         # Bring the agents in before the first frame, unless that would play the first call too, before it is seen.

@@ -61,5 +61,6 @@ class Scene(NamedTuple):
         return world
 
 
-def arrives(at_s: int, item: str, queue: str, *, handle_s: int = 600, **fields: Any) -> Customer:
-    return Customer(OPENING_MS + at_s * SECOND_MS, {"item": item, "queue": queue, **fields}, handle_s * SECOND_MS)
+def arrives(at_s: int, item: str, queue: str | None = None, *, handle_s: int = 600, **fields: Any) -> Customer:
+    named = {} if queue is None else {"queue": queue}
+    return Customer(OPENING_MS + at_s * SECOND_MS, {"item": item, **named, **fields}, handle_s * SECOND_MS)

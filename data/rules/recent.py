@@ -28,7 +28,7 @@ def recent_sides(location: str, now_ms: int, in_force: str, draft: str) -> Sides
     """For a worker process: it reads the history through a connection of its own."""
     traffic = asyncio.run(_recent(location, now_ms))
     before, after = read_rules(in_force, SCORERS), read_rules(draft, SCORERS)
-    contacts = [contact for contact in traffic.contacts if contact.queue in before.queues]
+    contacts = [contact for contact in traffic.contacts if contact.first_queue in before.queues]
     if len(contacts) < FEWEST_ITEMS:
         raise UserError(
             f"Too little history: {count(len(contacts), 'item')} came in the last {RECENT_DAYS} days, "
@@ -36,7 +36,8 @@ def recent_sides(location: str, now_ms: int, in_force: str, draft: str) -> Sides
         )
     if all(contact.handle_ms is None for contact in contacts):
         raise UserError("Too little history: no item has been finished, so nothing says how long the work takes.")
-    if lacking := sorted({contact.queue or "" for contact in contacts} - set(after.queues)):
+    named = (row for row in contacts if not (after.can_route and row.way and row.way.routed))
+    if lacking := sorted({row.first_queue or "" for row in named} - set(after.queues)):
         raise UserError(f"The draft has no queue {quote(lacking[0])}, so that queue's items have nowhere to go.")
     shared = partial(Replay, contacts=contacts, queue=contacts[0].queue or "")
     return Sides(*(shared(rules=each.toml, staff=staff_under(traffic.staff, each)) for each in (before, after)))

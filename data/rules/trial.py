@@ -8,6 +8,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from ...engine.model import Rulebook, Tally, to_datetime
+from ...engine.rules import read_rules
 from ...engine.simulation import (
     Calibration,
     Cell,
@@ -36,20 +37,19 @@ async def compare_aside(
     spare_the_floor: bool = False,
     progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Comparison:
-    """Cancelling ends every process. Both sides are measured by `judge`'s targets, or a laxer target would win."""
+    """Cancelling ends every process. Both sides are measured by `judge`'s targets and hours."""
     offset = to_datetime(a.contacts[0].arrival_ms, judge.zone).utcoffset() or timedelta()
     blocks = await asyncio.to_thread(cut, a.contacts, offset // timedelta(milliseconds=1))
-    cell_of = await asyncio.to_thread(cells_of, a, blocks)
-    targets_ms = {name: rules.target_ms if a.target_ms is None else a.target_ms for name, rules in judge.queues.items()}
-    runs = [replace(side, seed=a.seed + nth) for nth in range(seeds) for side in (a, b)]
-    jobs = [partial(_tally, run, cell_of, targets_ms) for run in runs]
+    cell_of = await asyncio.to_thread(cells_of, a, blocks, SCORERS)
+    runs = [replace(side, seed=a.seed + nth, target_ms=a.target_ms) for nth in range(seeds) for side in (a, b)]
+    jobs = [partial(_tally, run, cell_of, judge.toml) for run in runs]
     progress(0, len(runs))
     played = await in_processes(jobs, lambda done: progress(done, len(runs)), polite=spare_the_floor)
     return await asyncio.to_thread(compare, played[::2], played[1::2], blocks, a.by)
 
 
-def _tally(replay: Replay, cell_of: Mapping[str, Cell], targets_ms: Mapping[str, int]) -> Played:
-    return tally_run(replay, cell_of, targets_ms, SCORERS)
+def _tally(replay: Replay, cell_of: Mapping[str, Cell], judge: str) -> Played:
+    return tally_run(replay, cell_of, read_rules(judge), SCORERS)
 
 
 async def calibrate_aside(

@@ -3,4 +3,4 @@
 # mypy: implicit-reexport
 # ruff: noqa: F401
 from .collector import Collector
-from .report import NO_VALUE, PERCENTILES, Measures, Report, Work, attribute_of, spellings_of
+from .report import MOVES, NO_VALUE, PERCENTILES, Measures, Report, Work, attribute_of, spellings_of

@@ -3,17 +3,33 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import Any
 
 from msgspec.structs import replace
 
 from ..apply import apply
-from ..model import EventRecord, State, Tally, begins_wait, events, leading_to
+from ..model import EventRecord, State, Tally, begins_wait, counted, events, leading_to
 from ..routing.order import Placer, bucket_name
 from ..rules.language.facts import Facts, Present
 from ..rules.rulebook.read import read_rules
-from .report import NO_VALUE, Count, Hours, Report, RowKey, attribute_of, spellings_of
+from .report import NO_VALUE, Count, Handling, Hours, Report, RowKey, attribute_of, spellings_of
 from .timesheet import Timesheet
+
+
+@dataclass(slots=True)
+class _Job:
+    """The work that follows one answered wait, and counts in the same row."""
+
+    key: RowKey
+    since_ms: int | None
+    """When its present assignment or its wrap-up began. None while it is between assignees."""
+    worked_ms: int = 0
+    wrapping: bool = False
+
+    def pause(self, now_ms: int) -> None:
+        self.worked_ms += 0 if self.since_ms is None else now_ms - self.since_ms
+        self.since_ms = None
 
 
 class Collector:
@@ -33,6 +49,9 @@ class Collector:
         self._open_counts: dict[str, defaultdict[RowKey, Count]] = {}
         """With `by`, what each open item adds, kept apart while its attribute can still change."""
         self._timesheet = Timesheet(state, self._start_ms)
+        self._jobs: dict[str, _Job] = {}
+        self._wrap_ups: defaultdict[tuple[str, str, str], list[_Job]] = defaultdict(list)
+        """After transfers, by agent, item and the time at which each is due to end."""
         self._comings_and_goings: list[events.AgentEvent] = []
         """Held back until an item next moves, so that shifts after the last work do not count as idle time."""
         self._waits_from_ms = {item.id: item.wait_from_ms for item in state.items.values() if not item.answered}
@@ -40,12 +59,18 @@ class Collector:
         self._items = State(replace(state.header))
         self._items.items = {name: replace(item, holds=(), agent=None) for name, item in state.items.items()}
         self._read_rules(state.header.rules_toml)
-        self._handlers: dict[type[EventRecord], Callable[[Any, int], None]] = {
-            **dict.fromkeys(leading_to("waiting", "parked"), self._moved),
+        self._handlers: dict[type[EventRecord], Callable[[Any, int], object]] = {
+            **dict.fromkeys(leading_to("waiting"), self._moved),
+            **dict.fromkeys((events.Diverted, events.Overflowed), self._add),
+            **dict.fromkeys((events.ItemUpdated, events.Classified), lambda event, _: apply(self._items, event)),
+            events.Transferred: self._transferred,
+            events.Requeued: self._requeued,
+            events.Parked: self._parked,
+            events.Wrapping: self._wrapping,
+            events.WrapUpEnded: self._wrap_up_ended,
             events.Assigned: self._assigned,
             events.Declined: self._declined,
             events.Closed: self._closed,
-            events.ItemUpdated: lambda event, _: apply(self._items, event),
             events.RulesSet: lambda event, _: self._read_rules(event.toml),
         }
         del self._handlers[events.Withdrawn]  # An offer is neither work nor the end of a wait.
@@ -112,41 +137,94 @@ class Collector:
                 return value
         return None if self._by is None else NO_VALUE
 
-    def _count(self, name: str, now_ms: int) -> Count:
+    def _count(self, name: str, key: RowKey) -> Count:
         counts = self._counts if self._by is None else self._open_counts.setdefault(name, defaultdict(Count))
-        return counts[self._row_key(name, now_ms)]
+        return counts[key]
 
     def _add_open_counts(self, name: str, counts: defaultdict[RowKey, Count]) -> None:
         value = self._attribute(name)
         for key, count in self._open_counts[name].items():
             counts[key if value == NO_VALUE else key._replace(attribute=value)].absorb(count)
 
+    def _add(self, event: events.ItemEvent, now_ms: int) -> RowKey | None:
+        """Count what the event adds to the measures, if anything, and say in which row."""
+        found = counted(event, answered=event.item not in self._waits_from_ms, target_ms=self._target_ms)
+        if found is None:
+            return None
+        (queue, tally), key = found, self._row_key(event.item, now_ms)
+        if tally.diverted:  # It never waited there, so it was in no bucket.
+            key = key._replace(queue=queue, bucket=None)
+        self._count(event.item, key).add(tally)
+        return key
+
     def _moved(self, event: events.ItemEvent, now_ms: int) -> None:
-        self._timesheet.release(event.item, now_ms)
-        if isinstance(event, events.HolderEvent):
-            if begins_wait(event, answered=True):
-                self._waits_from_ms[event.item] = now_ms
-            return
         enters = begins_wait(event, answered=event.item not in self._waits_from_ms)
         apply(self._items, event, now_ms)
         if enters:
             self._waits_from_ms[event.item] = self._items.items[event.item].entered_ms
 
-    def _end_wait(self, event: events.ItemEvent, now_ms: int) -> None:
-        if (tally := event.tally(self._target_ms)) is not None:
-            self._count(event.item, now_ms).add(tally)
-        self._waits_from_ms.pop(event.item, None)
+    def _transferred(self, event: events.Transferred, now_ms: int) -> None:
+        self._add(event, now_ms)
+        if event.agent is None or event.wrap_up_until is None:
+            self._free(event.item, now_ms)
+        else:
+            self._wrapping(event, now_ms)
+            self._timesheet.keep_busy(event.item)
+            if (job := self._jobs.pop(event.item, None)) is not None:
+                self._wrap_ups[event.agent, event.item, event.wrap_up_until].append(job)
+        self._moved(replace(event, wrap_up_until=None), now_ms)
+
+    def _requeued(self, event: events.Requeued, now_ms: int) -> None:
+        self._timesheet.release(event.item, now_ms)
+        if (job := self._jobs.get(event.item)) is not None:
+            job.pause(now_ms)
+        if begins_wait(event, answered=True):
+            self._waits_from_ms[event.item] = now_ms
 
     def _assigned(self, event: events.Assigned, now_ms: int) -> None:
         if begins_wait(event, answered=True):
             self._waits_from_ms[event.item] = now_ms
-        self._end_wait(event, now_ms)
+        if (key := self._add(event, now_ms)) is not None and not event.bot:
+            self._jobs[event.item] = _Job(key, now_ms)
+        elif (job := self._jobs.get(event.item)) is not None:
+            job.pause(now_ms)
+            job.since_ms = now_ms
+        self._waits_from_ms.pop(event.item, None)
         self._timesheet.give(event.item, event.agent, now_ms)
+
+    def _wrapping(self, event: events.ItemEvent, now_ms: int) -> None:
+        """The handling ends, and its wrap-up begins."""
+        if (job := self._jobs.get(event.item)) is not None and not job.wrapping:
+            job.pause(now_ms)
+            self._count(event.item, job.key).work += Handling(1, job.worked_ms)
+            job.since_ms, job.worked_ms, job.wrapping = now_ms, 0, True
+
+    def _free(self, name: str, now_ms: int) -> None:
+        """The item's holder is free of it."""
+        self._timesheet.release(name, now_ms)
+        if (job := self._jobs.pop(name, None)) is not None:
+            job.pause(now_ms)
+            work = Handling(0, 0, 1, job.worked_ms) if job.wrapping else Handling(1, job.worked_ms, 1, 0)
+            self._count(name, job.key).work += work
+
+    def _parked(self, event: events.Parked, now_ms: int) -> None:
+        self._free(event.item, now_ms)
+
+    def _wrap_up_ended(self, event: events.WrapUpEnded, now_ms: int) -> None:
+        self._timesheet.end_wrap_up(event.agent, now_ms)
+        if jobs := self._wrap_ups.get(name := (event.agent, event.item, event.until)):
+            (job := jobs.pop()).pause(now_ms)
+            self._counts[job.key].work += Handling(0, 0, 1, job.worked_ms)
+            if not jobs:
+                del self._wrap_ups[name]
 
     def _closed(self, event: events.Closed, now_ms: int) -> None:
         if event.item in self._waits_from_ms:
-            self._end_wait(event, now_ms)
-        self._timesheet.release(event.item, now_ms)
+            self._add(event, now_ms)
+            del self._waits_from_ms[event.item]
+        if event.outcome == "removed":
+            self._jobs.pop(event.item, None)
+        self._free(event.item, now_ms)
         if event.item in self._open_counts:
             self._add_open_counts(event.item, self._counts)
             del self._open_counts[event.item]
@@ -157,6 +235,6 @@ class Collector:
         work.missed += missed
         work.rejected += not missed
         if not work.bot:
-            count = self._count(event.item, now_ms)
+            count = self._count(event.item, self._row_key(event.item, now_ms))
             count.missed += missed
             count.rejected += not missed

@@ -13,17 +13,37 @@ from ..model import MINUTE_MS, Tally, format_time, to_datetime
 
 PERCENTILES = (50, 80, 90, 95, 99)
 NO_VALUE = "(none)"
+MOVES = ("diverted", "overflowed", "transferred_out")
+"""The ways in which an item leaves a queue unanswered, without giving up."""
+
+
+class Handling(Struct, frozen=True, gc=False):
+    """Pieces of work that people have finished, and their wrap-ups that are over, each with their total time."""
+
+    handled: int = 0
+    handle_ms: int = 0
+    wrapped: int = 0
+    wrap_ms: int = 0
+
+    def __add__(self, other: "Handling") -> "Handling":
+        return Handling(
+            self.handled + other.handled,
+            self.handle_ms + other.handle_ms,
+            self.wrapped + other.wrapped,
+            self.wrap_ms + other.wrap_ms,
+        )
 
 
 class Count:
     """Measures in the making."""
 
-    __slots__ = ("missed", "rejected", "tally", "waits_ms")
+    __slots__ = ("missed", "rejected", "tally", "waits_ms", "work")
 
     def __init__(self) -> None:
         self.tally = Tally()
         self.waits_ms: list[int] = []
         self.rejected = self.missed = 0
+        self.work = Handling()
 
     def add(self, one: Tally) -> None:
         """Take in one item."""
@@ -36,6 +56,7 @@ class Count:
         self.waits_ms += other.waits_ms
         self.rejected += other.rejected
         self.missed += other.missed
+        self.work += other.work
 
 
 class Measures(Struct, frozen=True, kw_only=True):
@@ -46,9 +67,12 @@ class Measures(Struct, frozen=True, kw_only=True):
     missed: int = 0
     untimed: int = 0
     """Answered after a wait that the log does not give. The figures of waiting leave them out."""
+    work: Handling = Handling()
+    of_queue: bool = False
+    """These are one queue's figures, or part of them, so whatever left it unanswered counts against it."""
 
     @classmethod
-    def of(cls, counts: Sequence[Count]) -> Self:
+    def of(cls, counts: Sequence[Count], *, of_queue: bool = False) -> Self:
         tally = sum((count.tally for count in counts), Tally())
         waits_ms = sorted([wait_ms for count in counts for wait_ms in count.waits_ms])
         return cls(
@@ -57,12 +81,18 @@ class Measures(Struct, frozen=True, kw_only=True):
             rejected=sum(count.rejected for count in counts),
             missed=sum(count.missed for count in counts),
             untimed=tally.answered - len(waits_ms),
+            work=sum((count.work for count in counts), Handling()),
+            of_queue=of_queue,
         )
 
+    @property
+    def service_level_offered(self) -> float | None:
+        return self.tally.queue_service_level_offered if self.of_queue else self.tally.service_level_offered
+
     def as_json(self) -> dict[str, Any]:
-        tally = self.tally
+        tally, work = self.tally, self.work
         timed = replace(tally, answered=tally.answered - self.untimed)
-        offered = tally.service_level_offered
+        offered = self.service_level_offered
         if self.untimed and offered is not None:
             offered = offered * tally.answered / timed.answered if timed.answered else None
         return {
@@ -80,6 +110,10 @@ class Measures(Struct, frozen=True, kw_only=True):
             "declines": self.rejected + self.missed,
             "rejected": self.rejected,
             "missed": self.missed,
+            **{key: getattr(tally, key) for key in MOVES},
+            "overflow_closed": tally.overflow_closed,
+            "mean_handle_s": work.handle_ms / work.handled / 1000 if work.handled else None,
+            "mean_wrap_s": work.wrap_ms / work.wrapped / 1000 if work.wrapped else None,
         }
 
 
@@ -156,12 +190,18 @@ class Report(Struct, frozen=True, kw_only=True):
     def of(cls, counts: Mapping[RowKey, Count], **others: Any) -> Self:
         return cls(
             overall=Measures.of(list(counts.values())),
-            by_queue=_rows((key.queue, count) for key, count in counts.items()),
-            by_bucket=_rows((g.bucket and f"{g.queue} / {g.bucket}", count) for g, count in counts.items()),
+            by_queue=_rows(((key.queue, count) for key, count in counts.items()), of_queue=True),
+            by_bucket=_rows(
+                ((g.bucket and f"{g.queue} / {g.bucket}", count) for g, count in counts.items()), of_queue=True
+            ),
             by_hour=_rows((key.hour, count) for key, count in counts.items()),
             by_attribute=_rows((key.attribute, count) for key, count in counts.items()),
             **others,
         )
+
+    @property
+    def moves(self) -> int:
+        return sum(getattr(self.overall.tally, key) for key in MOVES)
 
     @property
     def people(self) -> list[Work]:
@@ -241,12 +281,12 @@ def attribute_of(attrs: Mapping[str, Any], name: str | None) -> str | None:
     return NO_VALUE if value is None else str(value)
 
 
-def _rows(keyed: Iterable[tuple[str | None, Count]]) -> dict[str, Measures]:
+def _rows(keyed: Iterable[tuple[str | None, Count]], *, of_queue: bool = False) -> dict[str, Measures]:
     counts: defaultdict[str, list[Count]] = defaultdict(list)
     for key, count in keyed:
         if key is not None:
             counts[key].append(count)
-    return {key: Measures.of(counts[key]) for key in sorted(counts, key=_numbers_first)}
+    return {key: Measures.of(counts[key], of_queue=of_queue) for key in sorted(counts, key=_numbers_first)}
 
 
 def _numbers_first(key: str) -> tuple[bool, float, str]:

@@ -27,6 +27,7 @@ class Timesheet:
         for agent in state.agents.values():
             sheet = self._sheets[agent.id] = _Sheet(Work(name=agent.name, bot=agent.bot), since_ms)
             sheet.present = agent.presence in AT_WORK
+            sheet.held = len(agent.wrap_ups)
         for item in state.items.values():
             if item.agent is not None and item.state in ("assigned", "wrapping"):
                 sheet = self._holders[item.id] = self._sheets[item.agent]
@@ -55,6 +56,15 @@ class Timesheet:
         if (sheet := self._holders.pop(item, None)) is not None:
             sheet.reach(now_ms)
             sheet.held -= 1
+
+    def keep_busy(self, item: str) -> None:
+        """The item leaves its holder, who stays busy until `end_wrap_up`."""
+        del self._holders[item]
+
+    def end_wrap_up(self, agent: str, now_ms: int) -> None:
+        sheet = self._sheets[agent]
+        sheet.reach(now_ms)
+        sheet.held -= 1
 
     def until(self, end_ms: int) -> dict[str, Work]:
         for sheet in self._sheets.values():

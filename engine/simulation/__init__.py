@@ -11,7 +11,7 @@ from .missing_data import customers_from, what_is_drawn
 from .people import Customer, Habits
 from .replay import Progress, Replay, Run, Staff, play
 from .shifts_worked import DEFAULT_GAP_MS, staff_from_log, staff_from_roster
-from .staffing import Goal, Textbook, fewest_agents, most_at_once, textbook
+from .staffing import Goal, Textbook, fewest_agents, goal_tally, most_at_once, textbook
 from .totals import Total, spread
-from .traffic import Contact, Outcome
+from .traffic import Contact, Outcome, Way
 from .world import World

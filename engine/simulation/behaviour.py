@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from ..model import AT_WORK, MINUTE_MS, EventRecord, events, leading_to
+from ..model import AT_WORK, MINUTE_MS, EventRecord, events, leading_to, parse_time
 from .people import Customer, Habits, draw, draw_ms
 
 Plan = list[Any]
@@ -49,15 +49,22 @@ _WALK_IN_HANDLE_MS = (MINUTE_MS, 3 * MINUTE_MS)
 class _OpenItem:
     """An open item's customer, and what is planned for it."""
 
-    __slots__ = ("customer", "leaving", "offers", "work")
+    __slots__ = ("answers", "customer", "leaving", "offers", "work")
 
     def __init__(self, customer: Customer) -> None:
         self.customer = customer
         self.leaving: Plan | None = None
         self.work: Plan | None = None
-        """Its holder's next move."""
+        """Its assignee's finishing it."""
+        self.answers: dict[str, Plan] = {}
+        """By agent, to the offers that are ringing."""
         self.offers: tuple[str, ...] = ()
         """To whom it has been offered, with repeats."""
+
+    def drop_work(self) -> None:
+        Plans.drop(self.work)
+        while self.answers:
+            Plans.drop(self.answers.popitem()[1])
 
 
 class Behaviour:
@@ -77,7 +84,8 @@ class Behaviour:
         self._presence_draws: dict[tuple[str, str], int] = {}
         self.reactions: Mapping[type[EventRecord], Callable[[Any, int], None]] = {
             **dict.fromkeys(leading_to("waiting"), self._waits_again),
-            **dict.fromkeys((events.Declined, events.Withdrawn, *leading_to("wrapping", "parked")), self._let_go),
+            **dict.fromkeys(leading_to("wrapping", "parked"), self._let_go),
+            **dict.fromkeys((events.Declined, events.Withdrawn), self._offer_ended),
             events.ItemAdded: self._arrived,
             events.Offered: self._offered,
             events.Assigned: self._assigned,
@@ -88,13 +96,16 @@ class Behaviour:
     def _note_activity(self, at_ms: int) -> None:
         self.last_activity_ms = max(self.last_activity_ms, at_ms)
 
-    def _arrived(self, event: events.ItemEvent, now_ms: int) -> None:
+    def _arrived(self, event: events.ItemAdded, now_ms: int) -> None:
         item = event.item
         # A walk-in never leaves: whoever added it by hand wants to see what becomes of it.
         customer = self.arriving or Customer(now_ms, {}, draw_ms(_WALK_IN_HANDLE_MS, self._seed, "handle", item))
         open_item = self.open_items[item] = _OpenItem(customer)
-        self._note_activity(now_ms)
-        self._start_waiting(item, open_item, now_ms)
+        if event.not_before is None:
+            self._note_activity(now_ms)
+            self._start_waiting(item, open_item, now_ms)
+        else:
+            self._note_activity(parse_time(event.not_before))
 
     def _start_waiting(self, item: str, open_item: _OpenItem, now_ms: int) -> None:
         if (patience_ms := open_item.customer.patience_ms) is not None:
@@ -111,30 +122,33 @@ class Behaviour:
         answer = "reject" if open_item.customer.unwanted else _answer(habits, key)
         if answer is not None:
             command = {"do": answer, "item": item, "agent": agent}
-            open_item.work = self._plans.add(now_ms + draw_ms(habits.answer_ms, *key, "delay"), command)
+            open_item.answers[agent] = self._plans.add(now_ms + draw_ms(habits.answer_ms, *key, "delay"), command)
 
     def _assigned(self, event: events.ItemEvent, now_ms: int) -> None:
         item = event.item
         open_item = self.open_items[item]
         Plans.drop(open_item.leaving)
-        Plans.drop(open_item.work)
+        open_item.drop_work()
         open_item.leaving = None
         open_item.work = self._plans.add(now_ms + open_item.customer.handle_ms, {"do": "complete", "item": item})
         self._note_activity(now_ms + open_item.customer.handle_ms)
 
     def _let_go(self, event: events.ItemEvent, now_ms: int) -> None:
-        Plans.drop(self.open_items[event.item].work)
+        self.open_items[event.item].drop_work()
+
+    def _offer_ended(self, event: events.HolderEvent, now_ms: int) -> None:
+        Plans.drop(self.open_items[event.item].answers.pop(event.agent, None))
 
     def _waits_again(self, event: events.ItemEvent, now_ms: int) -> None:
         open_item = self.open_items[event.item]
-        Plans.drop(open_item.work)
+        open_item.drop_work()
         if open_item.leaving is None:
             self._start_waiting(event.item, open_item, now_ms)
 
     def _closed(self, event: events.ItemEvent, now_ms: int) -> None:
         open_item = self.open_items.pop(event.item)
         Plans.drop(open_item.leaving)
-        Plans.drop(open_item.work)
+        open_item.drop_work()
 
     def _presence_changed(self, event: events.AgentEvent, now_ms: int) -> None:
         """Plan the next break, or the return from one. An agent sent away for any other reason stays away."""

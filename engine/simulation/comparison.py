@@ -9,13 +9,13 @@ from typing import Any, Literal, NamedTuple
 from msgspec import Struct, to_builtins
 
 from ..machine import Machine
-from ..measures import attribute_of
-from ..model import Tally, ends_wait, events
+from ..measures import NO_VALUE, attribute_of
+from ..model import Rulebook, Tally, events
 from ..routing.scoring import Scorer
 from ..rules.rulebook.read import read_rules
 from .intervals import CONFIDENCE, Blocks, Difference, difference
 from .replay import Replay, Run
-from .traffic import Contact
+from .traffic import Contact, answer
 
 MOST_VALUES = 20
 """Of an attribute. The rarer ones share a group."""
@@ -45,6 +45,18 @@ def _unserved_rate(tally: Tally) -> float | None:
     return tally.unfinished / tally.items if tally.items else None
 
 
+def _closed_rate(tally: Tally) -> float | None:
+    return (tally.diverted + tally.overflow_closed) / customers if (customers := _customers(tally)) else None
+
+
+def _moved_rate(tally: Tally) -> float | None:
+    return tally.transferred_out / customers if (customers := _customers(tally)) else None
+
+
+def _customers(tally: Tally) -> int:
+    return tally.items + tally.by_bots + tally.diverted
+
+
 MEASURES = {
     "service_level": Measure("Service level", attrgetter("service_level"), more_is_better=True),
     "service_level_offered": Measure("  of offered", attrgetter("service_level_offered"), more_is_better=True),
@@ -52,7 +64,11 @@ MEASURES = {
     "abandon_rate": Measure("Abandon rate", attrgetter("abandon_rate")),
     # Rules that strand their hardest items would otherwise look better by every other measure.
     "unserved_rate": Measure("Never served", _unserved_rate),
+    "closed_rate": Measure("Closed by rule", _closed_rate),
 }
+QUEUE_MEASURES = MEASURES | {"moved_rate": Measure("Passed on", _moved_rate)}
+"""Customers may gain by being passed on, but the queue that passed them on has done no better."""
+_SHED = ("closed_rate", "moved_rate")
 
 
 class Outcomes(Struct, frozen=True):
@@ -64,7 +80,9 @@ class Outcomes(Struct, frozen=True):
     def fate(self) -> Fate:
         verdicts = {measure.verdict for measure in self.measures.values()}
         if "better" in verdicts:
-            return "mixed" if "worse" in verdicts else "gains"
+            # However unsure a rise in work closed or passed on is, it may be all that made the rest better.
+            shed = any((self.measures[key].change or 0) > 0 for key in self.measures.keys() & _SHED)
+            return "mixed" if "worse" in verdicts or shed else "gains"
         if "worse" in verdicts:
             return "loses"
         return "unknown" if "unknown" in verdicts else "noise" if "noise" in verdicts else "same"
@@ -100,42 +118,63 @@ class Comparison(Struct, frozen=True, kw_only=True):
         }
 
 
-def cells_of(replay: Replay, blocks: Blocks) -> dict[str, Cell]:
+def cells_of(replay: Replay, blocks: Blocks, scorers: Mapping[str, Scorer] = {}) -> dict[str, Cell]:
     """Where each item counts. That goes by its arrival, so both rulebooks are judged on the same customers."""
+    contacts = replay.after_intake(scorers)
     return {
-        contact.id: Cell(bisect_right(blocks.starts_ms, contact.arrival_ms) - 1, contact.queue or replay.queue, value)
-        for contact, value in zip(replay.contacts, _values(replay.contacts, replay.by), strict=True)
+        row.id: Cell(
+            bisect_right(blocks.starts_ms, row.arrival_ms) - 1, row.first_queue or replay.queue or NO_VALUE, value
+        )
+        for row, value in zip(contacts, _values(contacts, replay.by), strict=True)
     }
 
 
-def tally_run(
-    replay: Replay, cell_of: Mapping[str, Cell], targets_ms: Mapping[str, int], scorers: Mapping[str, Scorer]
-) -> Played:
+def tally_run(replay: Replay, cell_of: Mapping[str, Cell], judge: Rulebook, scorers: Mapping[str, Scorer]) -> Played:
+    """Each item counts once, its whole wait held against the target and hours that `judge` gives its cell's queue.
+
+    Otherwise a laxer target, shorter hours or a move to a queue that has either would pass for better service.
+    `diverted` and `overflow_closed` count only items that were closed, and `transferred_out` any that was passed on.
+    """
     cells: defaultdict[Cell, Tally] = defaultdict(Tally)
-    waiting, problems = dict(cell_of), set()
+    waiting, problems = {contact.id: contact.arrival_ms for contact in replay.contacts}, set()
+    moved: set[str] = set()
     for step in Run(replay).world.play(Machine(read_rules(replay.rules), scorers)):
         for event in step.due + step.own:
-            if isinstance(event, events.ItemEvent) and ends_wait(event):
+            if isinstance(event, events.Diverted | events.Overflowed) and event.to is not None:
+                moved.add(event.item)
+            elif isinstance(event, events.Assigned | events.Closed) and event.item in waiting:
                 cell = cell_of[event.item]
-                waiting.pop(event.item, None)
-                cells[cell] += event.tally(targets_ms[cell.queue]) or Tally()
+                cells[cell] += _ending(event, waiting.pop(event.item), judge, cell.queue, replay.target_ms)
             elif isinstance(event, events.Refused | events.ScorerFailed):
                 problems.add(event.message)
-    for cell in waiting.values():
-        cells[cell] += Tally(unfinished=1)
+    for item in waiting:
+        cells[cell_of[item]] += Tally(unfinished=1)
+    for item in moved:
+        cells[cell_of[item]] += Tally(transferred_out=1)
     return Played(dict(cells), frozenset(problems))
+
+
+def _ending(
+    event: events.Assigned | events.Closed, arrival_ms: int, judge: Rulebook, queue: str, target_ms: int | None
+) -> Tally:
+    if isinstance(event, events.Assigned):
+        return Tally(by_bots=1) if event.bot else answer(judge, queue, arrival_ms, event.at_ms - arrival_ms, target_ms)
+    if event.outcome == "abandoned":
+        return Tally(abandoned=1)
+    at_first_door = event.outcome == "diverted" and event.at_ms == arrival_ms
+    return Tally(diverted=1) if at_first_door else Tally(overflowed=1, overflow_closed=1)
 
 
 def compare(a: Sequence[Played], b: Sequence[Played], blocks: Blocks, by: str | None) -> Comparison:
     """From each rulebook's runs, one for each seed."""
 
-    def groups(name_of: Callable[[Cell], str]) -> dict[str, Outcomes]:
+    def groups(name_of: Callable[[Cell], str], measures: Mapping[str, Measure] = MEASURES) -> dict[str, Outcomes]:
         of_a, of_b = (_pooled(runs, name_of, len(blocks.starts_ms)) for runs in (a, b))
-        return {name: _outcomes(of_a[name], of_b[name], len(a)) for name in sorted(of_a, key=_natural)}
+        return {name: _outcomes(of_a[name], of_b[name], len(a), measures) for name in sorted(of_a, key=_natural)}
 
     return Comparison(
         overall=groups(lambda _: "")[""],
-        by_queue=groups(attrgetter("queue")),
+        by_queue=groups(attrgetter("queue"), QUEUE_MEASURES),
         by=by,
         by_attribute={} if by is None else groups(attrgetter("value")),
         blocks=blocks,
@@ -157,9 +196,9 @@ def _pooled(runs: Sequence[Played], name_of: Callable[[Cell], str], blocks: int)
     return pooled
 
 
-def _outcomes(a: Sequence[Tally], b: Sequence[Tally], seeds: int) -> Outcomes:
-    measures = {key: difference(each.of, a, b, more_is_better=each.more_is_better) for key, each in MEASURES.items()}
-    return Outcomes(sum(tally.items + tally.by_bots for tally in a) // seeds, measures)
+def _outcomes(a: Sequence[Tally], b: Sequence[Tally], seeds: int, measures: Mapping[str, Measure]) -> Outcomes:
+    found = {key: difference(each.of, a, b, more_is_better=each.more_is_better) for key, each in measures.items()}
+    return Outcomes(sum(map(_customers, a)) // seeds, found)
 
 
 def _values(contacts: Sequence[Contact], by: str | None) -> list[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..model import clip, count, spell_out
 from ..text import Weight
-from .comparison import MEASURES, Comparison, Fate, Outcomes
+from .comparison import QUEUE_MEASURES, Comparison, Fate, Outcomes
 from .intervals import CONFIDENCE, FEWEST_BLOCKS, Difference, Direction
 
 
@@ -38,12 +38,14 @@ _VERDICTS: Mapping[Direction, StyledText] = {
     "unknown": StyledText("too few"),
 }
 _BLANK = StyledText("")
+_SHOWN_IF_ANY = ("unserved_rate", "closed_rate", "moved_rate")
 
 
 def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str, str]) -> Iterator[StyledText]:
     """The rulebooks go by `headings` over their columns, and by `names` in sentences."""
     a, b = names
-    queues = comparison.by_queue if len(comparison.by_queue) > 1 else {}
+    moved = any(_occurs(group.measures["moved_rate"]) for group in comparison.by_queue.values())
+    queues = comparison.by_queue if len(comparison.by_queue) > 1 or moved else {}
     parts = {f"queue {name}": group for name, group in queues.items()}
     parts |= {f"{comparison.by} {value}": group for value, group in comparison.by_attribute.items()}
     overall = _OVERALL[comparison.overall.fate]
@@ -62,17 +64,23 @@ def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str
         if group.fate != "same":
             yield from _table(spell_out(clip(name)), group)
     yield _BLANK
+    if moved:
+        yield StyledText("An item counts under the queue to which it first came, wherever it went next.", "dim")
     yield from (StyledText(note, "dim") for note in _method(comparison, bool(parts)))
+
+
+def _occurs(found: Difference) -> bool:
+    return bool(found.a or found.b)
 
 
 def _table(name: str, group: Outcomes) -> Iterator[StyledText]:
     yield StyledText(f"{name[0].upper()}{name[1:]}: {count(group.items, 'item')}", "strong")
     for key, found in group.measures.items():
-        if key == "unserved_rate" and not (found.a or found.b):
+        if key in _SHOWN_IF_ANY and not _occurs(found):
             continue
         verdict = _VERDICTS[found.verdict]
         yield StyledText(
-            _row(f"  {MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight
+            _row(f"  {QUEUE_MEASURES[key].label}", *_figures(found, key.endswith("_s")), verdict.text), verdict.weight
         )
 
 

@@ -2,12 +2,13 @@
 
 import itertools
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import tomlkit
 
-from ..model import to_seconds
+from ..model import Rulebook, to_seconds
+from .intake import skills_added
 from .traffic import Contact
 
 
@@ -31,12 +32,17 @@ def with_wrap_up(toml: str, wrap_up_ms: int) -> str:
     return tomlkit.dumps(rules)
 
 
-def alike_agents(count: int, queues: Iterable[str], contacts: Iterable[Contact]) -> list[dict[str, Any]]:
-    """Commands that add agents of capacity 1, in every queue, with every skill at the highest level asked for."""
+def alike_agents(
+    count: int, queues: Iterable[str], contacts: Sequence[Contact], rules: Rulebook | None = None
+) -> list[dict[str, Any]]:
+    """Commands that add agents of capacity 1, in every queue, with every skill at the highest level asked for.
+
+    That includes the skills that these `rules` add to items.
+    """
     skills: dict[str, float] = {}
-    for contact in contacts:
-        for name, level in contact.skills.items():
-            skill = name.strip().casefold()
-            skills[skill] = max(level, skills.get(skill, 0))
+    given = (skill for contact in contacts for skill in contact.skills.items())
+    for name, level in itertools.chain(given, () if rules is None else skills_added(rules, contacts)):
+        skill = name.strip().casefold()
+        skills[skill] = max(level, skills.get(skill, 0))
     shared = {"do": "add_agent", "queues": list(queues), "skills": skills}
     return [{**shared, "agent": f"agent-{number}", "name": f"Agent {number}"} for number in range(1, count + 1)]

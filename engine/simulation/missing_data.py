@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
+from ..model import Rulebook
+from .intake import by_its_way
 from .people import Customer
 from .traffic import Contact
 
@@ -35,8 +37,21 @@ class Patience:
         return self._times_ms[place] if place < len(self._times_ms) else None
 
 
-def customers_from(contacts: Sequence[Contact], default_queue: str, seed: int) -> Iterator[Customer]:
-    """A customer for each row, with gaps filled from the rows of its own queue. Some row must have a handle time."""
+def customers_from(
+    contacts: Sequence[Contact], default_queue: str | None, seed: int, rules: Rulebook | None = None
+) -> Iterator[Customer]:
+    """A customer for each row, with gaps filled from the rows of its own queue. Some row must have a handle time.
+
+    With no `default_queue`, rows that name none are routed. `rules` are those that the customers will meet.
+    """
+    customers = _customers(contacts, default_queue, seed)
+    if rules is None or not any(contact.way for contact in contacts):
+        return customers
+    came = (by_its_way(customer, contact.way, rules) for customer, contact in zip(customers, contacts, strict=True))
+    return iter(sorted(came, key=lambda customer: customer.arrival_ms))
+
+
+def _customers(contacts: Sequence[Contact], default_queue: str | None, seed: int) -> Iterator[Customer]:
     by_queue: defaultdict[str | None, list[Contact]] = defaultdict(list)
     for contact in contacts:
         by_queue[contact.queue].append(contact)
@@ -50,7 +65,9 @@ def customers_from(contacts: Sequence[Contact], default_queue: str, seed: int) -
         handle_ms = contact.handle_ms
         if handle_ms is None or contact.outcome == "abandoned":
             handle_ms = handles[int(handle_luck * len(handles))]
-        item: dict[str, Any] = {"item": contact.id, "queue": contact.queue or default_queue, **(contact.extras or {})}
+        item: dict[str, Any] = {"item": contact.id, **(contact.extras or {})}
+        if (queue := contact.first_queue or default_queue) is not None:
+            item["queue"] = queue
         if contact.skills:
             item["skills"] = contact.skills
         if contact.attrs:

@@ -35,8 +35,8 @@ class Replay(Struct, frozen=True, kw_only=True):
     """At least one, in order of arrival."""
     rules: str
     """As TOML."""
-    queue: str
-    """For rows that name none."""
+    queue: str | None
+    """For rows that name none. None: the route rules choose."""
     staff: Staff
     seed: int = 1
     habits: Habits = Habits()
@@ -45,21 +45,41 @@ class Replay(Struct, frozen=True, kw_only=True):
     by: str | None = None
     """An item attribute to break the measures down by."""
 
-    def observed(self) -> Report | None:
+    def observed(self, scorers: Mapping[str, Scorer] = {}) -> Report | None:
         """What really happened, if the log says."""
-        return observed(self.contacts, read_rules(self.rules), self.queue, target_ms=self.target_ms, by=self.by)
+        if not any(contact.outcome for contact in self.contacts):
+            return None
+        contacts = self.after_intake(scorers)
+        return observed(contacts, read_rules(self.rules), self.queue, target_ms=self.target_ms, by=self.by)
+
+    def after_intake(self, scorers: Mapping[str, Scorer] = {}) -> Sequence[Contact]:
+        """The rows, with the queues that they lack and the attributes that rules set, as far as the measures need them.
+
+        Those rules can ask how busy the floor is, so finding out takes a run.
+        """
+        rules = read_rules(self.rules)
+        if not (self.by and rules.classify) and (self.queue or all(contact.queue for contact in self.contacts)):
+            return self.contacts
+        contacts = {contact.id: contact for contact in self.contacts}
+        for step in Run(self).world.play(Machine(rules, scorers, explains=False)):
+            for event in step.own:
+                if isinstance(event, events.Routed):
+                    contacts[event.item] = replace(row := contacts[event.item], queue=row.queue or event.queue)
+                elif isinstance(event, events.Classified):
+                    contacts[event.item] = replace(contacts[event.item], attrs=event.attrs)
+        return list(contacts.values())
 
 
 class Run:
     """A replay under way, on a router that began empty with the replay's rules."""
 
     def __init__(self, replay: Replay) -> None:
-        customers = customers_from(replay.contacts, replay.queue, replay.seed)
+        customers = customers_from(replay.contacts, replay.queue, replay.seed, read_rules(replay.rules))
         self.world = World(customers, seed=replay.seed, habits=replay.habits)
         self.finished = False
         for at_ms, command in replay.staff:
             self.world.schedule(at_ms, [command])
-        start_ms = min([replay.contacts[0].arrival_ms, *(at_ms for at_ms, _ in replay.staff[:1])])
+        start_ms = self.world.first_ms
         empty = State(Header(rules_toml=replay.rules, timezone="UTC", clock_ms=start_ms))
         self._collector = Collector(empty, target_ms=replay.target_ms, by=replay.by)
         self._problems: Counter[str] = Counter()

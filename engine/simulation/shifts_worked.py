@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec import convert
 
-from ..model import DAY_MS, HOUR_MS, MINUTE_MS, Schedule
+from ..model import DAY_MS, HOUR_MS, MINUTE_MS, Rulebook, Schedule
 from ..model.limits import DURATION_MS
 from ..model.shifts import is_working, next_edge_ms
 from .defaults import alike_agents
@@ -17,23 +17,27 @@ DEFAULT_GAP_MS = 5 * MINUTE_MS
 
 
 def staff_from_log(
-    contacts: Sequence[Contact], queues: Iterable[str], default_queue: str, gap_ms: int = DEFAULT_GAP_MS
+    contacts: Sequence[Contact],
+    queues: Iterable[str],
+    default_queue: str | None,
+    gap_ms: int = DEFAULT_GAP_MS,
+    rules: Rulebook | None = None,
 ) -> list[tuple[int, Mapping[str, Any]]]:
     """Timed commands, in order, that bring in each agent for its stints. Empty if no answered row names an agent.
 
     An agent has capacity 1 and every skill. It is in the queues in which it answered, and in those in which no named
-    agent did, since the log cannot say whose they are.
+    agent did, since the log cannot say whose they are. One who answered a row that has no queue is in all.
     """
     work: defaultdict[str, list[Contact]] = defaultdict(list)
     for contact in contacts:
         if contact.agent is not None and contact.outcome != "abandoned":
             work[contact.agent].append(contact)
     served = {agent: {row.queue or default_queue for row in rows} for agent, rows in work.items()}
-    anyones: set[str] = set().union(*served.values())
-    (alike,) = alike_agents(1, queues, contacts)
+    anyones: set[str | None] = set().union(*served.values())
+    (alike,) = alike_agents(1, queues, contacts, rules)
     staff: list[tuple[int, Mapping[str, Any]]] = []
     for agent, rows in work.items():
-        own = [queue for queue in alike["queues"] if queue in served[agent] or queue not in anyones]
+        own = [queue for queue in alike["queues"] if served[agent] & {queue, None} or queue not in anyones]
         joining = {**alike, "agent": agent, "name": agent, "queues": own}
         returning = {"do": "set_presence", "agent": agent, "presence": "available"}
         leaving = {**returning, "presence": "offline"}

@@ -1,13 +1,19 @@
 """The fewest alike agents that reach a goal, found in few runs, and what Erlang C says of the same traffic."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from ..measures import NO_VALUE
 from ..model import SECOND_MS, Tally
+from ..routing.scoring import Scorer
+from ..rules.rulebook.read import read_rules
+from .comparison import Cell, tally_run
 from .erlang import erlang_c_agents
+from .replay import Replay
 
 _HOUR_MS = 3600 * SECOND_MS
 
@@ -20,10 +26,25 @@ class Goal(Struct, frozen=True):
         return not self.shortfall(tally)
 
     def shortfall(self, tally: Tally) -> float:
-        """An item that waits for ever counts as late, or the goal could be met by stranding the hardest."""
-        slow = self.service_level - tally.within_target / max(tally.answered + tally.unfinished, 1)
+        """An item that waits for ever or is closed counts as late, or the goal could be met by losing the hardest."""
+        due = tally.answered + tally.unfinished + tally.overflow_closed + tally.diverted
+        slow = self.service_level - tally.within_target / max(due, 1)
         lost = (tally.abandon_rate or 0) - self.most_abandoned
         return max(slow, 0) + max(lost, 0)
+
+
+def goal_tally(replay: Replay, scorers: Mapping[str, Scorer]) -> Tally:
+    """What a goal is held against where rules move or close work: each item once, by the queue to which it first came.
+
+    Those turned away while that queue was closed are left out, since no number of agents would have served them.
+    """
+    rules, cell_of = read_rules(replay.rules), {}
+    for contact in replay.after_intake(scorers):
+        name = contact.first_queue or replay.queue or NO_VALUE
+        is_open = name not in rules.queues or rules.queues[name].is_open(contact.arrival_ms)
+        cell_of[contact.id] = Cell(0, name, "open" if is_open else "closed")
+    cells = tally_run(replay, cell_of, rules, scorers).cells
+    return sum((each if cell.value == "open" else replace(each, diverted=0) for cell, each in cells.items()), Tally())
 
 
 class Textbook(Struct, frozen=True):

@@ -6,11 +6,28 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from ..measures import Report, Work, attribute_of
-from ..measures.report import Count, Hours, RowKey
+from ..measures import NO_VALUE, Report, Work, attribute_of
+from ..measures.report import Count, Handling, Hours, RowKey
 from ..model import Rulebook, Tally
 
 Outcome = Literal["answered", "abandoned"]
+
+
+class Way(Struct, frozen=True, gc=False):
+    """How an item came to the queue in which its wait ended. Only a stored floor records that."""
+
+    queue: str
+    """The first that it came to. A transfer while it waits starts the way afresh, since no replay repeats one."""
+    routed: bool = False
+    """Nobody named that queue: route rules chose it."""
+    scheduled_ms: int | None = None
+    """When it was added, if that was for later."""
+    again: bool = False
+    """It had been assigned before, so it met no divert rule, and no rule could close it."""
+    left: tuple[tuple[str, Tally], ...] = ()
+    """What it added to each queue that it left unanswered."""
+    closed: bool = False
+    """A rule closed it."""
 
 
 class Contact(Struct, frozen=True, gc=False):
@@ -33,20 +50,44 @@ class Contact(Struct, frozen=True, gc=False):
     """The other fields of its `add_item`, which only a stored floor records: labels, selectors, units and affinity."""
     from_totals: bool = False
     """Its arrival and handle time were drawn, from a row that gave only a count and a mean."""
+    way: Way | None = None
+
+    @property
+    def first_queue(self) -> str | None:
+        return self.queue if self.way is None else self.way.queue
+
+
+def answer(rules: Rulebook, queue: str | None, arrival_ms: int, wait_ms: int, target_ms: int | None) -> Tally:
+    """An answered wait, held against a queue's target in its open time. `target_ms` overrides the queue's own.
+
+    An item to which the rules gave no queue is held to the queue that is served first.
+    """
+    held_to = rules.queues.get(queue or "") or next(iter(rules.queues.values()))
+    open_ms = held_to.open_ms(arrival_ms, arrival_ms + wait_ms)
+    return Tally.of_answer(wait_ms, held_to.target_ms if target_ms is None else target_ms, open_ms)
 
 
 def observed(
-    contacts: Sequence[Contact], rules: Rulebook, queue: str, *, target_ms: int | None = None, by: str | None = None
-) -> Report | None:
-    """None if no row has an outcome. `queue` is for rows that name none, and the rules must have every queue."""
-    if not any(contact.outcome for contact in contacts):
-        return None
+    contacts: Sequence[Contact],
+    rules: Rulebook,
+    queue: str | None,
+    *,
+    target_ms: int | None = None,
+    by: str | None = None,
+) -> Report:
+    """`queue` is for rows that name none."""
     counts: defaultdict[RowKey, Count] = defaultdict(Count)
     agents: dict[str, Work] = {}
     hours = Hours(rules.zone)
     for contact in contacts:
         name = contact.queue or queue
-        count = counts[RowKey(name, None, hours.of(contact.arrival_ms), attribute_of(contact.attrs, by))]
+        key = RowKey(name or NO_VALUE, None, hours.of(contact.arrival_ms), attribute_of(contact.attrs, by))
+        if contact.way is not None:
+            for left, tally in contact.way.left:
+                counts[key._replace(queue=left)].add(tally)
+            if contact.way.closed:
+                continue
+        count = counts[key]
         if contact.outcome != "answered":
             count.add(Tally(abandoned=1) if contact.outcome else Tally(unfinished=1))
             continue
@@ -55,9 +96,9 @@ def observed(
         elif contact.wait_ms is None:
             count.tally += Tally(answered=1)
         else:
-            count.add(
-                Tally.of_answer(contact.wait_ms, rules.queues[name].target_ms if target_ms is None else target_ms)
-            )
+            count.add(answer(rules, name, contact.arrival_ms, contact.wait_ms, target_ms))
+        if contact.handle_ms is not None and not contact.by_bot:
+            count.work += Handling(1, contact.handle_ms)
         if contact.agent is not None:
             work = agents.setdefault(contact.agent, Work(name=contact.agent, bot=contact.by_bot))
             work.assigned += 1

@@ -46,6 +46,13 @@ class World:
     def open_items(self) -> int:
         return len(self._behaviour.open_items)
 
+    @property
+    def first_ms(self) -> int:
+        """When the first thing that is yet to come is due, of which there must be one."""
+        first_ms = self._soonest_ms(None)
+        assert first_ms is not None
+        return first_ms
+
     def schedule(self, at_ms: int, commands: Iterable[Mapping[str, Any]]) -> None:
         """Have commands sent at that time, ahead of its arrivals: a roster, or a scene's script."""
         for command in commands:

@@ -135,3 +135,36 @@ async def test_a_cue_s_keys_can_be_clicked_while_a_dialog_is_open(open_demo):
         await desk.sees("▸Agent 2", "assignees")
         await desk.click("[Enter]")
         await desk.until(lambda: desk.floor.view.items["refund-1"].agent is not None)
+
+
+async def test_intake_classifies_mail_and_routes_it_by_the_hour(open_demo):
+    async with open_demo(scene="intake") as desk:
+        visitor = await arrive(desk)
+        assert waiting(desk) == ["mail-1"]
+        await visitor.obeys(2)
+        await desk.sees("mail-1")
+        await visitor.goes_on()
+        await visitor.goes_on()
+        items = desk.floor.view.items.values()
+        assert [(item.queue, item.agent) for item in items] == [
+            ("billing", "agent-2"),
+            ("general", "agent-3"),
+            ("vip", "agent-4"),
+        ]
+        await visitor.obeys()
+        await desk.sees("[6 Rules]")
+
+
+async def test_overflow_moves_one_call_and_closes_another(open_demo):
+    async with open_demo(scene="overflow") as desk:
+        visitor = await arrive(desk)
+        assert waiting(desk) == ["call-2", "call-3"]
+        await visitor.obeys(2)
+        await desk.sees("0:42")
+        await visitor.goes_on()
+        assert waiting(desk) == ["call-3"]
+        assert "call-2" in desk.text("agents")
+        await visitor.goes_on()
+        assert list(desk.floor.view.items) == ["call-1", "call-2"]
+        await visitor.obeys()
+        await desk.sees("[6 Rules]")

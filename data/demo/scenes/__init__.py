@@ -1,6 +1,6 @@
 """Short guided scenes, each on a made-up floor of its own, and each making one point."""
 
-from . import blocks, buckets, declines, methods, relax
+from . import blocks, buckets, declines, intake, methods, overflow, relax
 
 SCENES = {
     "buckets": buckets.SCENE,
@@ -8,4 +8,6 @@ SCENES = {
     "declines": declines.SCENE,
     "methods": methods.SCENE,
     "blocks": blocks.SCENE,
+    "intake": intake.SCENE,
+    "overflow": overflow.SCENE,
 }

@@ -47,7 +47,7 @@ def _cells(agent: Agent, rules: Rulebook, read: Mapping[str, Reader]) -> dict[st
     return {
         "agent": as_json(agent.id) if is_total(agent.id) else spell(agent.id, agent.id, read["agent"]),
         "name": spell(agent.name, agent.name, read["name"]),
-        "queues": spell(settings["queues"], "; ".join(agent.turns), read["queues"]),
+        "queues": spell(settings["queues"], "; ".join(settings["queues"]), read["queues"]),
         "capacity": agent.capacity,
         "profiles": spell(settings["profiles"], "; ".join(slots), read["profiles"]),
         "skills": spell(settings["skills"], "; ".join(skills), read["skills"]),

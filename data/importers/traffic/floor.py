@@ -1,6 +1,7 @@
 """A stored floor as traffic: what came, what became of it, and who was at work."""
 
 import asyncio
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ async def floor_traffic(store: Store, *, since_ms: int | None = None, until_ms: 
     state, contacts = span.start, Contacts()
     start_ms, first_version, under_way = state.header.clock_ms, state.header.rules_version, len(state.items)
     staff: Staff = [(start_ms, _add_agent(agent)) for agent in state.agents.values()]
+    staff += [(start_ms, loan) for agent in state.agents.values() for loan in _loans(agent, start_ms)]
     with damage_as_error(store):
         async for page in events_in(store, span):
             for event in page:
@@ -59,7 +61,8 @@ def _follow(event: EventRecord, state: State, contacts: Contacts, staff: Staff) 
     if isinstance(event, events.AgentEvent):
         agent = state.agents.get(event.agent)
         apply(state, event)
-        staff.append((state.header.clock_ms, _command_for(event, agent, state.agents.get(event.agent))))
+        if (command := _command_for(event, agent, state.agents.get(event.agent))) is not None:
+            staff.append((state.header.clock_ms, command))
     elif isinstance(event, events.ItemEvent):
         item = state.items.get(event.item)
         apply(state, event)
@@ -72,12 +75,25 @@ def _add_agent(agent: Agent) -> dict[str, Any]:
     return {"do": "add_agent", "agent": agent.id, **settings_of(agent), "presence": agent.presence}
 
 
-def _command_for(event: events.AgentEvent, before: Agent | None, after: Agent | None) -> dict[str, Any]:
-    """The command that repeats an event, given the agent as it stood on either side of it."""
+def _loans(agent: Agent, now_ms: int) -> Iterator[dict[str, Any]]:
+    for queue, end_ms in agent.loans.items():
+        if end_ms > now_ms:
+            yield {"do": "lend", "agent": agent.id, "queue": queue, "until": format_time(end_ms)}
+
+
+def _command_for(event: events.AgentEvent, before: Agent | None, after: Agent | None) -> dict[str, Any] | None:
+    """The command that repeats an event, given the agent as it stood on either side of it. None: it repeats itself."""
     if after is None:
         return {"do": "remove_agent", "agent": event.agent}
     if before is None:
         return _add_agent(after)
+    if isinstance(event, events.WrapUpEnded):
+        return None
+    if isinstance(event, events.Lent):
+        return {"do": "lend", "agent": after.id, "queue": event.queue, "until": event.until}
+    if isinstance(event, events.LoanEnded):
+        is_early = event.at_ms < before.loans[event.queue]
+        return {"do": "end_loan", "agent": after.id, "queue": event.queue} if is_early else None
     if isinstance(event, events.PresenceSet):
         # With no reason: a simulated agent on a "break" would come back when it chose, not when the real one did.
         return {"do": "set_presence", "agent": after.id, "presence": after.presence}

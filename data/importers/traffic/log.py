@@ -40,7 +40,7 @@ class FloorTraffic(Traffic):
 
 
 def staff_under(staff: Staff, rules: Rulebook) -> Staff:
-    """Without the queues and profiles that these rules lack, for which the whole agent would be refused."""
+    """Without the queues and profiles that these rules lack, for which a whole agent or a loan would be refused."""
 
     def fit(command: Mapping[str, Any]) -> Mapping[str, Any]:
         if "queues" not in command:
@@ -49,7 +49,8 @@ def staff_under(staff: Staff, rules: Rulebook) -> Staff:
         profiles = {name: slots for name, slots in command.get("profiles", {}).items() if name in rules.profiles}
         return {**command, "queues": queues, "profiles": profiles}
 
-    return [(at_ms, fit(command)) for at_ms, command in staff]
+    kept = [(at_ms, command) for at_ms, command in staff if "queue" not in command or command["queue"] in rules.queues]
+    return [(at_ms, fit(command)) for at_ms, command in kept]
 
 
 def give_ids(traffic: Traffic) -> None:

@@ -107,3 +107,19 @@ print([step.due + step.own for step in centre.centre(int(sys.argv[1])).play(mach
         return subprocess.check_output([sys.executable, "-P", "-c", program, seed], env=environment)
 
     assert events("1", hash_seed="1") == events("1", hash_seed="2") != events("2", hash_seed="1")
+
+
+@pytest.mark.parametrize("queue", ["calls", "chats", "cases", None])
+@pytest.mark.parametrize("at", ["2026-03-02T10:00:00Z", "2026-03-01T03:00:00Z"], ids=["open", "closed"])
+def test_the_starter_rulebook_makes_an_offer_at_any_hour(queue, at):
+    machine = Machine(read_rules(starter_rules()))
+    machine.handle({"at": at, "do": "add_agent", "agent": "ana", "queues": ["calls", "chats", "cases"]})
+    events = machine.handle({"do": "add_item", "item": "first", **({"queue": queue} if queue else {})})
+    assert events[-1]["event"] == "offered"
+
+
+def test_the_centre_routes_and_overflows_by_day_and_diverts_once_the_shop_has_closed():
+    _, play = opened(1)
+    by_day = Counter(event.kind for event in play(OPENING_MS + 7 * HOUR_MS))
+    assert by_day["routed"] > by_day["overflowed"] > by_day["diverted"] == 0
+    assert {event.rule for event in play(OPENING_MS + 8 * HOUR_MS) if event.kind == "diverted"} == {"Shop closed"}

@@ -13,9 +13,9 @@ BEFORE = [
 ]
 
 
-def measure(script, until_s=None):
+def measure(script, until_s=None, rules=RULES):
     """From the tenth second."""
-    machine = Machine(read_rules(RULES))
+    machine = Machine(read_rules(rules))
     for at, do, fields in BEFORE:
         machine.handle({"at": at, "do": do, **fields})
     collector = Collector(machine.state, since_ms=10_000, by="tier")
@@ -40,7 +40,9 @@ def test_a_transfer_counts_again_only_after_an_assignment():
             (45, "assign", {"item": "x", "agent": "ann"}),
         ]
     )
-    assert waits(report) == {"b": (1, 30), "c": (1, 5)}
+    assert waits(report) == {"a": (0, 0), "b": (1, 30), "c": (1, 5)}
+    assert [row.tally.transferred_out for row in report.by_queue.values()] == [1, 0, 0]
+    assert (report.by_queue["a"].service_level_offered, report.overall.service_level_offered) == (0, 0.5)
 
 
 def test_a_reopened_item_counts_again_and_a_removed_one_not_at_all():
@@ -69,3 +71,29 @@ def test_changes_of_agents_and_rules_are_followed():
     assert (report.by_agent["ann"].name, report.occupancy) == ("Ann", 0.5)
     assert report.by_bucket["a / All"].tally.unfinished == 1
     assert measure(script).occupancy == 1
+
+
+def test_handling_ends_at_completion_parking_or_transfer_and_wrap_up_when_capacity_is_freed():
+    rules = "[workstreams.w]\nwrap_up = 30\nwrap_up_on_transfer = true\n" + RULES.replace("]", ']\nworkstream = "w"')
+    script = [
+        (10, "cancel", {"item": "held"}),
+        (10, "assign", {"item": "x", "agent": "ann"}),
+        (20, "transfer", {"item": "x", "queue": "b"}),
+        (100, "assign", {"item": "x", "agent": "ann"}),
+        (120, "park", {"item": "x"}),
+        (130, "reopen", {"item": "x"}),
+        (130, "transfer", {"item": "x", "queue": "c"}),
+        (140, "assign", {"item": "x", "agent": "ann"}),
+        (200, "complete", {"item": "x"}),
+        (206, "end_wrap_up", {"item": "x"}),
+    ]
+    report = measure(script, rules=rules)
+    rows = [row.as_json() for row in (*report.by_queue.values(), report.overall)]
+    assert [(row["mean_handle_s"], row["mean_wrap_s"]) for row in rows] == [(10, 30), (20, 0), (60, 6), (30, 12)]
+    assert report.by_agent["ann"].busy_ms == 126_000
+
+
+def test_an_item_for_later_counts_from_when_it_first_waits():
+    later = (20, "add_item", {"item": "later", "queue": "b", "not_before": 500})
+    assert "b" not in measure([later], until_s=100).by_queue
+    assert waits(measure([later, (507, "assign", {"item": "later", "agent": "ann"})]))["b"] == (1, 7)

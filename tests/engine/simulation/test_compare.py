@@ -1,6 +1,7 @@
 from msgspec.structs import replace
 
 from floorwalker.engine.model.tally import Tally
+from floorwalker.engine.rules import read_rules
 from floorwalker.engine.simulation.comparison import MOST_VALUES, cells_of, compare, tally_run
 from floorwalker.engine.simulation.comparison_text import describe
 from floorwalker.engine.simulation.defaults import alike_agents, plain_rules
@@ -32,10 +33,7 @@ def replay_of(contacts, rules=PLAIN):
 def compared(contacts, rules, seeds=(1, 2), **changes):
     a, blocks = replace(replay_of(contacts), **changes), cut(contacts)
     runs = [
-        [
-            tally_run(replace(side, seed=seed), cells_of(a, blocks), {"calls": 20_000, "sales": 20_000}, {})
-            for seed in seeds
-        ]
+        [tally_run(replace(side, seed=seed), cells_of(a, blocks), read_rules(PLAIN), {}) for seed in seeds]
         for side in (a, replace(a, rules=rules))
     ]
     return compare(*runs, blocks, a.by)
@@ -69,7 +67,7 @@ def test_identical_rulebooks_differ_by_nothing_whatever_is_drawn():
 
 def test_its_tallies_are_those_of_a_replay():
     replay = replay_of([replace(each, patience_ms=14_500) for each in bursts()], GOLD_ONLY)
-    played = tally_run(replay, cells_of(replay, cut(replay.contacts)), {"calls": 20_000, "sales": 20_000}, {})
+    played = tally_run(replay, cells_of(replay, cut(replay.contacts)), read_rules(PLAIN), {})
     assert sum(played.cells.values(), Tally()) == play(replay).overall.tally
 
 

@@ -38,7 +38,7 @@ def test_the_measures():
     expected = {"items": 5, "answered": 4, "abandoned": 1, "mean_wait_s": 20, "max_wait_s": 60, "abandon_rate": 0.2}
     some(report.as_json(), expected | {"service_level": 0.75, "service_level_offered": 0.6, "occupancy": 240 / 3420})
     assert report.overall.percentiles_ms == {50: 0, 80: 60_000, 90: 60_000, 95: 60_000, 99: 60_000}
-    assert report.by_queue == {"q": report.overall}
+    assert {name: row.as_json() for name, row in report.by_queue.items()} == {"q": report.overall.as_json()}
     assert seen == [5]
 
 

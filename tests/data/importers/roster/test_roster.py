@@ -44,6 +44,16 @@ def test_any_agents_come_back_as_they_went(tmp_path_factory, agents, ending):
     assert same([change.command for change in read_roster(path, RULES, {}).changes], wanted)
 
 
+def test_a_loan_is_left_out_of_an_export(tmp_path):
+    machine = Machine(rules := read_rules("[queues.own]\n[queues.lent]"))
+    machine.handle({"do": "add_agent", "agent": "ana", "queues": ["own"]})
+    machine.handle({"do": "lend", "agent": "ana", "queue": "lent", "until": 3600})
+    header, row = rows = roster_rows(machine.state.agents.values(), rules)
+    assert row[header.index("queues")] == "own"
+    write_sheet(path := tmp_path / "roster.csv", rows, "Agents")
+    assert read_roster(path, rules, machine.state.agents).changes == []
+
+
 @pytest.mark.parametrize(
     ("text", "shifts"),
     [

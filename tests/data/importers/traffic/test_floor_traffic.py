@@ -5,6 +5,7 @@ from floorwalker.data.importers.traffic.floor import floor_traffic
 from floorwalker.data.importers.traffic.log import staff_under
 from floorwalker.data.store.store import Store
 from floorwalker.engine.rules.rulebook.read import read_rules
+from floorwalker.engine.simulation import customers_from
 from floorwalker.engine.simulation.replay import Replay, play
 
 pytestmark = pytest.mark.both_databases
@@ -160,3 +161,56 @@ async def test_a_pruned_floor_is_read_from_its_first_checkpoint(traffic_of, simu
     simulated_site.sql("DELETE FROM events WHERE seq = 30")
     with pytest.raises(FloorError, match="events are missing"):
         await traffic_of()
+
+
+FRONT_DOOR = """
+[[classify]]
+name = "All"
+set = { seen = true }
+skills = { french = 1 }
+[[route]]
+name = "All"
+queue = "sales"
+[workstreams.w]
+auto_accept = true
+[queues.help]
+workstream = "w"
+[queues.sales]
+workstream = "w"
+[[queues.sales.divert]]
+name = "Never open"
+to = "help"
+"""
+
+
+async def test_items_are_replayed_through_their_own_intake_and_loans_are_repeated(traffic_of):
+    lend = {"do": "lend", "agent": "ana", "queue": "help"}
+    traffic = await traffic_of(
+        (0, {"do": "set_rules", "toml": FRONT_DOOR}),
+        (0, {**ANA, "skills": ["french"]}),
+        (1, do("add_item", "routed", attrs={"tier": "gold"})),
+        (2, do("add_item", "later", not_before=100)),
+        (3, do("update_item", "routed", attrs={"late": True})),
+        (11, {**lend, "until": 1000}),
+        (12, {"do": "update_agent", "agent": "ana", "name": "Ana"}),
+        (21, do("transfer", "routed", queue="sales")),
+        (31, do("complete", "routed")),
+        (40, {"do": "end_loan", "agent": "ana", "queue": "help"}),
+        (50, add("named")),
+        (110, do("complete", "later")),
+        (150, {**lend, "until": 200}),
+        (300, do("complete", "named")),
+    )
+    customers = customers_from(traffic.contacts, None, 1, read_rules(FRONT_DOOR))
+    attrs = {"tier": "gold", "late": True}
+    assert [(customer.arrival_ms, customer.item) for customer in customers] == [
+        (1000, {"item": "routed", "attrs": attrs}),
+        (2000, {"item": "later", "not_before": "1970-01-01T00:01:40Z"}),
+        (20_999, {"item": "routed#2", "queue": "sales", "attrs": attrs, "not_before": "1970-01-01T00:00:21Z"}),
+        (50_000, {"item": "named", "queue": "help"}),
+    ]
+    report = replayed(traffic)
+    assert report.problems == {}
+    found = {name: (row.tally.answered, row.tally.wait_ms, row.tally.diverted) for name, row in report.by_queue.items()}
+    assert found == {"help": (2, 110_000, 0), "sales": (2, 0, 1)}
+    assert not [command for _, command in staff_under(traffic.staff, read_rules("")) if "queue" in command]
