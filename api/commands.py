@@ -19,7 +19,7 @@ from .parameters import Route
 Fields = dict[str, Any]
 
 MOST_COMMANDS = 1000
-_STATUS = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
+STATUSES = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
 _BODY_TIMEOUT_S = 10
 
 router = APIRouter(route_class=Route, tags=["commands"])
@@ -31,7 +31,7 @@ async def send_commands(request: Request) -> Response:
     """Send one command, or a list. The answer comes after the commit."""
     caller = await _sender(request)
     key = _header_key(request)
-    sent = await _read_json(request)
+    sent = await read_json(request)
     is_list = isinstance(sent, list)
     commands = _several(caller, sent, key) if is_list else [_one(caller, sent, key)]
     steps = await caller.floor.send_many(commands) if commands else []
@@ -81,7 +81,7 @@ def _several(caller: Caller, sent: list[Any], key: str | None) -> list[Fields]:
 
 
 def _status(own: list[EventRecord]) -> int:
-    return next((_STATUS[event.code] for event in own if isinstance(event, events.Refused)), 200)
+    return next((STATUSES[event.code] for event in own if isinstance(event, events.Refused)), 200)
 
 
 def _shown(caller: Caller, fields: Fields, event: EventRecord) -> bytes | None:
@@ -135,7 +135,7 @@ def _with_own_agent(caller: Caller, fields: Fields, place: str) -> Fields:
     return {**fields, "agent": caller.agent}
 
 
-async def _read_json(request: Request) -> Any:
+async def read_json(request: Request) -> Any:
     """Whatever the Content-Type says, since `curl -d` says that it is a form."""
     body = bytearray()
     _check_size(int(request.headers.get("content-length", 0)))

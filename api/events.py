@@ -126,9 +126,16 @@ def _names_agent(event: EventRecord, agent: str) -> bool:
 
 
 def _names_queue(event: EventRecord, queue: str) -> bool:
-    if isinstance(event, events.Transferred):
+    if isinstance(event, events.Transferred | events.ExitEvent):
         return queue in (event.queue, event.from_queue)
-    with_queue = events.ItemEvent | events.QueueEvent | events.ScorerFailed | explanations.ItemExplained
+    with_queue = (
+        events.ItemEvent
+        | events.QueueEvent
+        | events.Lent
+        | events.LoanEnded
+        | events.ScorerFailed
+        | explanations.ItemExplained
+    )
     return isinstance(event, with_queue) and event.queue == queue
 
 

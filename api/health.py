@@ -1,7 +1,7 @@
 """For those who watch the server: `/healthz`, and `/metrics` for Prometheus."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Literal, NamedTuple, get_args
 
@@ -31,6 +31,9 @@ _TODAY = {
     "answered": "Items answered since the floor's midnight",
     "within_target": "Items answered within the queue's target since the floor's midnight",
     "abandoned": "Items abandoned since the floor's midnight",
+    "diverted": "Items turned away at the queue's door since the floor's midnight",
+    "overflowed": "Items that overflowed from the queue unanswered since the floor's midnight",
+    "transferred_out": "Items transferred from the queue unanswered since the floor's midnight",
 }
 
 
@@ -95,6 +98,8 @@ def _figures(view: View, now_ms: int) -> Iterator[Metric]:
     waits_s = {name: _wait_s(queue.longest_since_ms, now_ms) for name, queue in queues}
     yield _by_queue("longest_wait_seconds", "The longest wait that is under way", waits_s)
     yield _by_queue("paused", "1 while the queue is paused", {name: int(queue.paused) for name, queue in queues})
+    is_open = {name: int(queue.rules.is_open(now_ms)) for name, queue in queues}
+    yield _by_queue("open", "1 while the clock is inside the queue's hours", is_open)
     today = {name: view.today(now_ms, [name]) for name in view.queues}
     for count, meaning in _TODAY.items():
         yield _by_queue(f"{count}_today", meaning, {name: getattr(tally, count) for name, tally in today.items()})
@@ -104,7 +109,7 @@ def _wait_s(since_ms: int | None, now_ms: int) -> float:
     return 0 if since_ms is None else max(0, now_ms - since_ms) / 1000
 
 
-def _by_queue(name: str, meaning: str, values: dict[str, float]) -> Metric:
+def _by_queue(name: str, meaning: str, values: Mapping[str, float]) -> Metric:
     gauge = GaugeMetricFamily(f"floorwalker_{name}", meaning, labels=["queue"])
     for queue, value in values.items():
         gauge.add_metric([queue], value)

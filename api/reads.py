@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable
 from heapq import nsmallest
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from starlette.convertors import PathConvertor, register_url_convertor
 
 from ..engine import queries
-from ..engine.model import Hold, ItemState, Presence, Refusal, View, event_dict, quote
+from ..engine.model import Hold, ItemState, Presence, Refusal, View, event_dict, explanations, quote
+from ..engine.text import BY_RULES
 from . import records
 from .access import Caller, allow, caller, queues_of, sees_item
+from .commands import STATUSES, read_json
 from .parameters import Route
 
 T = TypeVar("T")
@@ -37,6 +39,13 @@ Limit = Annotated[int, Query(ge=1, le=1000, description="The most on one page")]
 AfterName = Annotated[str, Query(description="The `next` of the page before")]
 AfterNumber = Annotated[int, Query(ge=0, description="The `next` of the page before")]
 _PAGE = 100
+_TRIAL_BODY = {
+    "requestBody": {
+        "description": "An item's attributes or, if it has `attrs`, the fields of `add_item`",
+        "required": True,
+        "content": {"application/json": {"schema": {"type": "object"}}},
+    }
+}
 
 
 @router.get("/v1/queues")
@@ -68,18 +77,18 @@ async def list_items(
     wanted = (
         item
         for item in view.items.values()
-        if queue in (None, item.queue) and agent in (None, item.agent) and state in (None, item.state)
-        if sees_item(who, item, view)
+        if queue in (None, item.queue) and state in (None, item.state)
+        if (agent in (None, item.agent) or item.hold_of(agent)) and sees_item(who, item, view)
     )
     items, last = _page(wanted, lambda item: item.serial, after, limit)
-    return records.ItemPage(items=[records.Item.of(item) for item in items], next=last)
+    return records.ItemPage(items=[records.Item.of(item, view) for item in items], next=last)
 
 
 @router.get("/v1/items/{item:any_id}")
 async def read_item(who: Calling, view: FreshView, item: str) -> records.Item:
     if item not in view.items or not sees_item(who, view.items[item], view):
         raise _missing("open item", item)
-    return records.Item.of(view.items[item])
+    return records.Item.of(view.items[item], view)
 
 
 @router.get("/v1/agents")
@@ -146,9 +155,27 @@ async def explain(who: Calling, item: str | None = None, agent: str | None = Non
         raise HTTPException(422, "give an item, an agent or both")
     now_ms = who.floor.now_ms()
     try:
-        return event_dict(await who.floor.read(lambda machine: queries.explain(machine, now_ms, item, agent)))
+        explained = await who.floor.read(lambda machine: queries.explain(machine, now_ms, item, agent))
     except Refusal as refusal:
         raise HTTPException(404, refusal.message) from None
+    if not isinstance(explained, explanations.ItemExplained):
+        return event_dict(explained)
+    subject = explained.item, explained.serial
+    life = await who.floor.shared_reads.read(("life", *subject), lambda store: store.life_of(*subject))
+    way = [event_dict(entry.event) for entry in life if isinstance(entry.event, BY_RULES)]
+    return event_dict(explained) | ({"way": way} if way else {})
+
+
+@router.post("/v1/trials", dependencies=[Depends(allow("supervisor", "feed", "viewer"))], openapi_extra=_TRIAL_BODY)
+async def try_item(who: Calling, request: Request) -> dict[str, Any]:
+    """Where an item would go now. Nothing changes, and nothing is journalled."""
+    given, now_ms = await read_json(request), who.floor.now_ms()
+    if not isinstance(given, dict):
+        raise HTTPException(400, "the body must be a JSON object: an item's attributes, or add_item's fields")
+    try:
+        return (await who.floor.read(lambda machine: queries.try_item(machine, now_ms, given))).as_json()
+    except Refusal as refusal:
+        raise HTTPException(STATUSES[refusal.code], refusal.message) from None
 
 
 @router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
@@ -160,8 +187,11 @@ async def list_measures(
         raise _missing("queue", queue)
     now_ms, chosen = who.floor.now_ms(), None if queue is None else [queue]
     names, last = _page(chosen or view.queues, str, after, limit)
-    rows = [records.QueueMeasures(queue=name, today=records.Measures.of(view.today(now_ms, [name]))) for name in names]
-    overall = records.Measures.of(view.today(now_ms, chosen))
+    rows = [
+        records.QueueMeasures(queue=name, today=records.Measures.of(view.today(now_ms, [name]), of_one_queue=True))
+        for name in names
+    ]
+    overall = records.Measures.of(view.today(now_ms, chosen), of_one_queue=queue is not None)
     return records.MeasuresPage(date=view.date(now_ms), overall=overall, measures=rows, next=last)
 
 

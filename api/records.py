@@ -13,6 +13,10 @@ class Record(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
 
+def _time(at_ms: int | None) -> str | None:
+    return None if at_ms is None else format_time(at_ms)
+
+
 class Queue(Record):
     queue: str
     channel: model.Channel
@@ -22,10 +26,14 @@ class Queue(Record):
     members: int
     waiting: int
     longest_wait_s: float | None
+    open: bool
+    open_changes_at: str | None
+    """When it next opens or closes, if it has hours."""
 
     @classmethod
     def of(cls, queue: QueueView, now_ms: int) -> Self:
         rules, since_ms = queue.rules, queue.longest_since_ms
+        change_ms = rules.hours.next_change_ms(now_ms) if rules.hours else None
         return cls(
             queue=rules.name,
             channel=rules.workstream.channel,
@@ -35,6 +43,8 @@ class Queue(Record):
             members=len(queue.members),
             waiting=len(queue.line),
             longest_wait_s=None if since_ms is None else to_seconds(max(0, now_ms - since_ms)),
+            open=rules.is_open(now_ms),
+            open_changes_at=_time(change_ms),
         )
 
 
@@ -48,10 +58,15 @@ class Item(Record):
     """When it entered this state."""
     queued_at: str
     agent: str | None
-    """Its holder, or whoever parked it."""
+    """Its assignee, the first of those to whom it is offered, or whoever parked it."""
     offer: int | None
     due_at: str | None
     """When its offer times out or its wrap-up ends."""
+    answer_by: str | None
+    """While it waits or is offered: when its queue's target runs out, in open time. Rules call this `due_at`."""
+    offered_to: list[str]
+    parked_until: str | None
+    promised: bool
     exhausted: bool
     skills: dict[str, int | float]
     attrs: dict[str, Any]
@@ -59,7 +74,8 @@ class Item(Record):
     selectors: list[dict[str, Any]]
 
     @classmethod
-    def of(cls, item: model.Item) -> Self:
+    def of(cls, item: model.Item, view: View) -> Self:
+        is_unanswered = item.state in ("waiting", "offered")
         hold = item.hold_of(item.agent)
         return cls(
             item=item.id,
@@ -71,7 +87,11 @@ class Item(Record):
             queued_at=format_time(item.queued_ms),
             agent=item.agent,
             offer=hold.offer if hold else None,
-            due_at=format_time(hold.due_ms) if hold and hold.due_ms is not None else None,
+            due_at=_time(hold.due_ms if hold else None),
+            answer_by=_time(view.rules.queues[item.queue].due_ms(item) if is_unanswered else None),
+            offered_to=[each.agent for each in item.holds if each.state == "offered"],
+            parked_until=_time(item.until_ms),
+            promised=item.promised,
             exhausted=item.exhausted_ms is not None,
             skills=item.skills,
             attrs=item.attrs,
@@ -91,10 +111,15 @@ class Agent(Record):
     since: str
     """When its presence was set."""
     queues: list[str]
+    """Its own, as `update_agent` takes them."""
+    loans: dict[str, str]
+    """The other queues that it serves, each with the end of the loan."""
     capacity: int
     free_units: int
     holds: list[str]
     """The items that are offered to it, assigned to it or wrapping."""
+    wrap_ups: list[str]
+    """Items that were transferred from it, and for which it is still in wrap-up."""
     profiles: dict[str, int]
     skills: dict[str, int | float]
     attrs: dict[str, Any]
@@ -110,7 +135,9 @@ class Agent(Record):
             reason=agent.reason,
             away_for_missed_offers=agent.away_for_missed_offers,
             since=format_time(agent.presence_since_ms),
-            queues=list(agent.turns),
+            queues=agent.own_queues,
+            loans={queue: format_time(end_ms) for queue, end_ms in agent.loans.items()},
+            wrap_ups=[hold.item for hold in agent.wrap_ups],
             capacity=agent.capacity,
             free_units=agent.capacity - agent.load.units,
             holds=sorted(agent.load.items, key=lambda name: view.items[name].serial),
@@ -152,6 +179,9 @@ class Measures(Record):
     answered: int
     abandoned: int
     answered_by_bots: int
+    diverted: int
+    overflowed: int
+    transferred_out: int
     service_level: float | None
     service_level_offered: float | None
     abandon_rate: float | None
@@ -159,9 +189,11 @@ class Measures(Record):
     max_wait_s: float | None
 
     @classmethod
-    def of(cls, tally: Tally) -> Self:
-        same_names = cls.model_fields.keys() - {"answered_by_bots"}
-        return cls(answered_by_bots=tally.by_bots, **{name: getattr(tally, name) for name in same_names})
+    def of(cls, tally: Tally, *, of_one_queue: bool) -> Self:
+        figures = {name: getattr(tally, name) for name in cls.model_fields.keys() - {"answered_by_bots"}}
+        if of_one_queue:
+            figures["service_level_offered"] = tally.queue_service_level_offered
+        return cls(answered_by_bots=tally.by_bots, **figures)
 
 
 class QueueMeasures(Record):

@@ -1,9 +1,11 @@
-"""`floorwalker explain`: why an item is where it is, or why an agent is getting nothing."""
+"""`floorwalker explain`: why an item is where it is, why an agent is getting nothing, or where an item would go."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from typing import Any
+from zoneinfo import ZoneInfo
 
-from msgspec import json
+from msgspec import DecodeError, json
 
 from ...data.errors import UserError
 from ...data.live.clock import Clock
@@ -11,8 +13,8 @@ from ...data.scorers import SCORERS
 from ...data.store.store import Store
 from ...engine import queries
 from ...engine.machine import Machine
-from ...engine.model import EventRecord, State, event_dict, events, explanations, format_time, quote, suggest
-from ...engine.text import Names, Section, sections, why_lines
+from ...engine.model import EventRecord, Refusal, State, event_dict, events, explanations, format_time, quote, suggest
+from ...engine.text import BY_RULES, Names, Section, sections, trial_sections, way_section, why_lines
 from ..render.terminal import print_json_lines, print_text
 
 Decision = events.Offered | events.Assigned
@@ -24,12 +26,21 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("floor", metavar="FLOOR", help="a live or simulated floor")
     parser.add_argument("item", metavar="ITEM", nargs="?", help="an item's id; it may have closed")
     parser.add_argument("--agent", metavar="ID", help="explain from this agent's side")
-    parser.add_argument("--json", action="store_true", help="print an `explained` event instead of text")
+    parser.add_argument(
+        "--try",
+        dest="trial",
+        metavar="JSON",
+        help="""where an item with these attributes would go now, such as '{"subject": "refund"}'. """
+        'To give add_item\'s other fields, put the attributes under "attrs"',
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
 async def run(args: Namespace) -> None:
-    if args.item is None and args.agent is None:
-        raise UserError("name an item, or an agent with --agent")
+    if args.trial is None and args.item is None and args.agent is None:
+        raise UserError("name an item, or an agent with --agent, or give an item to --try")
+    if args.trial is not None and (args.item is not None or args.agent is not None):
+        raise UserError("--try is about an item that is not there, so it goes with no ITEM and no --agent")
     async with await Store.open(args.floor, read_only=True) as store, store.reading() as head:
         state = await store.state(head)
         history = [] if args.item is None else [entry.event for entry in await store.life_of(args.item)]
@@ -40,6 +51,11 @@ async def run(args: Namespace) -> None:
         known = state.agents.get(agent)
         return f"{known.name} ({agent})" if known and known.name != agent else agent
 
+    zone = ZoneInfo(state.header.timezone)
+    if args.trial is not None:
+        trial = _try(Machine.restore(state, SCORERS), now_ms, args.trial)
+        _print(args, trial.as_json(), trial_sections(trial, name, zone))
+        return
     if closed := _check_subjects(args, state, history):
         fields = {"at": format_time(now_ms), "event": "explained", "item": closed.item, "serial": closed.serial}
         fields |= {"queue": closed.queue, "outcome": closed.outcome, "state": "closed", "since": closed.at}
@@ -49,12 +65,28 @@ async def run(args: Namespace) -> None:
         explained = queries.explain(
             Machine.restore(state, SCORERS), now_ms, args.item, args.agent, for_people=not args.json
         )
-        fields, parts = event_dict(explained), sections(explained, name)
+        fields, parts = event_dict(explained), sections(explained, name, zone=zone)
         # While an agent holds the item, the sections already give the last decision.
         earlier = decisions[:-1] if isinstance(explained, explanations.ActiveExplained) and explained.why else decisions
     if args.agent is None:
         fields["decisions"] = [event_dict(each) for each in decisions]
         parts += [_why(each, name) for each in reversed(earlier)]
+        if way := way_section(history, zone):
+            fields["way"] = [event_dict(each) for each in history if isinstance(each, BY_RULES)]
+            parts.append(way)
+    _print(args, fields, parts)
+
+
+def _try(machine: Machine, now_ms: int, text: str) -> queries.ItemTrial:
+    try:
+        return queries.try_item(machine, now_ms, json.decode(text, type=dict))
+    except DecodeError as error:
+        raise UserError(f"""--try needs a JSON object, such as '{{"subject": "refund"}}': {error}""") from None
+    except Refusal as refusal:
+        raise UserError(f"such an item would be refused: {refusal.message}") from None
+
+
+def _print(args: Namespace, fields: dict[str, Any], parts: list[Section]) -> None:
     if args.json:
         print_json_lines([json.encode(fields)])
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 from msgspec.structs import replace
 
 from ..apply import apply
@@ -11,7 +11,7 @@ from ..decide import check
 from ..decide.items import AddItem, arrival
 from ..explain.item import assess, count_verdicts
 from ..explain.outlook import coming_overflows, due_at
-from ..model import State, events
+from ..model import State, event_dict, events
 from ..model.explanations import ComingOverflow
 from ..routing.floor import IndexedFloor
 from ..routing.intake import door_facts, why_not
@@ -29,6 +29,9 @@ class ItemTrial(Struct, frozen=True):
     tally: str = ""
     due_at: str | None = None
     overflow: list[ComingOverflow] = []
+
+    def as_json(self) -> dict[str, Any]:
+        return {**to_builtins(self), "way": [event_dict(event) for event in self.way]}
 
 
 def try_arrival(floor: IndexedFloor, given: Mapping[str, Any]) -> ItemTrial:

@@ -7,5 +7,5 @@ from .explanations import reason, sections, why_lines
 from .plots import LABEL_CELLS, Axis, Series, plot, round_top
 from .preview import Weight, effects
 from .section import Names, Section
-from .way import trial_sections, way_section
+from .way import BY_RULES, trial_sections, way_section
 from .when import EXAMPLES, FUTURE_EXAMPLES, When, read_future, read_when, write_near, write_when

@@ -1,11 +1,12 @@
 """An `explained` event as text, for the command line and the dashboard alike."""
 
+from datetime import UTC, tzinfo
 from typing import Any
 
 from ..model import Why, count, countdown, events, format_time, quote
 from ..model.explanations import ActiveExplained, AgentExplained, Example, Exclusion, WaitingExplained
 from ..rules.language.names import NAMES, is_time
-from .section import Names, Section
+from .section import Names, Section, local_time
 from .way import overflow_lines
 
 _OUTLOOKS = {
@@ -22,13 +23,15 @@ _DECLINED_ELSEWHERE = (
 _NOW = {"offered": "offered to", "assigned": "assigned to", "wrapping": "being wrapped up by", "parked": "parked by"}
 
 
-def sections(explained: events.Explained, name: Names = str, most_agents: int | None = None) -> list[Section]:
+def sections(
+    explained: events.Explained, name: Names = str, most_agents: int | None = None, zone: tzinfo = UTC
+) -> list[Section]:
     if isinstance(explained, AgentExplained):
-        return [_agent(explained)]
+        return [_agent(explained, zone)]
     if isinstance(explained, WaitingExplained):
-        return [_waiting(explained, name, most_agents), *_next(explained, name), _place(explained, name)]
+        return [_waiting(explained, name, most_agents), *_next(explained, name, zone), _place(explained, name)]
     assert isinstance(explained, ActiveExplained)
-    until = f" until {explained.until}" if explained.until else ""
+    until = f" until {local_time(explained.until, zone)}" if explained.until else ""
     if explained.agent is None:
         return [Section("Why is it parked?", [f"It was added for later, and is parked{until}."])]
     also = f", and to {', '.join(map(name, explained.also_offered))}" if explained.also_offered else ""
@@ -77,8 +80,8 @@ def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) 
     return Section("Why is it still waiting?", lines)
 
 
-def _next(explained: WaitingExplained, name: Names) -> list[Section]:
-    lines = [f"It is due at {explained.due_at}."] if explained.due_at else []
+def _next(explained: WaitingExplained, name: Names, zone: tzinfo) -> list[Section]:
+    lines = [f"It is due at {local_time(explained.due_at, zone)}."] if explained.due_at else []
     if kept := explained.kept_for:
         lines.append(f"It is kept for {name(kept.agent)} for {countdown(round(kept.ends_in * 1000))} more.")
     lines += overflow_lines(explained.overflow)
@@ -113,7 +116,7 @@ def _place(explained: WaitingExplained, name: Names) -> Section:
     return Section("Why is it in this place?", lines)
 
 
-def _agent(explained: AgentExplained) -> Section:
+def _agent(explained: AgentExplained, zone: tzinfo) -> Section:
     note = f" ({explained.presence_reason})" if explained.presence_reason else ""
     reads = f", but holds work, so rules read {explained.reads_as}" if explained.reads_as != explained.presence else ""
     holds = ", ".join(f"{held.item} ({held.state})" for held in explained.holds) or "nothing"
@@ -123,7 +126,7 @@ def _agent(explained: AgentExplained) -> Section:
     ]
     for queue in explained.queues:
         tally = queue.tally if queue.waiting else "nothing is waiting"
-        lent = f", lent until {queue.lent_until}" if queue.lent_until else ""
+        lent = f", lent until {local_time(queue.lent_until, zone)}" if queue.lent_until else ""
         turn = f"turn {queue.turn:,} of {queue.members:,}{lent}"
         lines.append(f"In {quote(queue.queue)} ({'paused, ' if queue.paused else ''}{turn}): {tally}.")
         lines += (line for example in queue.examples for line in _verdict(example.item, example))

@@ -1,11 +1,14 @@
 """An item's way in words: what intake made of it, each door and overflow, and what is to come."""
 
 from collections.abc import Iterable, Iterator
+from datetime import UTC, tzinfo
 
 from ..model import EventRecord, countdown, events, quote, skill_list
 from ..model.explanations import ComingOverflow
 from ..queries import ItemTrial
-from .section import Names, Section
+from .section import Names, Section, local_time
+
+BY_RULES = events.Classified | events.Routed | events.ExitEvent
 
 _SKIPPED = {
     "loop": "it has been there already",
@@ -14,23 +17,23 @@ _SKIPPED = {
 }
 
 
-def way_section(history: Iterable[EventRecord], heading: str = "How did it get here?") -> Section | None:
+def way_section(history: Iterable[EventRecord], zone: tzinfo = UTC) -> Section | None:
     """From one item's events, oldest first. None if no rule has touched its way."""
     history = list(history)
-    if not any(isinstance(event, events.Classified | events.Routed | events.ExitEvent) for event in history):
+    if not any(isinstance(event, BY_RULES) for event in history):
         return None
-    return Section(heading, list(_way(history)))
+    return Section("How did it get here?", list(_way(history, zone)))
 
 
-def trial_sections(trial: ItemTrial, name: Names = str) -> list[Section]:
-    way = Section("Where would it go?", list(_way(trial.way)))
+def trial_sections(trial: ItemTrial, name: Names = str, zone: tzinfo = UTC) -> list[Section]:
+    way = Section("Where would it go?", list(_way(trial.way, zone)))
     if trial.queue is None:
         return [way]
     way.lines.extend(f"  not diverted by {quote(each.rule)}: {each.clause}" for each in trial.door_passed)
     first = (
         f"{name(trial.candidates[0])} is its best candidate now." if trial.candidates else "Nobody could take it now."
     )
-    due = [f"It would be due at {trial.due_at}."] if trial.due_at else []
+    due = [f"It would be due at {local_time(trial.due_at, zone)}."] if trial.due_at else []
     return [way, Section(f"And in {quote(trial.queue)}?", [first, trial.tally, *due, *overflow_lines(trial.overflow)])]
 
 
@@ -46,7 +49,7 @@ def overflow_lines(coming: Iterable[ComingOverflow]) -> Iterator[str]:
             yield f"  at present, {each.unless}"
 
 
-def _way(history: list[EventRecord] | list[events.ItemEvent]) -> Iterator[str]:
+def _way(history: list[EventRecord] | list[events.ItemEvent], zone: tzinfo) -> Iterator[str]:
     for place, event in enumerate(history):
         match event:
             case events.ItemAdded():
@@ -67,8 +70,8 @@ def _way(history: list[EventRecord] | list[events.ItemEvent]) -> Iterator[str]:
                 yield f"{how} {quote(event.from_queue)} {end}, by {quote(event.rule)}."
             case events.Transferred(by=None) if not isinstance(history[place - 1], events.Routed):
                 yield f"Transferred from {quote(event.from_queue)} to {quote(event.queue)}."
-            case events.Parked(agent=None):
-                yield f"Parked until {event.until}."
+            case events.Parked(agent=None, until=str(until)):
+                yield f"Parked until {local_time(until, zone)}."
 
 
 def _effect(effect: events.RuleEffect) -> str:

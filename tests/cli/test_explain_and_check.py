@@ -93,3 +93,28 @@ def test_check_fails_on_errors_and_on_warnings_only_if_strict(floorwalker):
 
 def test_schema_prints_json(floorwalker):
     assert json.loads(floorwalker("schema", "rulebook")[1]) == rulebook_schema()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        (["--try", "refund"], "--try needs a JSON object"),
+        (["--try", "[]"], "--try needs a JSON object"),
+        (["--try", "{}"], "would be refused: queue: is required"),
+        (["held", "--try", "{}"], "goes with no ITEM"),
+    ],
+)
+def test_a_bad_trial(floorwalker, arguments, phrase):
+    status, _, error = floorwalker("explain", "floor", *arguments)
+    assert (status, phrase in error) == (2, True)
+
+
+def test_a_trial_leaves_the_floor_alone_and_a_closed_item_has_its_way(floorwalker):
+    Path("door.toml").write_text('settings.fallback_queue = "q"\nqueues.q.divert = [{ name = "Shut", close = "bye" }]')
+    Path("script").write_text('{"do": "add_item", "item": "i"}')
+    floorwalker("run", "door.toml", "script", "--floor", "door")
+    before = floorwalker("events", "door")
+    trial = json.loads(floorwalker("explain", "door", "--try", "{}", "--json")[1])
+    assert (trial["queue"], trial["way"][-1]["reason"]) == (None, "bye")
+    assert floorwalker("events", "door") == before
+    assert 'Diverted at the door of "q" and closed (bye), by "Shut".' in floorwalker("explain", "door", "i")[1]

@@ -145,3 +145,8 @@ def test_the_public_api():
 )
 def test_the_limits(subject, figure):
     assert re.search(rf"^\| {subject}\b.*\|.* {figure} \|$", section("commands", "Limits"), re.MULTILINE)
+
+
+def test_the_keys_of_intake_and_overflow():
+    tables = schema.ClassifyTable, schema.RouteTable, schema.DivertTable
+    assert rows(page("intake")).keys() == {key for model in tables for key in fields(model)} - {"name", "when"}

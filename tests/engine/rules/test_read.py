@@ -135,3 +135,51 @@ def test_a_scorer_must_be_installed():
 def test_the_error_crosses_between_processes():
     error = RulebookError(problems("x = 1"))
     assert str(pickle.loads(pickle.dumps(error))) == "line 1: x: unknown key"
+
+
+HOURS = 'hours.h.shifts = [{ days = ["mon"], from = "08:00", to = "18:00" }]\n'
+CLASSIC = 'settings.cycles = "classic"\n'
+
+
+@pytest.mark.parametrize(
+    ("toml", "problem"),
+    [
+        ("hours.h.shifts = []", "hours.h.shifts: needs at least one shift on some day"),
+        ("[hours.h]", "hours.h.shifts: is required"),
+        ('hours.h.shifts = [{ days = ["mon"], to = "9:00" }]', "hours.h.shifts[1].from: is required"),
+        (HOURS + 'queues.r.hours = "g"', 'queues.r.hours: there are no hours "g"'),
+        ('settings.fallback_queue = "x"', 'settings.fallback_queue: there is no queue "x"'),
+        ('route = [{ name = "R" }]', "route[1]: needs either `queue` or `split`"),
+        ('route = [{ queue = "q" }]', "route[1].name: is required"),
+        ('route = [{ name = "R", queue = "q", split = { q = 1 } }]', "`queue` or `split`, not both"),
+        ('route = [{ name = "R", split = { q = 0 } }]', "route[1].split.q: must be at least 1"),
+        ('route = [{ name = "R", split = { q = 1, x = 1 } }]', 'route[1].split.x: there is no queue "x"'),
+        ('route = [{ name = "R", queue = "q", after = 1 }]', "route[1].after: unknown key"),
+        ('route = [{ name = "R", queue = "q", when = "waiting()" }]', "name the queue, in quotes"),
+        ('route = [{ name = "R", queue = "q", when = "waiting(item.q)" }]', "name the queue, in quotes"),
+        ("""route = [{ name = "R", queue = "q", when = 'is_open("Q")' }]""", 'no queue "Q" (did you mean "q"?)'),
+        ('classify = [{ name = "C", when = "due_at" }]', "a classify, route or divert rule may not use due_at"),
+        ('classify = [{ name = "C", skills = { tax = "god" } }]', 'the level of "tax" must be'),
+        ('queues.r.divert = [{ name = "D", to = "r" }]', "must be another queue"),
+        ('queues.r.divert = [{ name = "D", to = "q", close = "x" }]', "`to` or `close`, not both"),
+        ('queues.r.overflow = [{ name = "O", to = "q", when = "longest_wait()" }]', "may not use longest_wait"),
+        ('queues.r.overflow = [{ name = "O", to = "q", from = "waiting()" }]', "`from` may not use waiting"),
+        ('queues.r.assign = [{ name = "A", when = "is_open()" }]', "an assign rule may not use is_open"),
+        ('queues.r = { workstream = "w", offers_at_once = 2 }\nworkstreams.w.auto_accept = true', "must be 1"),
+        (CLASSIC + 'queues.r.overflow = [{ name = "O", to = "q" }]', 'queues.r.overflow: needs `cycles = "eager"`'),
+        (CLASSIC + 'prioritize = [{ name = "P", from = "due_at" }]', "prioritize[1].from: needs"),
+        (CLASSIC + "workstreams.w.affinity_wait = 1", "workstreams.w.affinity_wait: needs"),
+    ],
+)
+def test_one_mistake_in_intake_or_overflow_gives_one_message(toml, problem):
+    with pytest.raises(RulebookError) as caught:
+        read_rules(f"queues.q.priority = 1\n{toml}")
+    (found,) = caught.value.problems
+    assert problem in str(found)
+
+
+def test_a_day_off_may_be_a_toml_date_and_a_level_a_name():
+    rules = read_rules(
+        HOURS + 'hours.h.off = [2026-12-25]\nsettings.levels.Good = 3\nclassify = [{ name = "C", skills.tax = "good" }]'
+    )
+    assert (rules.hours["h"].schedule.off, rules.classify[0].skills) == (("2026-12-25",), {"tax": 3})
