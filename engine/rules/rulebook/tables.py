@@ -2,10 +2,12 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from ...model import fold, limits
 from ...model.fields import Path, describe
@@ -28,10 +30,16 @@ def read_tables(toml: str, findings: Findings) -> tuple[RulebookFile, set[Path]]
             for error in reversed(failure.errors()):
                 findings.add(error["loc"], describe(error, RulebookFile, "key"))
                 wrong.add(error["loc"])
-                _set_aside(data, error["loc"], error["type"])
-            for error in failure.errors():
-                if error["loc"][-1] == "[key]":
-                    _holder(data, error["loc"][:-1]).pop(error["loc"][-2], None)
+                if not _is_of_a_name(error):
+                    _set_aside(data, error["loc"], error["type"])
+            for error in filter(_is_of_a_name, reversed(failure.errors())):
+                with suppress(KeyError):  # Its table may have been set aside already.
+                    del _holder(data, error["loc"][:-1])[error["loc"][-2]]
+
+
+def _is_of_a_name(error: ErrorDetails) -> bool:
+    """pydantic marks a wrong name with "[key]", which a rulebook may also use as a name."""
+    return error["loc"][-1] == "[key]" and error["type"].startswith("string_")
 
 
 def _levels_of(data: dict[str, Any]) -> SimpleNamespace:
@@ -80,8 +88,6 @@ def _holder(data: Any, path: Path) -> Any:
 
 
 def _set_aside(data: Any, path: Path, kind: str) -> None:
-    if path[-1] == "[key]":
-        return
     if path[0] == "hours" and path[1:]:
         data["hours"][path[1]] = {"shifts": []}
         return

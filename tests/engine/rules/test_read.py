@@ -183,3 +183,9 @@ def test_a_day_off_may_be_a_toml_date_and_a_level_a_name():
         HOURS + 'hours.h.off = [2026-12-25]\nsettings.levels.Good = 3\nclassify = [{ name = "C", skills.tax = "good" }]'
     )
     assert (rules.hours["h"].schedule.off, rules.classify[0].skills) == (("2026-12-25",), {"tax": 3})
+
+
+def test_a_name_may_look_like_the_validators_own_mark():
+    with pytest.raises(RulebookError) as caught:
+        read_rules('[profiles]\n"[key]" = []\n[profiles." "]')
+    assert [problem.line for problem in caught.value.problems] == [2, 3]
