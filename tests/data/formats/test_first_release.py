@@ -129,6 +129,8 @@ async def test_a_report_is_the_same_before_and_after_an_upgrade(first_release, c
     assert {name: before[name] for name, value in released.items() if isinstance(value, int | float)} == {
         name: value for name, value in released.items() if isinstance(value, int | float)
     }
+    left = {name: row["transferred_out"] for name, row in before["by_queue"].items()}
+    assert left == {"help": 1, "sales": 1, "spare": 3}
 
 
 async def test_a_refusal_is_found_before_and_after_an_upgrade(first_release):

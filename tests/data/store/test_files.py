@@ -95,7 +95,7 @@ async def test_another_programs_database_is_refused(site):
 
 
 async def test_a_newer_format_is_refused_whatever_its_other_columns(live_site):
-    live_site.sql("UPDATE floor SET format = 2")
+    live_site.sql("UPDATE floor SET format = format + 1")
     live_site.sql("ALTER TABLE floor DROP COLUMN host")
     await refused_untouched(live_site, "newer release")
 

@@ -67,7 +67,7 @@ async def test_a_database_that_cannot_hold_every_name_is_refused(site):
 
 
 @pytest.mark.parametrize(
-    ("harm", "message"), [("DROP TABLE items", "damaged"), ("UPDATE floor SET format = 2", "newer release")]
+    ("harm", "message"), [("DROP TABLE items", "damaged"), ("UPDATE floor SET format = format + 1", "newer release")]
 )
 async def test_a_damaged_or_newer_floor_is_refused(live_site, harm, message):
     live_site.sql(harm)
