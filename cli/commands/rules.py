@@ -1,19 +1,23 @@
 """`floorwalker rules`: show, preview, apply and look back over a floor's rules."""
 
+import asyncio
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import Future
+from threading import Thread
 
 from ...data.errors import UserError
 from ...data.history.rule_versions import summarise_versions, unified
 from ...data.live.floor import Floor
 from ...data.rules.members import Lost, lost_members, restoring
-from ...data.rules.review import review
+from ...data.rules.review import may_close_items, read_arrivals, review
 from ...data.scorers import SCORERS
 from ...data.store.journal import Version, versions
 from ...data.store.store import Store
 from ...data.store.tables import Kind
 from ...engine.model import Agent, count, events, spell_out
-from ...engine.queries import Preview
+from ...engine.queries import Preview, preview
 from ...engine.rules import read_rules, warnings
 from ...engine.text import effects
 from ..options.files import load_rules, user_name
@@ -34,6 +38,9 @@ def configure(parser: ArgumentParser) -> None:
     apply.add_argument("--replaces", type=int, metavar="N", help="refuse unless version N is in force")
     apply.add_argument(
         "--restore-members", action="store_true", help="give a queue that comes back the members that it lost"
+    )
+    apply.add_argument(
+        "--close-items", action="store_true", help="go ahead without asking if waiting items would close"
     )
     apply.epilog = "The exit status is 1 if the change is refused, or would be."
     history.add_argument("--version", type=int, metavar="N", help="list only that version")
@@ -85,7 +92,7 @@ async def _apply(args: Namespace) -> int:
             return await _members(args, floor, rules.queues.keys() - read_rules(earlier.toml, SCORERS).queues.keys())
         new = rules.queues.keys() - read_rules(state.header.rules_toml, SCORERS).queues.keys()
         if args.dry_run:
-            found = review(rules.toml, state, floor.now_ms())
+            found = review(rules.toml, state, floor.now_ms(), arrivals=await read_arrivals(floor))
             assert found.preview is not None
             print_text([*(f"warning: {problem}" for problem in found.warnings), *_lines(found.preview)])
             await _members(args, floor, new)
@@ -93,16 +100,44 @@ async def _apply(args: Namespace) -> int:
             return 0 if found.preview.refusal is None else _REFUSED
         for problem in warnings(rules, state):
             tell(f"warning: {problem}")
+        if not (args.close_items or await _may_close(floor, rules.toml)):
+            return _REFUSED
         answer = await floor.send({"do": "set_rules", "toml": rules.toml, "replaces": args.replaces})
         outcome = next(event for event in answer if isinstance(event, events.Refused | events.RulesSet))
         if isinstance(outcome, events.Refused):
             tell(f"refused: {outcome.message}")
             return _REFUSED
         print_text([f"Version {outcome.version} is in force."])
+        if closed := sum(isinstance(event, events.Closed) for event in answer):
+            print_text([f"It closed {count(closed, 'waiting item')}."])
         for queue in outcome.dropped:
             if members := [agent for agent in state.agents.values() if queue in agent.turns]:
                 print_text([f"{spell_out(queue)} was dropped, and lost {_named(members)}"])
         return await _members(args, floor, new)
+
+
+async def _may_close(floor: Floor, toml: str) -> bool:
+    """Asks at a terminal if these rules would close items. A script cannot be asked, and is refused."""
+    if not may_close_items(toml):
+        return True
+    found = preview(await floor.snapshot(), toml, floor.now_ms(), SCORERS)
+    if not found.closed.total:
+        return True
+    for line in _lines(Preview(closed=found.closed)):
+        tell(line)
+    if sys.stdin.isatty() and sys.stderr.isatty():
+        print("That cannot be undone. Apply these rules? [y/N] ", end="", file=sys.stderr, flush=True)
+        if await _typed_line() in ("y", "yes"):
+            return True
+    tell("refused: nothing was changed. To apply these rules and close those items, add --close-items")
+    return False
+
+
+async def _typed_line() -> str:
+    """The floor goes on meanwhile. The thread is a daemon, so that Ctrl+C need not wait for Enter."""
+    line: Future[str] = Future()
+    Thread(target=lambda: line.set_result(sys.stdin.readline()), daemon=True).start()
+    return (await asyncio.shield(asyncio.wrap_future(line))).strip().casefold()
 
 
 async def _members(args: Namespace, floor: Floor, new_queues: Collection[str]) -> int:

@@ -1,123 +1,97 @@
 """The common changes to a valid rulebook, made in its text so that comments and layout stay."""
 
-import tomllib
-from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
+import re
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any, Literal
 
 import tomlkit
-from tomlkit.exceptions import TOMLKitError
 
-from ...engine.model import Method, QueueRules
-from ...engine.rules import KeyLines, Path, methods, read_rules
-from ..errors import UserError
+from ...engine.model import Method
+from ...engine.rules import methods, read_rules
+from .toml_text import Table, add_rule, add_table, data_at, remove_rules, set_key
+
+RuleList = Literal["overflow", "divert"]
+WHEN_CLOSED = "not is_open()"
+
+_NAMED_DAY = re.compile(r"""^\s*["'](\d{4}-\d\d-\d\d)["'],?[ \t]*#[ \t]*(.*?)\r?$""", re.MULTILINE)
 
 
 def set_decline_limit(toml: str, limit: int) -> str:
-    if "settings" not in _data(toml):
-        return f"{toml.rstrip()}\n\n[settings]\ndecline_limit = {limit}\n".lstrip("\n")
-    return _set(toml, ("settings",), "decline_limit", limit)
+    if data_at(toml, ("settings",)) is None:
+        return add_table(toml, ("settings",), {"decline_limit": limit})
+    return set_key(toml, ("settings",), "decline_limit", limit)
 
 
 def set_priority(toml: str, queue: str, priority: int) -> str:
-    return _set(toml, ("queues", queue), "priority", priority)
+    return set_key(toml, ("queues", queue), "priority", priority)
 
 
 def set_method(toml: str, queue: str, method: Method) -> str:
     """Leaving custom keeps the assign rules as comments. Custom starts from the present method, written as a rule."""
-    rules = read_rules(toml).queues[queue]
-    if method == rules.method:
+    was, path = read_rules(toml).queues[queue], ("queues", queue, "assign")
+    if method == was.method:
         return toml
-    toml = _set(toml, ("queues", queue), "method", method)
-    if rules.method == "custom":
-        return _comment_out_rules(toml, queue)
-    return _add_rule(toml, rules) if method == "custom" else toml
-
-
-def _comment_out_rules(toml: str, queue: str) -> str:
-    wanted, path, where = _data(toml), ("queues", queue, "assign"), KeyLines(toml.removeprefix("\ufeff"))
-    rules = wanted["queues"][queue].pop("assign")
-    paths: list[Path] = [path]
-    for place, rule in enumerate(rules):
-        paths += [(*path, place), *((*path, place, key) for key in rule)]
-    starts = {(where.of(each) or 0) - 1 for each in paths}
-    lines = toml.split("\n")
-    for start, end in list(_statements(lines)):
-        if start in starts:
-            lines[start:end] = [f"# {line}" for line in lines[start:end]]
-    if _parses_to(edited := "\n".join(lines), wanted):
-        return edited
-    # The rules share their line with the rest of the queue.
-    kept = "".join(f"# {line}\n" for line in _assign_lines(queue, rules))
-    return f"{_set(toml, path[:2], 'assign', None).rstrip()}\n\n{kept}"
-
-
-def _add_rule(toml: str, queue: QueueRules) -> str:
+    toml = set_key(toml, path[:2], "method", method)
+    if was.method == "custom":
+        return remove_rules(toml, path, range(len(was.assign)), as_comments=True)
     rule = {
-        "name": queue.method.replace("_", " ").capitalize(),
-        "when": methods.when(queue.workstream, queue.bypass_selectors),
-        "order_by": methods.order_by(queue.method, queue.workstream, queue.score.text if queue.score else ""),
+        "name": was.method.replace("_", " ").capitalize(),
+        "when": methods.when(was.workstream, was.bypass_selectors),
+        "order_by": methods.order_by(was.method, was.workstream, was.score.text if was.score else ""),
     }
-    wanted, lines = _data(toml), toml.split("\n")
-    wanted["queues"][queue.name]["assign"] = [rule]
-    place = KeyLines(toml.removeprefix("\ufeff")).of(("queues", queue.name, "method")) or 0
-    for start, end in _statements(lines):
-        if start >= place and lines[start].lstrip().startswith("["):
-            break
-        place = max(place, end)
-    ending = "\r" if "\r\n" in toml else ""
-    lines[place:place] = [line + ending for line in ("", *_assign_lines(queue.name, [rule]))]
-    if _parses_to(edited := "\n".join(lines), wanted):
-        return edited
-    inline = tomlkit.inline_table()
-    inline.update(rule)
-    array = tomlkit.array()
-    array.append(inline)
-    return _set(toml, ("queues", queue.name), "assign", array)
+    return add_rule(toml, path, rule) if method == "custom" else toml
 
 
-def _assign_lines(queue: str, rules: list[dict[str, Any]]) -> list[str]:
-    def value(given: Any) -> Any:
-        quoted = isinstance(given, str) and '"' in given and "'" not in given and given.isprintable()
-        return tomlkit.string(given, literal=True) if quoted else given
-
-    tables = [{key: value(given) for key, given in rule.items()} for rule in rules]
-    return tomlkit.dumps({"queues": {queue: {"assign": tables}}}).strip().split("\n")
+def use_hours(toml: str, queue: str, hours: str | None) -> str:
+    """None is always open."""
+    return set_key(toml, ("queues", queue), "hours", hours)
 
 
-def _statements(lines: list[str]) -> Iterator[tuple[int, int]]:
-    """The lines of each header and each key with its value."""
-    start = 0
-    for end in range(1, len(lines) + 1):
-        with suppress(tomllib.TOMLDecodeError):
-            if _data("\n".join(lines[start:end]) + "\n"):
-                yield start, end
-            start = end
+def set_hours(toml: str, name: str, shifts: Sequence[Table], timezone: str | None, off: Mapping[str, str]) -> str:
+    """Adds those hours, or changes them. `off` has each day's name, if it is known, which becomes its comment."""
+    path = ("hours", name)
+    if data_at(toml, path) is None:
+        below = ("hours",) if data_at(toml, ("hours",)) else ("settings",)
+        toml = add_table(toml, path, {"shifts": list(shifts)}, below=below)
+    toml = set_key(set_key(toml, path, "shifts", list(shifts)), path, "timezone", timezone)
+    if set(off) == set(data_at(toml, (*path, "off")) or ()):
+        return toml
+    known = dict(_NAMED_DAY.findall(toml))
+    named = ((day, known.get(day) or off[day]) for day in sorted(off))
+    lines = "".join(f'  "{day}",{note and f" # {note}"}\n' for day, note in named)
+    return set_key(toml, path, "off", tomlkit.value(f"[\n{lines}]") if off else None)
 
 
-def _set(toml: str, path: tuple[str, ...], key: str, value: Any) -> str:
-    """None deletes the key. The result is read back, so that an edit never changes anything else."""
-    wanted = _data(toml)
-    with suppress(TOMLKitError, ValueError):
-        document = tomlkit.parse(toml.removeprefix("\ufeff"))
-        table: Any
-        for table in (wanted, document):
-            for name in path:
-                table = table[name]
-            if value is None:
-                del table[key]
-            else:
-                table[key] = value
-        if _parses_to(edited := tomlkit.dumps(document), wanted):
-            return edited
-    raise UserError(f"{'.'.join(path)} is laid out in a way that a picker cannot change. Use the editor.")
+def common_rules(toml: str, queue: str, kind: RuleList) -> dict[int, Table]:
+    """By their place in the list: the overflow rules that only wait, or the divert rules for when it is closed."""
+
+    def is_common(rule: Table) -> bool:
+        when = " ".join(rule.get("when", "true").split())
+        closed = (WHEN_CLOSED, f'not is_open("{queue}")')
+        return when in closed if kind == "divert" else when == "true" and "from" not in rule
+
+    return {place: rule for place, rule in enumerate(data_at(toml, ("queues", queue, kind)) or ()) if is_common(rule)}
 
 
-def _data(toml: str) -> dict[str, Any]:
-    return tomllib.loads(toml.removeprefix("\ufeff"))
+def set_common_rule(toml: str, queue: str, kind: RuleList, place: int | None, keys: Table | None) -> str:
+    """Changes the rule at `place`, or adds one. `keys` are its `after`, and its `to` or `close`; None removes it."""
+    path = ("queues", queue, kind)
+    rules: list[dict[str, Any]] = data_at(toml, path) or []
+    if keys is None:
+        return toml if place is None else remove_rules(toml, path, [place])
+    name = _name(keys, kind)
+    taken = {rule["name"] for other, rule in enumerate(rules) if other != place}
+    name = next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken)
+    if place is None:
+        return add_rule(toml, path, {"name": name, **({"when": WHEN_CLOSED} if kind == "divert" else {}), **keys})
+    # A name that was made from the old wait would be untrue of the new one. One that a person chose stays.
+    if re.sub(r" \(\d+\)$", "", rules[place]["name"]) == _name(rules[place], kind):
+        toml = set_key(toml, (*path, place), "name", name)
+    for key in ("after", "to", "close"):
+        toml = set_key(toml, (*path, place), key, keys.get(key))
+    return toml
 
 
-def _parses_to(toml: str, wanted: dict[str, Any]) -> bool:
-    with suppress(tomllib.TOMLDecodeError):
-        return _data(toml) == wanted
-    return False
+def _name(rule: Table, kind: RuleList) -> str:
+    return "When closed" if kind == "divert" else f"After {rule.get('after', 0):.10g} seconds"

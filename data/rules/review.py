@@ -1,17 +1,24 @@
 """All that can be said of a draft rulebook before it is applied."""
 
 import asyncio
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from ...engine import Problem, RulebookError
 from ...engine.model import State
-from ...engine.queries import Preview, preview
+from ...engine.queries import Arrivals, ItemTrial, Preview, preview, try_on_draft
 from ...engine.rules import read_rules, warnings
+from ..live.floor import Floor
 from ..scorers import SCORERS
+from ..store.journal import recent_arrivals
 from ..worker import in_process
 
+T = TypeVar("T")
+
 MOST_RECORDS_IN_THREAD = 500
+RECENT_ARRIVALS = 200
+_EVENTS_SEARCHED = 50_000
 
 
 class Review(NamedTuple):
@@ -28,15 +35,45 @@ def proofread(toml: str, floor: State | None = None) -> Review:
         return Review(errors=error.problems)
 
 
-def review(toml: str, floor: State, now_ms: int, queues: Collection[str] | None = None) -> Review:
+async def read_arrivals(floor: Floor) -> Arrivals:
+    async with floor.past() as store:
+        return await store.run(recent_arrivals, RECENT_ARRIVALS, _EVENTS_SEARCHED)
+
+
+def review(
+    toml: str, floor: State, now_ms: int, queues: Collection[str] | None = None, arrivals: Arrivals = ()
+) -> Review:
     found = proofread(toml, floor)
     if found.errors or toml == floor.header.rules_toml:
         return found
-    return found._replace(preview=preview(floor, toml, now_ms, SCORERS, queues))
+    return found._replace(preview=preview(floor, toml, now_ms, SCORERS, queues, arrivals))
 
 
-async def review_aside(toml: str, floor: State, now_ms: int, queues: Collection[str] | None) -> Review:
+async def review_aside(toml: str, floor: Floor, now_ms: int, queues: Collection[str] | None = None) -> Review:
+    state = await floor.snapshot()
+    arrivals = () if toml == state.header.rules_toml else await read_arrivals(floor)
+    return await _aside(state, partial(review, toml, state, now_ms, queues, arrivals))
+
+
+async def try_aside(toml: str, floor: Floor, now_ms: int, given: Mapping[str, Any]) -> ItemTrial | str:
+    """Where an item with those fields would go under those rules, or why it would be refused."""
+    state = await floor.snapshot()
+    return await _aside(state, partial(_try, toml, state, now_ms, given))
+
+
+def _try(toml: str, state: State, now_ms: int, given: Mapping[str, Any]) -> ItemTrial | str:
+    return try_on_draft(state, toml, now_ms, SCORERS, given)
+
+
+async def _aside(state: State, work: Callable[[], T]) -> T:
     """Off the event loop. A small floor is done sooner than a process could start."""
-    if len(floor.items) + len(floor.agents) <= MOST_RECORDS_IN_THREAD:
-        return await asyncio.to_thread(review, toml, floor, now_ms, queues)
-    return await in_process(review, toml, floor, now_ms, queues)
+    is_small = len(state.items) + len(state.agents) <= MOST_RECORDS_IN_THREAD
+    return await (asyncio.to_thread(work) if is_small else in_process(work))
+
+
+def may_close_items(toml: str) -> bool:
+    """Whether applying these good rules could close a waiting item, and so needs a preview first."""
+    queues = read_rules(toml).queues.values()
+    return any(queue.overflow for queue in queues) and any(
+        rule.close is not None for queue in queues for rule in (*queue.overflow, *queue.divert)
+    )

@@ -11,7 +11,8 @@ from ..explain import explanation
 from ..machine import Machine
 from ..model import Item, View, events
 from ..rules.language.capacity import presence
-from .draft import Preview, preview
+from .arrivals import Arrivals
+from .draft import Preview, preview, try_on_draft
 from .fit import Fit, rank_by_fit, skills_lacking
 from .free_agents import FreeAgents
 from .trial import ItemTrial, try_arrival

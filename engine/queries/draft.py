@@ -1,10 +1,10 @@
 """What a rulebook would do to a floor, found by applying it to a copy. Counts are whole, and lists are bounded."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import groupby
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..decide import COMMANDS, check, clock
 from ..explain.item import assess, count_verdicts
@@ -14,6 +14,8 @@ from ..routing.floor import IndexedFloor
 from ..routing.index.groups import Group
 from ..routing.order import bucket_name
 from ..routing.scoring import Scorer
+from .arrivals import Arrivals, Rerouted, compared, intake_rules, ways
+from .trial import ItemTrial, try_arrival
 
 T = TypeVar("T")
 
@@ -57,6 +59,16 @@ class Stranded(NamedTuple):
     why: str
 
 
+class Overflow(NamedTuple):
+    """Where a waiting item would end up, and the last rule on its way."""
+
+    item: str
+    queue: str
+    rule: str
+    to: str | None
+    close: str | None
+
+
 class Leaver(NamedTuple):
     agent_name: str
     queue: str
@@ -79,38 +91,54 @@ class Preview:
     """Stranded, but with an assign rule yet to apply."""
     rescued: int = 0
     leavers: Some[Leaver] = field(default_factory=Some)
+    overflowed: Some[Overflow] = field(default_factory=Some)
+    closed: Some[Overflow] = field(default_factory=Some)
+    arrivals: Rerouted = field(default_factory=Rerouted)
 
 
 def preview(
-    state: State, toml: str, now_ms: int, scorers: Mapping[str, Scorer], queues: Collection[str] | None = None
+    state: State,
+    toml: str,
+    now_ms: int,
+    scorers: Mapping[str, Scorer],
+    queues: Collection[str] | None = None,
+    arrivals: Arrivals = (),
 ) -> Preview:
     """`state` is left as it is. With `queues`, the whole floor is worked out, and only their items are listed of."""
-    floor = IndexedFloor(state.copy(), scorers)
-    clock.catch_up(floor, max(now_ms, floor.now_ms))
-    floor.take_events()
+    floor = _copy(state, now_ms, scorers)
     old, stood, had_nobody, agents = floor.index, _standings(floor), _with_nobody(floor), floor.state.agents.copy()
     old_order = _queue_order(floor)
+    old_rules, went = floor.rules, ways(floor, arrivals)
     try:
-        COMMANDS["set_rules"].decide(floor, check({"do": "set_rules", "toml": toml}, floor.rules))
+        _set_rules(floor, toml)
     except Refusal as refusal:
         return Preview(refusal=refusal.message)
-    stands, items = _standings(floor), floor.state.items
+    stands, items = _standings(floor), floor.state.items.copy()
     cycle(floor)
+    happened = floor.take_events()
+    ends = {each.item: each for each in happened if isinstance(each, events.Overflowed | events.Diverted)}
     has_nobody = _with_nobody(floor)
     shown = [name for name in stands if queues is None or items[name].queue in queues]
     moves = [
-        Reordering(name, items[name].queue, stood[name], stands[name]) for name in shown if stood[name] != stands[name]
+        Reordering(name, items[name].queue, stood[name], stands[name])
+        for name in shown
+        if stood[name] != stands[name] and name not in ends
     ]
     moves.sort(key=lambda move: move.after.on_floor - move.before.on_floor)
     offers = [
         NewOffer(each.item, each.queue, agents[each.agent].name, each.rule or "", isinstance(each, events.Assigned))
-        for each in floor.take_events()
+        for each in happened
         if isinstance(each, events.Offered | events.Assigned) and (queues is None or each.queue in queues)
     ]
     left = [name for name in shown if name in has_nobody and has_nobody[name] != had_nobody.get(name)]
+    gone = [
+        Overflow(name, items[name].queue, each.rule, each.to, each.close)
+        for name, each in ends.items()
+        if queues is None or items[name].queue in queues
+    ]
     dropped = [name for name in old.queues if name not in floor.rules.queues]
     stranded = _explainer(floor)
-    return Preview(
+    found = Preview(
         waiting=len(shown),
         queue_order=() if _queue_order(floor) == old_order else _queue_order(floor),
         rebucketed=_some([move for move in moves if move.before.bucket != move.after.bucket]),
@@ -119,9 +147,41 @@ def preview(
         offers_wait=floor.rules.classic,
         stranded=stranded([name for name in left if not has_nobody[name]]),
         delayed=stranded([name for name in left if has_nobody[name]]),
-        rescued=sum(name in had_nobody and name not in has_nobody for name in shown),
+        rescued=sum(name in had_nobody and name not in has_nobody and name in floor.state.items for name in shown),
+        overflowed=_some([each for each in gone if each.close is None]),
+        closed=_some([each for each in gone if each.close is not None]),
         leavers=_some([Leaver(each.name, name) for name in dropped for each in agents.values() if name in each.turns]),
     )
+    deciding = [*intake_rules(old_rules), *intake_rules(floor.rules)]
+    if not (deciding or old_rules.can_route or floor.rules.can_route):
+        return found
+    return replace(found, arrivals=compared(went, ways(floor, arrivals), deciding, queues))
+
+
+def try_on_draft(
+    state: State, toml: str, now_ms: int, scorers: Mapping[str, Scorer], given: Mapping[str, Any]
+) -> ItemTrial | str:
+    """Where an item would go just after those rules were applied, or why that would be refused."""
+    floor = _copy(state, now_ms, scorers)
+    try:
+        if toml != floor.rules.toml:
+            _set_rules(floor, toml)
+            if not floor.rules.classic:
+                cycle(floor)
+        return try_arrival(floor, given)
+    except Refusal as refusal:
+        return refusal.message
+
+
+def _copy(state: State, now_ms: int, scorers: Mapping[str, Scorer]) -> IndexedFloor:
+    floor = IndexedFloor(state.copy(), scorers)
+    clock.catch_up(floor, max(now_ms, floor.now_ms))
+    floor.take_events()
+    return floor
+
+
+def _set_rules(floor: IndexedFloor, toml: str) -> None:
+    COMMANDS["set_rules"].decide(floor, check({"do": "set_rules", "toml": toml}, floor.rules))
 
 
 def _some(found: Sequence[T]) -> Some[T]:

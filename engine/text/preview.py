@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeVar, get_args
 
 from ..model import Method, count
-from ..queries.draft import NewOffer, Preview, Reordering, Some, Stranded
+from ..queries.arrivals import Fate, Rerouted, Rerouting
+from ..queries.draft import MOST_LISTED, NewOffer, Overflow, Preview, Reordering, Some, Stranded
 
 T = TypeVar("T")
 
@@ -24,10 +25,51 @@ def effects(preview: Preview) -> list[Effect]:
     if preview.refusal is not None:
         return [Effect(f"It would be refused: {preview.refusal}", weight="bad")]
     calm = f"Nothing changes at once, with {count(preview.waiting, 'item')} waiting. The rules govern what comes next."
-    return list(_effects(preview)) or [Effect(calm)]
+    return [*(list(_effects(preview)) or [Effect(calm)]), *_arrivals(preview.arrivals), *_caveat(preview.arrivals)]
+
+
+def _arrivals(found: Rerouted) -> Iterator[Effect]:
+    if not found.tried:
+        return
+    last = "the last arrival" if found.tried == 1 else f"the last {found.tried:,} arrivals"
+    if not found.changes:
+        yield Effect(f"{last.capitalize()} would have been routed the same")
+        return
+    rows = [(f"{each.items:,}", _rerouting(each)) for each in found.changes[:MOST_LISTED]]
+    total = sum(each.items for each in found.changes)
+    heading = f"{last.capitalize() if found.tried == 1 else f'{total:,} of {last}'} would have been routed differently"
+    lost = any(each.after.queue is None or each.after.close is not None for each in found.changes)
+    yield Effect(heading, rows, sum(each.items for each in found.changes[MOST_LISTED:]), "warn" if lost else "plain")
+
+
+def _caveat(found: Rerouted) -> list[Effect]:
+    words = "For those arrivals, rules that count agents or waiting items saw the floor as it is now"
+    return [Effect(words)] if found.tried and found.reads_the_present else []
+
+
+def _rerouting(change: Rerouting) -> str:
+    rule = "" if change.rule is None else f", by {change.rule}"
+    skills = change.before.skills != change.after.skills and change.after.queue is not None
+    return f"{_fate(change.before, skills)} → {_fate(change.after, skills)}{rule} (such as {change.example})"
+
+
+def _fate(fate: Fate, with_skills: bool) -> str:
+    if fate.queue is None:
+        return "refused"
+    if fate.close is not None:
+        return f"closed as {fate.close}"
+    needs = ", ".join(f"{name} {level:g}" for name, level in fate.skills) or "no skill"
+    return f"{fate.queue} needing {needs}" if with_skills else fate.queue
+
+
+def _overflow(moved: Overflow) -> tuple[str, str]:
+    where = f"→ {moved.to}" if moved.close is None else f"→ closed as {moved.close}"
+    return moved.item, f"{moved.queue} {where}, by {moved.rule}"
 
 
 def _effects(preview: Preview) -> Iterator[Effect]:
+    yield from _listed(preview.closed, "item", "would be closed", _overflow, "bad")
+    yield from _listed(preview.overflowed, "item", "would overflow to another queue", _overflow, "warn")
     yield from _listed(preview.stranded, "item", "would be left with nobody", _stranded, "bad")
     yield from _listed(preview.delayed, "item", "would have nobody until a later rule applies", _stranded, "warn")
     yield from _listed(preview.leavers, "membership", "would end", lambda m: (m[0], f"loses {m.queue}"), "warn")

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -61,3 +64,33 @@ def test_a_dropped_queue_names_its_members_and_can_have_them_back(floorwalker, a
     assert '"queues":[]' in floorwalker("events", "f")[1].split("agent_updated")[-1].replace(" ", "")
     assert "They are members again" in floorwalker(*back, "--restore-members")[1]
     assert '"queues":["b"]' in floorwalker("events", "f")[1].split("agent_updated")[-1].replace(" ", "")
+
+
+CLOSING = FIRST + '[[queues.a.overflow]]\nname = "Shut"\nclose = "voicemail"\n'
+
+
+def test_a_script_needs_a_flag_to_close_items(floorwalker):
+    Path("close.toml").write_text(CLOSING, encoding="utf-8")
+    assert "1 item would be closed" in floorwalker("rules", "apply", "f", "close.toml", "--dry-run")[1]
+    status, _, err = floorwalker("rules", "apply", "f", "close.toml")
+    assert status == 1 and "i1  a → closed as voicemail" in err and "--close-items" in err
+    assert floorwalker("rules", "show", "f")[1] == FIRST
+    status, out, _ = floorwalker("rules", "apply", "f", "close.toml", "--close-items")
+    assert (status, out) == (0, "Version 2 is in force.\nIt closed 1 waiting item.\n")
+
+
+@pytest.mark.parametrize(("typed", "status", "in_force"), [(b"y\n", 0, CLOSING), (b"\n", 1, FIRST)], ids=["yes", "no"])
+def test_a_person_is_asked_before_items_are_closed(floorwalker, typed, status, in_force):
+    Path("close.toml").write_text(CLOSING, encoding="utf-8")
+    ours, theirs = pytest.importorskip("pty").openpty()
+    os.write(ours, typed)
+    command = [sys.executable, "-P", "-m", "floorwalker", "rules", "apply", "f", "close.toml"]
+    assert subprocess.run(command, stdin=theirs, stderr=theirs, stdout=subprocess.PIPE).returncode == status
+    os.close(ours), os.close(theirs)
+    assert floorwalker("rules", "show", "f")[1] == in_force
+
+
+def test_a_dry_run_routes_recent_arrivals(floorwalker):
+    Path("door.toml").write_text(FIRST + '[[queues.a.divert]]\nname = "Away"\nto = "b"\n', encoding="utf-8")
+    out = floorwalker("rules", "apply", "f", "door.toml", "--dry-run")[1]
+    assert "The last arrival would have been routed differently\n  1  a → b, by Away (such as i1)\n" in out

@@ -1,3 +1,5 @@
+import json
+
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.queries import preview
 from floorwalker.engine.queries.draft import MOST_LISTED
@@ -85,3 +87,58 @@ def test_dropping_a_queue():
 def test_a_change_that_moves_nothing_says_so():
     (heading,) = told(floor(item("i1")), PLAIN + "target = 5")
     assert heading.startswith("Nothing changes at once, with 1 item waiting.")
+
+
+def exit_rule(queue, kind, keys):
+    return f'[[queues.{queue}.{kind}]]\nname = "{kind} {queue}"\n{keys}\n'
+
+
+def test_what_would_overflow_or_close_is_what_applying_does():
+    machine = floor(item("i1"), item("i2", attrs={"x": True}), item("j1", "spare"), item("i3") | {"at": 50})
+    toml = PLAIN + exit_rule("a", "overflow", 'after = 30\nto = "b"') + exit_rule("spare", "overflow", 'close = "bye"')
+    toml += exit_rule("b", "divert", 'when = "item.x"\nclose = "full"')
+    found = told(machine, toml, 60_000)
+    assert found["2 items would be closed"] == [
+        ("i2", "a → closed as full, by divert b"),
+        ("j1", "spare → closed as bye, by overflow spare"),
+    ]
+    assert found["1 item would overflow to another queue"] == [("i1", "a → b, by overflow a")]
+    assert "2 items would be closed" not in told(machine, toml, 60_000, {"a"})
+    machine.handle({"at": 60, "do": "set_rules", "toml": toml})
+    assert {each.id: each.queue for each in machine.state.items.values()} == {"i1": "b", "i3": "a"}
+
+
+ROUTED = '[settings]\nfallback_queue = "a"\n' + PLAIN
+
+
+def rerouted(toml):
+    """Four items came, an hour apart from Thursday's midnight, and all still wait."""
+    commands = [{"do": "add_item", "item": f"i{n}", "at": n * 3600, "attrs": {"n": n}} for n in range(4)]
+    machine, arrivals = floor(*commands, rules=ROUTED), [(each["at"] * 1000, json.dumps(each)) for each in commands]
+    found = effects(preview(machine.state, toml, 0, {}, None, arrivals))
+    assert len(machine.state.items) == 4 and not machine.state.header.splits
+    return {each.heading: list(each.rows) for each in found if "arrival" in each.heading}
+
+
+def test_recent_arrivals_share_a_split():
+    assert rerouted(ROUTED + '[[route]]\nname = "Half"\nsplit = { a = 1, b = 1 }\n') == {
+        "2 of the last 4 arrivals would have been routed differently": [("2", "a → b, by Half (such as i3)")]
+    }
+
+
+def test_recent_arrivals_meet_the_hours_of_their_own_time():
+    toml = ROUTED.replace("[queues.a]", '[queues.a]\nhours = "h"')
+    toml += '[hours.h]\nshifts = [{ days = ["thu"], from = "01:00", to = "09:00" }]\n'
+    (rows,) = rerouted(toml + exit_rule("a", "divert", 'when = "not is_open()"\nclose = "shut"')).values()
+    assert rows == [("1", "a → closed as shut, by divert a (such as i0)")]
+
+
+def test_recent_arrivals_that_would_be_refused_or_need_other_skills():
+    assert list(rerouted(PLAIN).values()) == [[("4", "a → refused (such as i3)")]]
+    (rows,) = rerouted(ROUTED + '[[classify]]\nname = "c"\nwhen = "item.n == 1"\nskills = ["x"]\n').values()
+    assert rows == [("1", "a needing no skill → a needing x 1 (such as i1)")]
+
+
+def test_recent_arrivals_say_when_a_rule_saw_the_present():
+    same, caveat = rerouted(ROUTED + exit_rule("a", "divert", 'when = "waiting() > 9"\nto = "b"'))
+    assert same == "The last 4 arrivals would have been routed the same" and "as it is now" in caveat

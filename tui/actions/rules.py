@@ -5,24 +5,27 @@ from typing import Any, cast
 
 from textual.screen import Screen
 
+from ...data.errors import UserError
 from ...data.history.past import read_past
 from ...data.history.rule_versions import VersionSummary, summarise_versions
 from ...data.rules.members import lost_members, restoring
-from ...data.rules.review import proofread, review_aside
+from ...data.rules.review import may_close_items, proofread, review_aside
 from ...data.store.journal import Version, versions
 from ...engine.model import count, events
 from ..context import Context, refusal
 from ..dialogs.base import Confirm
 from ..dialogs.form import caught_up
 from ..registry import MOVING, ActionGroup
-from ..rules.questions import LongConfirm, restore_question, rollback_question
+from ..rules.picking import draft_in
+from ..rules.questions import LongConfirm, closing_question, restore_question, rollback_question
 from ..rules.trial import Trial
+from ..rules.try_item import TryItem
 from ..rules.versions import Versions
 from ..screens.rules import RULES, RulesScreen
 from ..widgets.page import Page
 
 VERSIONS = ActionGroup("Rules", Versions)
-PAGES = ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions, Trial, LongConfirm))
+PAGES = ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions, Trial, LongConfirm, TryItem))
 
 
 def _needs_draft(context: Context[RulesScreen]) -> str | None:
@@ -54,10 +57,18 @@ async def apply(context: Context[RulesScreen]) -> None:
         screen.editor.go_to((errors[0].line or 1) - 1)
         screen.edit()
         context.app.notify(str(errors[0]), title="Not applied", severity="warning")
-    elif version := await _put_in_force(context, toml, screen.base_version):
+    elif await _may_close(context, toml) and (version := await _put_in_force(context, toml, screen.base_version)):
         screen.start_from(version, toml, draft=screen.editor.text)
         context.app.notify(f"Version {version} is in force.")
         await _offer_members(context, had)
+
+
+async def _may_close(context: Context[RulesScreen], toml: str) -> bool:
+    """Of the whole floor as it is at this moment: the preview on show may be older, or of some queues only."""
+    if not may_close_items(toml):
+        return True
+    preview = (await review_aside(toml, context.screen.floor, context.source.now_ms)).preview
+    return preview is None or not preview.closed.total or bool(await context.ask(closing_question(preview)))
 
 
 async def _offer_members(context: Context[RulesScreen], had: set[str]) -> None:
@@ -81,7 +92,7 @@ async def _offer_members(context: Context[RulesScreen], had: set[str]) -> None:
 async def _roll_back(context: Context[RulesScreen], old: Version, in_force: int) -> None:
     floor = context.screen.floor
     had = set(floor.view.queues)
-    review = await review_aside(old.toml, await floor.snapshot(), context.source.now_ms, None)
+    review = await review_aside(old.toml, floor, context.source.now_ms)
     if why := (str(review.errors[0]) if review.errors else review.preview and review.preview.refusal):
         context.app.notify(why, title="Not rolled back", severity="warning")
     elif await context.ask(rollback_question(old.number, review)) and (
@@ -134,7 +145,14 @@ async def compare(context: Context[RulesScreen]) -> None:
         await context.ask(Trial(context.app.source, toml))
 
 
-@RULES.action("x", "Drop draft", "Drop the draft", needs=_needs_draft, bar=7)
+@RULES.action("T", "Try item", "Show where an item would go, under the draft or the rules in force", bar=2)
+async def try_item(context: Context[RulesScreen]) -> None:
+    if not (rules := draft_in(context.screen.editor)).queues:
+        raise UserError("These rules have no queue for an item to go to.")
+    await context.ask(TryItem(context.app.source, rules, is_draft=context.screen.has_draft))
+
+
+@RULES.action("x", "Drop draft", "Drop the draft", needs=_needs_draft, bar=3)
 async def drop_draft(context: Context[RulesScreen]) -> None:
     if await _may_drop_draft(context):
         view = context.source.view
@@ -183,6 +201,9 @@ def switch_diff(context: Context[Versions]) -> None:
 
 
 @ActionGroup[Screen[Any]](MOVING, (RulesScreen, Versions)).action("tab", "Panel", "Next panel", bar=60)
+@ActionGroup[Screen[Any]](MOVING, TryItem).action(
+    "tab", "Next", "Back to the form", present=lambda c: isinstance(c.screen.focused, Page), bar=2
+)
 def next_panel(context: Context) -> None:
     context.screen.focus_next()
 

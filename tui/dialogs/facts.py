@@ -108,16 +108,16 @@ def explained_parts(explained: events.Explained, source: Source) -> list[Part]:
     is_working = isinstance(explained, explanations.AgentExplained) and explained.holds
     if is_working:
         found = [section._replace(heading="What else could this agent take?") for section in found]
-    return [_part(section, source) for section in found]
+    return [section_part(section, source) for section in found]
 
 
 def way_parts(entries: Sequence[Entry], source: Source) -> list[Part]:
     """From an item's whole life, oldest first."""
     way = way_section(entry.event for entry in entries)
-    return [_part(way, source)] if way else []
+    return [section_part(way, source)] if way else []
 
 
-def _part(section: Section, source: Source) -> Part:
+def section_part(section: Section, source: Source) -> Part:
     """The engine gives times in UTC, and a screen by the floor's own clock."""
     lines = (_TIME_TO_COME.sub(lambda m: f"{m[1]} {source.near(parse_time(m[2]))}", line) for line in section.lines)
     return Part([_indented(line) for line in lines], section.heading)

@@ -55,6 +55,8 @@ class Editor(TextArea):
 
     def rewrite(self, text: str) -> None:
         """Change the text in one step that can be undone, and go to the first line that differs."""
+        if text == self.text:
+            return
         pairs = enumerate(zip(self.text.splitlines(), text.splitlines(), strict=False))
         row = next((row for row, (old, new) in pairs if old != new), self.document.line_count)
         self.history.checkpoint()

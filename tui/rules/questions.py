@@ -7,6 +7,7 @@ from textual.app import ComposeResult
 from ...data.rules.members import Lost
 from ...data.rules.review import Review
 from ...engine.model import count
+from ...engine.queries import Preview
 from ..dialogs.base import Confirm
 from ..widgets.page import BLANK, Page, Paragraph, Part
 from ..widgets.spans import Span
@@ -34,7 +35,17 @@ def rollback_question(version: int, review: Review) -> LongConfirm:
         *(report.of_preview(review.preview) if review.preview else ()),
         *report.of_problems(review.warnings, "warning", "warn"),
     ]
-    return LongConfirm(f"Roll back to version {version}", f"Put version {version} in force?", "Preview", paragraphs)
+    question = f"{_closes(review.preview)}Put version {version} in force?"
+    return LongConfirm(f"Roll back to version {version}", question, "Preview", paragraphs)
+
+
+def closing_question(preview: Preview) -> LongConfirm:
+    return LongConfirm("Apply the draft", f"{_closes(preview)}Apply it?", "Preview", report.of_preview(preview))
+
+
+def _closes(preview: Preview | None) -> str:
+    total = preview.closed.total if preview else 0
+    return f"This closes {count(total, 'waiting item')} for good. " if total else ""
 
 
 def restore_question(lost: Lost) -> LongConfirm:

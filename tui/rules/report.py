@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ...data.history.rule_versions import changes
 from ...engine import Problem
-from ...engine.model import Rulebook, count
+from ...engine.model import QueueRules, Rulebook, count
 from ...engine.queries import Preview
 from ...engine.text import Weight, effects
 from ..widgets.page import BLANK, Paragraph
@@ -49,7 +49,7 @@ def of_preview(preview: Preview) -> Iterator[Paragraph]:
 
 def of_rules(rules: Rulebook) -> Iterator[Paragraph]:
     yield Paragraph(Span("Queues, by priority", "strong"))
-    yield from _table([(f"{q.priority} {q.name}", q.method.replace("_", " ")) for q in rules.queues.values()])
+    yield from _table([(f"{q.priority} {q.name}", _summary(q)) for q in rules.queues.values()])
     yield Paragraph(Span(f"Decline limit {rules.decline_limit}", "strong"))
     yield BLANK
 
@@ -60,6 +60,14 @@ def of_diff(old: str, new: str) -> Sequence[Paragraph]:
         Paragraph(Span(text, _DIFF_TONES[sign]), Span("" if sign == "@" else f"{sign} ", _DIFF_TONES[sign]))
         for sign, text in changes(old, new)
     ]
+
+
+def _summary(queue: QueueRules) -> str:
+    parts = [queue.method.replace("_", " "), *([f"hours: {queue.hours.name}"] if queue.hours else ())]
+    for verb, rules in (("diverts", queue.divert), ("overflows", queue.overflow)):
+        if ends := dict.fromkeys(rule.to or rule.close or "" for rule in rules):
+            parts.append(f"{verb} to {', '.join(ends)}")
+    return "; ".join(parts)
 
 
 def _heading(text: str, weight: Weight) -> Paragraph:

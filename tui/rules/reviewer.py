@@ -52,7 +52,7 @@ class Reviewer:
         try:
             if on_floor:
                 self._seen = source.scope, (now_ms := source.now_ms)
-                self.review = await review_aside(toml, await source.floor.snapshot(), now_ms, source.only)
+                self.review = await review_aside(toml, source.floor, now_ms, source.only)
                 self.as_of_ms = now_ms
             else:
                 self.review = await asyncio.to_thread(proofread, toml)

@@ -23,7 +23,10 @@ from .base import MainScreen
 _ROOMY_LINES = 32
 _DRAFT = "rules_draft"
 _KEEP_AFTER_S = 0.5
-_INVITATION = "Press e to edit, or M, O or L for a picker. What would change shows here, before anything is applied."
+_INVITATION = (
+    "A change is previewed here before it is applied. These need no TOML:",
+    "o hours, W overflow, D when closed, M method, O priority, L decline limit",
+)
 
 
 class _OneLine(TextWidget):
@@ -39,6 +42,7 @@ class _OneLine(TextWidget):
 
 class RulesScreen(MainScreen, digit="6", title="Rules"):
     AUTO_FOCUS = "#editor"
+    HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (120, "wide")]  # noqa: RUF012 - Textual declares it so.
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -54,7 +58,7 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         self._preview, self._changes = Page(id="preview"), Page(id="changes")
 
     def compose_body(self) -> ComposeResult:
-        with Horizontal():
+        with Horizontal(id="panels"):
             yield Vertical(
                 _OneLine(self._heading, id="title"), self.editor, _OneLine(self._status, id="status"), id="book"
             )
@@ -71,8 +75,7 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
     def start_from(self, version: int, toml: str, *, draft: str | None = None) -> None:
         """Take that version as the base, and show it or a draft."""
         self.base_version, self._base_text = version, toml
-        if (wanted := toml if draft is None else draft) != self.editor.text:
-            self.editor.rewrite(wanted)
+        self.editor.rewrite(toml if draft is None else draft)
         if draft is None:
             self._base_text = self.editor.text  # The editor evens out line endings.
 
@@ -111,7 +114,8 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
         kinds = (("warning", review.warnings), ("error", review.errors))
         self.editor.mark({problem.line: kind for kind, problems in kinds for problem in problems if problem.line})
         diff = report.of_diff(view.rules.toml, self.editor.text) if drafted else []
-        self._changes.display = drafted and self.size.height >= _ROOMY_LINES
+        self.set_class(drafted and not self.editor.typing, "previewing")
+        self._changes.display = drafted and self.size.height >= _ROOMY_LINES and self.has_class("wide")
         self._changes.show(Part(diff), title=f"Changes from version {view.rules_version}")
         page = list(self._report() if drafted else self._overview())
         if drafted and not self._changes.display:
@@ -121,9 +125,9 @@ class RulesScreen(MainScreen, digit="6", title="Rules"):
 
     def _overview(self) -> Iterator[Paragraph]:
         if not self.source.locked:
-            yield from (Paragraph(Span(_INVITATION, "dim")), BLANK)
-        yield from report.of_rules(self.source.view.rules)
+            yield from (*(Paragraph(Span(line, "dim")) for line in _INVITATION), BLANK)
         yield from report.of_problems(self.reviewer.review.warnings, "warning", "warn")
+        yield from report.of_rules(self.source.view.rules)
 
     def _report(self) -> Iterator[Paragraph]:
         review, in_force = self.reviewer.review, self.source.view.rules_version

@@ -1,7 +1,16 @@
 import pytest
 
 from floorwalker.data.rules import starter_rules
-from floorwalker.data.rules.edits import set_decline_limit, set_method, set_priority
+from floorwalker.data.rules.edits import (
+    common_rules,
+    set_common_rule,
+    set_decline_limit,
+    set_hours,
+    set_method,
+    set_priority,
+    use_hours,
+)
+from floorwalker.data.rules.toml_text import data_at
 from floorwalker.engine.rules.rulebook.read import read_rules
 
 LAYOUTS = {
@@ -47,3 +56,48 @@ def test_rules_of_several_lines_are_commented_out_where_they_stand():
     edited = set_method(f'[queues.q]\nmethod = "custom"\n{rule}\n# next\n[queues.r]\n', "q", "round_robin")
     kept = "".join(f"# {line}\n" for line in rule.splitlines())
     assert edited == f'[queues.q]\nmethod = "round_robin"\n{kept}\n# next\n[queues.r]\n'
+
+
+WEEK = [{"days": ["mon", "fri"], "from": "08:00", "to": "18:00"}]
+SATURDAY = {"days": ["sat"], "from": "09:00", "to": "12:00"}
+
+
+@pytest.mark.parametrize("toml", LAYOUTS.values(), ids=LAYOUTS)
+def test_hours_are_added_and_changed_in_any_layout(toml):
+    added = use_hours(set_hours(toml, "late shift", WEEK, None, {"2031-12-25": "Christmas Day"}), "chats", "late shift")
+    changed = set_hours(added, "late shift", [*WEEK, SATURDAY], "Asia/Tokyo", {"2031-12-25": "", "2031-01-02": ""})
+    assert data_at(changed, ("hours", "late shift")) == {
+        "shifts": [*WEEK, SATURDAY],
+        "timezone": "Asia/Tokyo",
+        "off": ["2031-01-02", "2031-12-25"],
+    }
+    assert data_at(changed, ("queues", "chats", "hours")) == "late shift"
+    assert comments(changed) == comments(toml) | {"Christmas Day"}
+    assert data_at(use_hours(changed, "chats", None), ("queues", "chats", "hours")) is None
+
+
+@pytest.mark.parametrize("toml", LAYOUTS.values(), ids=LAYOUTS)
+@pytest.mark.parametrize("kind", ["overflow", "divert"])
+def test_a_common_rule_is_added_changed_and_removed_in_any_layout(toml, kind):
+    wait = {"after": 30} if kind == "overflow" else {}
+    added = set_common_rule(toml, "chats", kind, None, {**wait, "to": "other"})
+    place = max(common_rules(added, "chats", kind))
+    changed = set_common_rule(added, "chats", kind, place, {**wait, "close": 'say "bye"'})
+    rule = common_rules(changed, "chats", kind)[place]
+    assert (rule["close"], rule.get("to"), rule.get("after")) == ('say "bye"', None, wait.get("after"))
+    removed = set_common_rule(changed, "chats", kind, place, None)
+    assert data_at(removed) == data_at(toml)
+    assert comments(changed) == comments(removed) == comments(toml)
+
+
+def test_a_made_name_follows_the_wait_and_a_chosen_one_stays():
+    toml = '[queues.a]\n[[queues.a.overflow]]\nname = "Mine"\nafter = 5\nto = "b"\n\n# About b\n[queues.b]\n'
+    for place, after in ((0, 6), (None, 7), (None, 8), (2, 7)):
+        toml = set_common_rule(toml, "a", "overflow", place, {"after": after, "to": "b"})
+    names = [rule["name"] for rule in common_rules(toml, "a", "overflow").values()]
+    assert names == ["Mine", "After 7 seconds", "After 7 seconds (2)"]
+    assert toml.endswith('to = "b"\n\n# About b\n[queues.b]\n')
+
+
+def test_a_new_key_goes_above_the_next_tables_comment():
+    assert set_priority("[queues.a]\n\n# About b\n[queues.b]\n", "a", 1).startswith("[queues.a]\npriority = 1\n\n#")

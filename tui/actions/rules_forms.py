@@ -1,0 +1,232 @@
+"""Hours, overflow and what a closed queue does, with no TOML. Each form changes only the draft."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ...data.errors import UserError
+from ...data.importers.roster.shifts import day_gap_warning, read_days_off, read_shifts, spell_shifts
+from ...data.importers.tables.durations import parse_duration
+from ...data.rules import edits
+from ...data.rules.public_holidays import countries, public_holidays
+from ...engine import RulebookError
+from ...engine.model import SECOND_MS, EventRecord, QueueRules, count, to_datetime
+from ...engine.rules import read_rules
+from ..context import Context
+from ..dialogs import fields, readings
+from ..dialogs.form import Field, Form
+from ..rules.picking import Option, draft_in, pick, pick_queue
+from ..screens.rules import RULES, RulesScreen
+
+_DAYS_SPELT_OUT = 3
+
+
+async def _fill(
+    context: Context[RulesScreen],
+    queue: QueueRules,
+    title: str,
+    form: list[Field],
+    edit: Callable[[str, dict[str, Any]], str],
+    *,
+    is_new: bool,
+) -> None:
+    """The form stays open if its change would make the draft wrong."""
+    editor = context.screen.editor
+
+    async def submit(values: dict[str, Any]) -> list[EventRecord]:
+        if not is_new:  # Only what was edited is handed over.
+            values |= {field.name: field.read(field.value) for field in form if field.name not in values}
+        try:
+            editor.rewrite(read_rules(edit(draft_in(editor, queue).toml, values)).toml)
+        except RulebookError as error:
+            raise fields.FieldError(form[0].name, error.problems[0].message) from None
+        return []
+
+    await context.ask(Form(title, form, submit, only_edits=not is_new))
+
+
+@RULES.action("o", "Hours", "Set a queue's opening hours and holidays", changes=True, bar=4)
+async def set_hours(context: Context[RulesScreen]) -> None:
+    editor = context.screen.editor
+
+    if (
+        queue := await pick_queue(context, editor, "Hours", lambda q: q.hours.name if q.hours else "always open")
+    ) is None:
+        return
+    known, present = draft_in(editor, queue).hours, queue.hours.name if queue.hours else None
+    options = [
+        Option[str | None](None, "Always open", is_present=present is None),
+        *(
+            Option[str | None](name, name, spell_shifts(each.schedule.shifts), name == present)
+            for name, each in known.items()
+        ),
+        Option[str | None]("", "New hours…"),
+    ]
+    prompt = "Choose other hours, or the present ones to change them" if present else "When is it open?"
+    chosen = await pick(context, f"Hours of {queue.name}", prompt, options) if known else options[-1]
+    if chosen is None:
+        return
+    if chosen.value is not None and chosen.value in ("", present):
+        await _hours_form(context, queue, chosen.value)
+    else:
+        editor.rewrite(edits.use_hours(draft_in(editor, queue).toml, queue.name, chosen.value))
+
+
+async def _hours_form(context: Context[RulesScreen], queue: QueueRules, name: str) -> None:
+    """With no name, it makes new hours."""
+    rules = draft_in(context.screen.editor, queue)
+    known, today = rules.hours, to_datetime(context.source.now_ms, rules.zone).date()
+    hours = known[name].schedule if name else None
+    users = [other.name for other in rules.queues.values() if other.hours and other.hours.name == name]
+
+    def read_name(text: str) -> str | None:
+        if not text or text in known:
+            raise ValueError(f"There are hours called {text} already." if text else "Give them a name.")
+        return fields.label(text)
+
+    def edit(toml: str, values: dict[str, Any]) -> str:
+        off, called = dict.fromkeys(values["off"], "") | (values.get("holidays") or {}), name or values["name"]
+        toml = edits.set_hours(toml, called, values["shifts"], values.get("timezone"), off)
+        return edits.use_hours(toml, queue.name, called)
+
+    form = [
+        Field(
+            "shifts",
+            "Open",
+            _read_open_times,
+            "Such as: mon-fri 08:00-18:00; sat 10am-2pm",
+            spell_shifts(hours.shifts) if hours else "mon-fri 09:00-17:00",
+            reading=readings.shifts,
+            warning=day_gap_warning,
+            remark=f"These are the hours of {', '.join(users)}" if len(users) > 1 else "",
+        ),
+        Field(
+            "holidays",
+            "Holidays of",
+            lambda text: public_holidays(text, today) if text else None,
+            f"Adds days off to the end of {today.year + 1}. Such as: Spain, or GB-SCT",
+            suggestions=list(countries()),
+            reading=lambda days: _some_days(list(days)),
+        ),
+        Field(
+            "off",
+            "Days off",
+            read_days_off,
+            "Such as: 2026-12-24, 2026-12-31",
+            ", ".join(hours.off if hours else ()),
+            reading=_some_days,
+        ),
+        Field(
+            "timezone",
+            "Time zone",
+            fields.zone,
+            f"{rules.zone.key} if left empty",
+            (hours and hours.timezone) or "",
+            fields.zone_names(),
+            reading=str,
+        ),
+    ]
+    if not name:
+        unused = next((each for each in ("office", queue.name) if each not in known), "")
+        form.append(Field("name", "Name", read_name, "By which other queues can share these hours", unused))
+    await _fill(context, queue, f"Hours of {queue.name}", form, edit, is_new=not name)
+
+
+def _read_open_times(text: str) -> list[dict[str, Any]]:
+    if not (shifts := read_shifts(text)):
+        raise ValueError("Say when it is open, such as mon-fri 08:00-18:00.")
+    return shifts
+
+
+def _some_days(days: list[str]) -> str:
+    if len(days) <= _DAYS_SPELT_OUT:
+        return readings.days(days)
+    return f"{count(len(days), 'day')}, {readings.days([min(days)])} to {readings.days([max(days)])}"
+
+
+@RULES.action("W", "Overflow", "Say where a queue's items go after a wait", changes=True, bar=4)
+async def set_overflow(context: Context[RulesScreen]) -> None:
+    if draft_in(context.screen.editor).classic:
+        raise UserError("Classic cycles have no overflow rules: their clock starts no cycle for them.")
+    await _common_rule(context, "overflow", "Overflow")
+
+
+@RULES.action("D", "When closed", "Say where a queue's new items go while it is closed", changes=True, bar=5)
+async def set_divert(context: Context[RulesScreen]) -> None:
+    await _common_rule(context, "divert", "When closed")
+
+
+async def _common_rule(context: Context[RulesScreen], kind: edits.RuleList, title: str) -> None:
+    editor = context.screen.editor
+
+    def note(queue: QueueRules) -> str:
+        unruled = "its items wait" if kind == "overflow" or queue.hours else "always open"
+        return "; ".join(map(_in_words, edits.common_rules(editor.text, queue.name, kind).values())) or unruled
+
+    if (queue := await pick_queue(context, editor, title, note)) is None:
+        return
+    present, title = edits.common_rules(draft_in(editor, queue).toml, queue.name, kind), f"{title}: {queue.name}"
+    place = next(iter(present), None)
+    if kind == "divert" and not present and not queue.hours:
+        raise UserError(f"{queue.name} is always open. First give it hours, with o.")
+    if kind == "overflow" and present:
+        options = [Option[int | None](n, rule["name"], _in_words(rule)) for n, rule in present.items()]
+        if (chosen := await pick(context, title, "Change which rule?", [*options, Option(None, "New rule…")])) is None:
+            return
+        place = chosen.value
+    rule = {} if place is None else present[place]
+
+    def edit(toml: str, values: dict[str, Any]) -> str:
+        if place is not None and edits.common_rules(toml, queue.name, kind).get(place) != rule:
+            raise UserError("A new version has changed this rule. Press Esc, and look again.")
+        keys = {key: values[key] for key in ("after", "to", "close") if values.get(key) is not None}
+        ends = keys.keys() - {"after"}
+        if len(ends) > 1:
+            raise fields.FieldError("close", "An item goes to a queue or is closed, not both. Clear one.")
+        if not ends and place is None:
+            raise fields.FieldError("to", "Give a queue, or else a reason to close it.")
+        return edits.set_common_rule(toml, queue.name, kind, place, keys if ends else None)
+
+    others = [name for name in draft_in(editor).queues if name != queue.name]
+    await _fill(context, queue, title, _rule_fields(queue, others, kind, rule), edit, is_new=place is None)
+
+
+def _rule_fields(queue: QueueRules, others: list[str], kind: edits.RuleList, rule: Mapping[str, Any]) -> list[Field]:
+    wait = Field(
+        "after",
+        "After",
+        _read_wait,
+        "Seconds in this queue, or such as 2 min",
+        str(rule.get("after", 0) if rule else 60),
+        reading=lambda seconds: f"{seconds:,} seconds",
+    )
+    to = Field(
+        "to",
+        "Go to",
+        lambda text: fields.one_of(others, "queue")(text) if text else None,
+        f"One of: {', '.join(others)}" if others else "There is no other queue",
+        rule.get("to", ""),
+        others,
+    )
+    unseen = None if queue.workstream.channel == "voice" else "This is not a call: nobody will answer what is closed."
+    close = Field(
+        "close",
+        "Or close as",
+        fields.label,
+        "For the system that carries it, such as voicemail" + ("\nClear both to remove this rule" if rule else ""),
+        rule.get("close", ""),
+        warning=lambda _: unseen,
+    )
+    return [wait, to, close] if kind == "overflow" else [to, close]
+
+
+def _read_wait(text: str) -> float:
+    try:
+        wait_ms = parse_duration(text)
+    except ValueError as error:
+        raise ValueError(f"That {error}: give seconds, such as 90.") from None
+    return wait_ms / SECOND_MS if wait_ms % SECOND_MS else wait_ms // SECOND_MS
+
+
+def _in_words(rule: Mapping[str, Any]) -> str:
+    wait = f"after {rule['after']:,} s, " if rule.get("after") else ""
+    return wait + (f"to {rule['to']}" if "to" in rule else f"close as {rule['close']}")
