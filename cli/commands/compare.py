@@ -8,7 +8,8 @@ from textwrap import wrap
 from msgspec.json import encode
 
 from ...data.rules.trial import SEEDS, compare_aside
-from ...engine.simulation import Comparison, describe
+from ...engine.model import QueueRules, Rulebook
+from ...engine.simulation import Comparison, Replay, describe
 from ..options.files import load_rules
 from ..options.replay import add_replay_options, load_replay
 from ..options.traffic import load_traffic
@@ -35,9 +36,7 @@ def run(args: Namespace) -> None:
         load_replay(Namespace(**vars(args) | {"rules": path}), rules, traffic)
         for path, rules in ((args.a, rules_a), (args.b, rules_b))
     )
-    shared = rules_a.queues.keys() & rules_b.queues.keys()
-    used = {contact.first_queue or a.queue for contact in a.contacts}
-    pairs = [(rules_a.queues[name], rules_b.queues[name]) for name in shared if used & {name, None}]
+    pairs = _queue_pairs(a, b, rules_a, rules_b)
     if args.target_ms is None and any(x.target_ms != y.target_ms for x, y in pairs):
         tell(f"the rulebooks' targets differ, so both are measured against those of {args.a}")
     if any((x.hours and x.hours.schedule) != (y.hours and y.hours.schedule) for x, y in pairs):
@@ -48,6 +47,15 @@ def run(args: Namespace) -> None:
         print_json_lines([encode({"a": args.a, "b": args.b, "seed": args.seed, **comparison.as_json()})])
     else:
         print_text([f"A is {args.a}, and B is {args.b}.", *_lines(comparison)])
+
+
+def _queue_pairs(a: Replay, b: Replay, rules_a: Rulebook, rules_b: Rulebook) -> list[tuple[QueueRules, QueueRules]]:
+    """The queues to which the same rows come under A and under B. Where routes choose, those of the same name."""
+    rows = zip(a.contacts, b.contacts, strict=False)
+    names = {(x.first_queue or a.queue or "", y.first_queue or b.queue or "") for x, y in rows}
+    if any("" in pair for pair in names):
+        names |= {(name, name) for name in rules_a.queues}
+    return [(rules_a.queues[x], rules_b.queues[y]) for x, y in names if x in rules_a.queues and y in rules_b.queues]
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:

@@ -64,7 +64,7 @@ MEASURES = {
     "abandon_rate": Measure("Abandon rate", attrgetter("abandon_rate")),
     # Rules that strand their hardest items would otherwise look better by every other measure.
     "unserved_rate": Measure("Never served", _unserved_rate),
-    "closed_rate": Measure("Closed by rule", _closed_rate),
+    "closed_rate": Measure("Rules closed", _closed_rate),
 }
 QUEUE_MEASURES = MEASURES | {"moved_rate": Measure("Passed on", _moved_rate)}
 """Customers may gain by being passed on, but the queue that passed them on has done no better."""
@@ -78,7 +78,8 @@ class Outcomes(Struct, frozen=True):
 
     @property
     def fate(self) -> Fate:
-        verdicts = {measure.verdict for measure in self.measures.values()}
+        # Being passed on is in itself neither gain nor loss to a customer.
+        verdicts = {measure.verdict for key, measure in self.measures.items() if key != "moved_rate"}
         if "better" in verdicts:
             # However unsure a rise in work closed or passed on is, it may be all that made the rest better.
             shed = any((self.measures[key].change or 0) > 0 for key in self.measures.keys() & _SHED)

@@ -61,7 +61,7 @@ def describe(comparison: Comparison, headings: tuple[str, str], names: tuple[str
     yield StyledText(_row("", *headings, "Change", f"{CONFIDENCE:.0%} interval", ""), "dim")
     yield from _table("Overall", comparison.overall)
     for name, group in parts.items():
-        if group.fate != "same":
+        if group.fate != "same" or (moved and name.startswith("queue ")):
             yield from _table(spell_out(clip(name)), group)
     yield _BLANK
     if moved:

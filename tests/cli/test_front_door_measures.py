@@ -163,3 +163,9 @@ def test_agents_answer_offers_made_several_at_once(run):
     found = run(f"replay log --rules rules {options}", log=bursts(20), rules=rules)
     assert (found["answered"], found["missed"], found["notes"][1:]) == (80, 0, [])
     assert found["rejected"] > 10
+
+
+def test_being_passed_on_at_the_door_and_served_as_soon_is_no_loss(run):
+    divert = '[[queues.sales.divert]]\nname = "All"\nto = "backup"\n'
+    sales = compared(run, TWO + divert, roster="agent,queues\nana,sales; backup\n")["by_queue"]["sales"]
+    assert (sales["verdict"], sales["moved_rate"]["b"]) == ("same", 1)

@@ -60,8 +60,8 @@ SCENE = Scene(
     script=[(20, {"do": "set_presence", "agent": "agent-2", "presence": "available"})],
     cues=[
         Cue(
-            "mail-1 came with only a subject. Rules found its skill and its queue. "
-            "Press [Tab] [Enter] to read how, [Esc] to come back, then [.] for more mail."
+            "mail-1 had only a subject. Rules found its skill and its queue. "
+            "Press [Tab] [Enter] to read how, [Esc] to come back, then [.] to go on."
         ),
         Cue(
             "mail-2 is gold, but vip is closed, so no route held and it fell back to general. "
