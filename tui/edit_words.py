@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..data.store.earlier import Edit, Values, values_set
-from ..engine.model import clip, quote
+from ..engine.model import clip, events, quote
 from .text import shifts
 
 _MOST_VALUE_CHARS = 80
@@ -19,6 +19,8 @@ def what_changed(edit: Edit, before: Values) -> str:
             parts.append(f"{field} set to {_value(field, new)}")
         elif before[field] != new:
             parts += _changes(field, before[field], new)
+    if isinstance(edit, events.ItemUpdated) and edit.promised is not None:
+        parts.append("promised" if edit.promised else "not promised")
     return "; ".join(parts) or "nothing changed"
 
 

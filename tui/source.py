@@ -88,12 +88,12 @@ class Source:
         return ", ".join(f"{queue} until {self.near(until_ms)}" for queue, until_ms in agent.loans.items())
 
     def hours_of(self, queue: QueueRules) -> str:
-        """Such as "open until 18:00". Empty for a queue with no hours."""
+        """Such as "closes 18:00". Empty for a queue with no hours."""
         if queue.hours is None:
             return ""
         change_ms = queue.hours.next_change_ms(self.now_ms)
-        state = "open" if queue.is_open(self.now_ms) else "closed"
-        return state if change_ms is None else f"{state} until {self.near(change_ms)}"
+        state, change = ("open", "closes") if queue.is_open(self.now_ms) else ("closed", "opens")
+        return state if change_ms is None else f"{change} {self.near(change_ms)}"
 
     @property
     def bell(self) -> bool:

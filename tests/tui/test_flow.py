@@ -53,13 +53,11 @@ async def passes(desk, time, span_ms):
 
 
 async def test_queues_say_when_they_close_and_open_and_a_closed_night_makes_nothing_late(open_desk, item, time):
-    async with open_desk(item("m-1", "mail"), rules=HOURS, size=(160, 48)) as desk:
-        await desk.sees("11:00", "queues")
-        await desk.sees("Waiting in mail (open until 11:00)")
+    async with open_desk(item("m-1", "mail"), rules=HOURS) as desk:
+        await desk.sees("closes 11:00", "queues")
         await desk.sees("m-1 0:00 22h00m", "line")
         await passes(desk, time, 10 * HOUR_MS)
-        await desk.sees("Tue 08:00", "queues")
-        await desk.sees("Waiting in mail (closed until Tue 08:00)")
+        await desk.sees("opens Tue 08:00", "queues")
         assert not {"△", "▲"} & set(desk.text("queues"))
         await passes(desk, time, 11 * HOUR_MS + 50 * MINUTE_MS)
         await desk.sees("mail △", "queues")
@@ -93,20 +91,25 @@ async def test_an_item_added_with_no_queue_is_routed_and_its_details_tell_its_wa
         await desk.press("i", *"m-1", "tab", "backspace", "tab", "tab", *"subject=factura", "enter")
         await desk.sees('m-1 routed to sales by "Invoices"', "feed")
         await desk.press("tab", "enter")
-        await desk.sees("Spanish")
-        await desk.sees("Gold")
+        await desk.sees('Classified by "Spanish": set language = "es"')
+        await desk.sees('not "Gold"')
         await desk.sees("overflows to backup in 1:00")
         time.now_ms += 18 * SECOND_MS
         await desk.sees("overflows to backup in 0:42")
         await desk.press("escape")
         await passes(desk, time, 42 * SECOND_MS)
         await desk.sees('m-1 overflowed from sales to backup: "A minute"', "feed")
-        assert "transferred" not in desk.text("feed")
+        assert "moved" not in desk.text("feed")
+        await desk.happens({"do": "update_item", "item": "m-1", "promised": True})
+        await desk.sees("m-1 was edited: promised", "feed")
 
 
 async def test_trends_count_what_left_a_queue_and_hold_it_against_that_queue(open_desk, item, time):
-    async with open_desk(INVOICE, item("c-1", "sales"), TRANSFER, rules=ROUTED) as desk:
+    async with open_desk(INVOICE, item("c-1", "sales"), TRANSFER, rules=ROUTED, size=(100, 24)) as desk:
         await passes(desk, time, MINUTE_MS)
+        await desk.press("z")
+        await desk.sees("SL offered")
+        await desk.sees("- 0%", "queues")
         await desk.press("7", "/", *"sales", "enter")
         await desk.sees("1 overflowed, 1 transferred out")
         await desk.sees("offered: 0%")

@@ -37,7 +37,7 @@ def test_a_countdown_reaches_zero_only_at_the_end():
 def test_every_event_has_words(kind):
     record = events.RECORDS[kind]
     given = {field.name: "x" for field in msgspec.structs.fields(record) if field.required}
-    usable = {"why": None, "reason": "presence"}
+    usable = {"why": None, "reason": "presence", "rules": [], "at": "2031-03-03T10:40Z", "until": "2031-03-03T11:40Z"}
     event = record(**{name: usable.get(name, value) for name, value in given.items()})
     assert words.tell(event, str, None).text != kind
 

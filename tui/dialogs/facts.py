@@ -1,6 +1,5 @@
 """An item's or an agent's details, timeline and explanation, as paragraphs."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
@@ -17,7 +16,6 @@ from ...engine.model import (
     duration,
     events,
     explanations,
-    parse_time,
     quote,
     skill_list,
     to_datetime,
@@ -45,7 +43,6 @@ _AUTOMATIC = (
     events.ExitEvent,
 )
 _NEXT = "What happens next?"
-_TIME_TO_COME = re.compile(r"(due at|until) (\d{4}-\d\d-\d\dT[\d:.]{8,12}Z)")
 
 
 def facts(record: Item | Agent, source: Source) -> list[Paragraph]:
@@ -103,24 +100,22 @@ def _of_agent(agent: Agent, source: Source) -> Iterator[tuple[str, str]]:
 
 def explained_parts(explained: events.Explained, source: Source) -> list[Part]:
     """What happens next comes first, so that a small screen shows its countdown."""
-    found = sections(explained, partial(agent_name, source.view.agents), _MOST_AGENTS)
+    found = sections(explained, partial(agent_name, source.view.agents), _MOST_AGENTS, source.view.rules.zone)
     found.sort(key=lambda section: section.heading != _NEXT)
     is_working = isinstance(explained, explanations.AgentExplained) and explained.holds
     if is_working:
         found = [section._replace(heading="What else could this agent take?") for section in found]
-    return [section_part(section, source) for section in found]
+    return [section_part(section) for section in found]
 
 
 def way_parts(entries: Sequence[Entry], source: Source) -> list[Part]:
     """From an item's whole life, oldest first."""
-    way = way_section(entry.event for entry in entries)
-    return [section_part(way, source)] if way else []
+    way = way_section((entry.event for entry in entries), source.view.rules.zone)
+    return [section_part(way)] if way else []
 
 
-def section_part(section: Section, source: Source) -> Part:
-    """The engine gives times in UTC, and a screen by the floor's own clock."""
-    lines = (_TIME_TO_COME.sub(lambda m: f"{m[1]} {source.near(parse_time(m[2]))}", line) for line in section.lines)
-    return Part([_indented(line) for line in lines], section.heading)
+def section_part(section: Section) -> Part:
+    return Part([_indented(line) for line in section.lines], section.heading)
 
 
 def _indented(line: str) -> Paragraph:

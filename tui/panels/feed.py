@@ -29,6 +29,8 @@ class FeedPanel(Panel[Entry]):
         match event:
             case events.Transferred(by="overflow") | events.Closed(outcome="diverted" | "overflowed"):
                 return False  # The rule's own event has said so.
+            case events.Classified():
+                return False  # It would take a line for every arrival. The item's details tell of it.
             case events.ExitEvent():
                 return has_queue(event.from_queue) or has_queue(event.to or event.queue)
         return not isinstance(event, _IN_A_QUEUE) or has_queue(event.queue)

@@ -19,17 +19,21 @@ class QueuesPanel(Panel[QueueView]):
     EMPTY = "No queues. Add a [queues.NAME] table to the rulebook."
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
+        # Where hours take up room, the settings give way before the day's figures do.
+        setting = 8 if self.source.view.rules.hours else 3
         return [
             Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold(), names=True),
-            Column("Pri", lambda q: str(q.rules.priority), 3, drop=3, right=True, sort=lambda q: q.rules.priority),
-            Column("Method", _method, 12, 16, 4, sort=lambda q: q.rules.method),
+            Column(
+                "Pri", lambda q: str(q.rules.priority), 3, drop=setting, right=True, sort=lambda q: q.rules.priority
+            ),
+            Column("Method", _method, 12, 16, setting + 1, sort=lambda q: q.rules.method),
             Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
             Column("Longest", self._longest, 5, 7, right=True, short="Max", sort=self._longest_ms),
             Column("Target", _target, 6, drop=7, right=True, sort=lambda q: q.rules.target_ms),
             Column("Free/all", self._agents, 5, 9, 1, right=True, short="Free", sort=lambda q: len(q.members)),
             Column("SL today", self._service_level, 8, drop=5, right=True),
             Column("SL offered", self._offered_level, 10, drop=6, right=True, present=self._passes_work_on),
-            Column("Hours", self._hours, 15, 25, 2, present=lambda: self.source.view.rules.hours),
+            Column("Hours", self._hours, 15, 19, 2, present=lambda: self.source.view.rules.hours),
         ]
 
     def rows(self) -> Rows[QueueView]:
@@ -78,8 +82,7 @@ class QueuesPanel(Panel[QueueView]):
     def _hours(self, queue: QueueView) -> Cell:
         if not (text := self.source.hours_of(queue.rules)):
             return DASH
-        short = text.replace("open until", "closes").replace("closed until", "opens")
-        return Span(text, "plain" if queue.rules.is_open(self.source.now_ms) else "dim", short=short)
+        return Span(text, "plain" if queue.rules.is_open(self.source.now_ms) else "dim")
 
 
 def _target(queue: QueueView) -> Cell:

@@ -66,6 +66,6 @@ class TryItem(LookupForm):
             self._way.show(Part([Paragraph(Span(found, "bad"))], "It would be refused"))
         else:
             sections = trial_sections(found, partial(agent_name, source.view.agents), source.view.rules.zone)
-            self._way.show(*(section_part(section, source) for section in sections))
+            self._way.show(*(section_part(section) for section in sections))
         self._way.redraw()
         return []

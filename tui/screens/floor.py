@@ -65,9 +65,7 @@ class WaitingPanel(ItemPanel):
         return item.state == "waiting" and item.queue == self.queue
 
     def title(self) -> str:
-        if (queue := self.source.view.rules.queues.get(self.queue or "")) is None:
-            return "Waiting"
-        return f"Waiting in {queue.name}" + (f" ({hours})" if (hours := self.source.hours_of(queue)) else "")
+        return "Waiting" if self.queue is None else f"Waiting in {self.queue}"
 
     def _has_due_times(self) -> bool:
         """Where neither hours, an overflow nor the buckets bear on it, the wait and the target say it all."""
