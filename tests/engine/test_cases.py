@@ -12,7 +12,8 @@ from floorwalker.engine import Engine
 
 CASES = sorted((Path(__file__).parent / "cases").rglob("*.toml"))
 MATCHES = ("offered", "assigned")
-FIXED = (*MATCHES, "declined", "withdrawn", "exhausted", "refused", "explained", "ordered")
+FLOW = ("routed", "diverted", "overflowed")
+FIXED = (*MATCHES, *FLOW, "declined", "withdrawn", "exhausted", "refused", "explained", "ordered")
 
 
 def comparable(events):
@@ -22,7 +23,8 @@ def comparable(events):
     def key(event):
         if event["event"] in MATCHES:
             return event["at"], "", ""
-        return event["at"], event["event"], "" if event["event"] == "refused" else event.get("item", "")
+        item = "" if event["event"] == "refused" else event.get("item", "")
+        return event["at"], event["event"], item, event["agent"] if event["event"] in ("declined", "withdrawn") else ""
 
     return sorted(kept, key=key)
 

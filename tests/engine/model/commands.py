@@ -5,10 +5,12 @@ import json
 from collections import Counter
 from types import SimpleNamespace
 
-from .facts import Facts, ms
+from . import flow
+from .facts import Facts
 from .floor import Floor
-from .language import fold, folded, is_number, seconds
-from .rulebook import read_rulebook
+from .hours import HORIZON, ms
+from .language import fold, folded, is_number, merged, seconds
+from .rulebook import read_rulebook, skill_levels
 
 PRESENCES = ("available", "busy", "dnd", "away", "offline")
 QUERIES = ("explain", "order")
@@ -45,7 +47,7 @@ class Model(Floor):
 
     def obey(self, fields):
         at = self.time(fields.pop("at")) if "at" in fields else self.now
-        require(at >= self.now and not (self.items and at - self.now > ms(400 * 86400)), "invalid")
+        require(at >= self.now and not (self.items and at - self.now > HORIZON), "invalid")
         self.advance(at)
         verb = fields.pop("do", None)
         fields = {name: value for name, value in fields.items() if name not in ("actor", "note", "key")}
@@ -62,12 +64,14 @@ class Model(Floor):
     def time(self, at):
         return ms(seconds(at, self.rules.zone) if isinstance(at, str) else at)
 
+    def later(self, at):
+        require(self.now < self.time(at) <= self.now + HORIZON, "invalid")
+        return self.time(at)
+
     def checked(self, fields, allowed):
         require(fields.keys() <= allowed and fields.get("capacity", 0) >= 0, "invalid")
         if "skills" in fields:
-            skills = dict.fromkeys(fields["skills"], 1) if isinstance(fields["skills"], list) else fields["skills"]
-            scale = folded(self.rules.levels)
-            skills = {name: level if is_number(level) else scale.get(fold(level), 0) for name, level in skills.items()}
+            skills = skill_levels(fields["skills"], self.rules)
             require(all(level > 0 for level in skills.values()), "invalid")
             fields["skills"] = folded(skills)
         require(all(name in self.rules.queues for name in fields.get("queues", [])), "unknown")
@@ -75,8 +79,7 @@ class Model(Floor):
         return fields
 
     def edit(self, record, fields):
-        attrs = record.attrs | folded(fields.get("attrs", {}))
-        vars(record).update(fields, attrs={name: value for name, value in attrs.items() if value is not None})
+        vars(record).update(fields, attrs=merged(record.attrs, fields.get("attrs", {})))
 
     def item_in(self, item, *states):
         item = find(self.items, item)
@@ -97,48 +100,91 @@ class Model(Floor):
         fields = self.checked(fields, AGENT_FIELDS)
         agent = find(self.agents, agent)
         before = {name for name, rotation in self.rotations.items() if agent.id in rotation}
-        after = set(fields.pop("queues", before))
+        lent = {queue for who, queue in self.loans if who == agent.id}
+        own = set(fields.pop("queues", before - lent))
         self.edit(agent, fields)
-        for name in after - before:
+        for name in own - before:
             self.rotations[name].append(agent.id)
-        for name in before - after:
-            self.rotations[name].remove(agent.id)
-        for item in self.held_by(agent):
-            if item.state == "offered" and item.queue not in after:
-                self.release(item)
-        return after - before
+        for name in own & lent:
+            del self.loans[agent.id, name]
+        for name in before - own - lent:
+            self.leave(agent, name)
+        return own - before
 
     def do_remove_agent(self, agent):
-        self.do_update_agent(agent, queues=[])
-        for item in self.held_by(self.agents.pop(agent)):
-            (self.close if item.state == "wrapping" else self.release)(item)
+        agent = find(self.agents, agent)
+        for name in [name for name, rotation in self.rotations.items() if agent.id in rotation]:
+            self.leave(agent, name)
+        for hold in self.held_by(self.agents.pop(agent.id)):
+            self.end(hold)
+
+    def do_lend(self, agent, queue, until):
+        until = self.later(until)
+        require(agent in self.agents and queue in self.rules.queues, "unknown")
+        if (agent, queue) not in self.loans:
+            require(agent not in self.rotations[queue], "conflict")
+            self.rotations[queue].append(agent)
+        self.loans[agent, queue] = until
+
+    def do_end_loan(self, agent, queue):
+        require(agent in self.agents and queue in self.rules.queues, "unknown")
+        require((agent, queue) in self.loans, "conflict")
+        self.leave(self.agents[agent], queue)
 
     def do_set_presence(self, agent, presence, reason=None):
         require(fold(presence) in PRESENCES, "invalid")
         self.choose_presence(find(self.agents, agent), fold(presence))
 
-    def do_add_item(self, item, queue, units=None, affinity=None, queued_at=None, **fields):
+    def check_queue(self, queue):
+        if queue is None:
+            require(self.rules.route or self.rules.fallback_queue, "invalid")
+        else:
+            find(self.rules.queues, queue)
+
+    def routed(self, item):
+        queue = flow.route(self, item)
+        require(queue is not None, "invalid")
+        return queue
+
+    def do_add_item(self, item, queue=None, units=None, affinity=None, queued_at=None, not_before=None, **fields):
+        require(queued_at is None or not_before is None, "invalid")
+        until = self.later(not_before) if not_before is not None and self.time(not_before) > self.now else None
         queued_at = self.now if queued_at is None else self.time(queued_at)
         require(queued_at <= self.now and (units or 0) >= 0, "invalid")
         fields = self.checked(fields, ITEM_FIELDS)
-        find(self.rules.queues, queue)
+        self.check_queue(queue)
         require(item not in self.items, "duplicate")
-        self.items[item] = SimpleNamespace(
+        item = SimpleNamespace(
             id=item, queue=queue, units=units, affinity=affinity, queued_at=queued_at, entered_at=queued_at,
-            skills={}, attrs={}, labels={}, selectors=[], state="waiting", holder=None, due=None, declines=Counter(),
-            exhausted=False, transferred_from=None,
+            own_skills=fields.get("skills", {}), attrs={}, labels={}, selectors=[], declines=Counter(), exhausted=False,
+            transferred_from=None, parked_by=None, visited=set(), due_by=None, handled=False, promised=False,
+            just_declined=False,
         )  # fmt: skip
-        self.edit(self.items[item], fields)
+        self.edit(item, fields)
+        item = flow.classified(self, item)
+        item.queue = queue or self.routed(item)
+        self.items[item.id] = item
+        if until is None:
+            flow.meet_door(self, item)
+        else:
+            self.park(item, until)
 
     def do_update_item(self, item, **fields):
-        fields = self.checked(fields, ITEM_FIELDS)
-        self.edit(find(self.items, item), fields)
+        require(isinstance(fields.get("promised", False), bool), "invalid")
+        fields = self.checked(fields, ITEM_FIELDS | {"promised"})
+        item = find(self.items, item)
+        self.edit(item, fields)
+        item.own_skills = fields.get("skills", item.own_skills)
+
+    def hold_of(self, item, agent):
+        return next((hold for hold in self.holds_of(item) if hold.agent is agent), None)
 
     def answered(self, item, agent, offer):
         agent, item = find(self.agents, agent), self.item_in(item, "offered")
-        require(item.holder is agent and offer in (None, item.offer), "conflict")
+        hold = self.hold_of(item, agent)
+        require(hold and offer in (None, hold.offer), "conflict")
         agent.missed = 0
-        return item
+        return hold
 
     def do_accept(self, item, agent, offer=None):
         self.settle(self.answered(item, agent, offer), "offer")
@@ -149,60 +195,69 @@ class Model(Floor):
     def owned(self, item, agent, *states):
         require(agent is None or agent in self.agents, "unknown")
         item = self.item_in(item, *states)
-        require(agent in (None, item.holder.id if item.holder else item.parked_by), "conflict")
+        require(agent in (None, self.owner(item)), "conflict")
         return item
+
+    def owner(self, item):
+        return item.parked_by if item.state == "parked" else self.holds_of(item)[0].agent.id
 
     def do_complete(self, item, agent=None):
         item = self.owned(item, agent, "assigned", "parked")
         if item.state == "assigned" and (wrap_up := ms(self.stream(item).wrap_up)):
-            item.state, item.due = "wrapping", self.now + wrap_up
+            [hold] = self.holds_of(item)
+            item.state, hold.state, hold.due = "wrapping", "wrapping", self.now + wrap_up
         else:
             self.close(item)
 
-    def do_end_wrap_up(self, item):
-        self.close(self.item_in(item, "wrapping"))
+    def do_end_wrap_up(self, item, agent=None):
+        apart = [hold for hold in self.holds if (hold.item, hold.agent.id, hold.state) == (item, agent, "apart")]
+        for hold in apart or self.holds_of(self.owned(item, agent, "wrapping")):
+            self.end(hold)
 
     def do_cancel(self, item, reason="abandoned"):
         require(reason in ("abandoned", "removed"), "invalid")
         self.close(find(self.items, item), reason)
 
-    def do_park(self, item, agent=None):
-        item = self.owned(item, agent, "assigned")
-        item.parked_by = item.holder.id
-        self.release(item)
-        item.state = "parked"
+    def do_park(self, item, agent=None, until=None):
+        until = None if until is None else self.later(until)
+        item = self.owned(item, agent, "assigned", *["parked"] * (until is not None))
+        item.parked_by = self.owner(item)
+        self.park(item, until)
 
     def do_reopen(self, item):
-        item = self.item_in(item, "parked")
-        item.state, item.declines, item.transferred_from = "waiting", Counter(), None
-        item.queued_at = item.entered_at = self.now
-        item.affinity = item.parked_by if self.stream(item).affinity else None
-        self.items[item.id] = self.items.pop(item.id)
+        self.reopen(self.item_in(item, "parked"))
 
-    def do_transfer(self, item, queue):
-        find(self.rules.queues, queue)
+    def do_transfer(self, item, queue=None):
+        self.check_queue(queue)
         item = self.item_in(item, "waiting", "offered", "assigned")
+        if queue is None:
+            afresh = flow.classified(self, item)
+            queue = self.routed(afresh)
+            item.attrs, item.skills = afresh.attrs, afresh.skills
         if item.state == "assigned":
-            item.transferred_from = item.holder.id
+            [hold], stream = self.holds_of(item), self.stream(item)
+            item.transferred_from = hold.agent.id
+            if stream.wrap_up_on_transfer and ms(stream.wrap_up):
+                hold.state, hold.due = "apart", self.now + ms(stream.wrap_up)
         self.release(item)
-        item.queue, item.entered_at, item.affinity = queue, self.now, None
+        item.state, item.queue, item.entered_at, item.affinity = "waiting", queue, self.now, None
+        item.visited, item.due_by = {queue}, None
 
     def can_take(self, item, agent):
-        return agent.presence != "offline" and Facts(self, item, agent, ignoring=item).has_capacity()
+        facts = Facts(self, item, agent, ignoring=self.hold_of(item, agent))
+        return agent.presence != "offline" and facts.has_capacity()
 
     def do_assign(self, item, agent, force=False):
         agent, item = find(self.agents, agent), self.item_in(item, "waiting", "offered", "assigned")
-        require(not (item.state == "assigned" and item.holder is agent), "conflict")
+        require(not (item.state == "assigned" and self.hold_of(item, agent)), "conflict")
         require(force or self.can_take(item, agent), "conflict")
         self.release(item)
-        self.take(item, agent)
-        self.settle(item, "supervisor")
+        self.settle(self.take(item, agent), "supervisor")
 
     def do_pick(self, item, agent):
         agent, item = find(self.agents, agent), self.item_in(item, "waiting")
         require(agent.id in self.rotations[item.queue] and self.can_take(item, agent), "conflict")
-        self.take(item, agent)
-        self.settle(item, "agent")
+        self.settle(self.take(item, agent), "agent")
 
     def do_reset_declines(self, item):
         find(self.items, item).declines.clear()
@@ -224,7 +279,8 @@ class Model(Floor):
         for name in self.rules.queues.keys() - rules.queues.keys():
             self.rotations.pop(name, None)
             self.paused.discard(name)
-        self.rules = rules
+        self.loans = {(who, queue): at for (who, queue), at in self.loans.items() if queue in rules.queues}
+        self.rules, self.sent = rules, Counter()
 
     def do_cycle(self):
         pass
@@ -242,7 +298,7 @@ class Model(Floor):
             return
         queue = self.rules.queues[item.queue]
         facts = {who: Facts(self, item, self.agents[who]) for who in self.rotations[item.queue]}
-        candidates = [who for who, _ in self.candidates(item)]
+        candidates = [each.id for each in self.candidates(item)]
         excluded = {who: self.obstacle(item, queue, facts[who]) for who in facts if who not in candidates}
         self.emit("explained", item=item.id, candidates=candidates, excluded=excluded)
         if queue.method == "best_worker":
@@ -252,9 +308,11 @@ class Model(Floor):
     def obstacle(self, item, queue, facts):
         reasons = {
             "declined": self.has_refused(item, facts.person.id),
+            "reserved": facts.first_rule(queue.assign)[0] < len(queue.assign),
             "rule": queue.method == "custom",
             "skills": queue.stream.skill_match == "exact" and not facts.has_skills(),
             "selectors": not queue.bypass_selectors and not facts.meets_selectors(),
+            "shift": queue.stream.follow_shifts and not facts.is_working(),
             "presence": facts.person.presence not in queue.stream.presences,
             "capacity": True,
         }

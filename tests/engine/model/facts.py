@@ -1,66 +1,55 @@
 """The built-in names, for one item and one agent."""
 
 import math
-from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
+from copy import copy
 
+from .hours import local, ms, on_shift
 from .language import compare, evaluate, fold, is_number, read, sort_key
-
-DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-
-
-def ms(seconds):
-    return round(seconds * 1000)
-
-
-def local(at_ms, zone):
-    return datetime.fromtimestamp(at_ms / 1000, zone)
-
-
-def on_shift(schedule, at_ms, zone):
-    if schedule is None:
-        return True
-    now = local(at_ms, ZoneInfo(schedule["timezone"]) if "timezone" in schedule else zone).replace(tzinfo=None)
-    for day in (now.date(), now.date() - timedelta(days=1)):
-        for shift in schedule["shifts"]:
-            if DAYS[day.weekday()] in shift["days"] and str(day) not in schedule.get("off", []):
-                start, end = (datetime.fromisoformat(f"{day}T{shift[edge]}") for edge in ("from", "to"))
-                if start <= now < end + timedelta(days=end <= start):
-                    return True
-    return False
+from .rulebook import is_timed
 
 
 class Facts:
-    """With `emptied`, the facts as they would be if the agent held nothing. `ignoring` is an item not to count."""
+    """With `emptied`, the facts as they would be if the agent held nothing. `ignoring` is an offer not to count."""
 
     def __init__(self, floor, item, agent=None, emptied=False, ignoring=None):
         self.floor, self.work, self.person, self.zone = floor, item, agent, floor.rules.zone
-        self.stream = floor.rules.queues[item.queue].stream
+        self.stream = floor.stream(item) if agent else None
         self.all_held = [each for each in floor.held_by(agent) if each is not ignoring] if agent else []
         self.held = [] if emptied else self.all_held
 
     def value(self, expression):
-        return evaluate(expression, lambda name: getattr(self, name)(), self.zone)
+        return evaluate(expression, lambda name, *queue: getattr(self, name)(*queue), self.zone)
+
+    def applies_from(self, rule):
+        """The instant, which is infinity for never."""
+        after = self.work.entered_at + ms(rule.after)
+        if rule.start is None:
+            return after
+        start = self.value(rule.start)
+        return max(after, ms(start)) if is_number(start) else math.inf
+
+    def holds(self, rule):
+        return self.floor.now >= self.applies_from(rule) and self.value(rule.when)
 
     def first_rule(self, rules):
         """The number of the first rule that applies and holds, and its order keys."""
         for number, rule in enumerate(rules):
-            if self.floor.now >= self.work.entered_at + ms(rule.after) and self.value(rule.when):
+            if self.holds(rule):
                 return number, [sort_key(entry, self.value) for entry in rule.order_by]
         return len(rules), []
 
     def units_held(self):
-        return sum(each.hold.units for each in self.held)
+        return sum(each.cost.units for each in self.held)
 
     def slots(self, name):
         """How many of a profile's slots are in use, and how many there are."""
         profile = self.floor.rules.profiles[name]
         if profile.daily:
             today = local(self.floor.now, self.zone).date()
-            used = sum(name in each.hold.profiles for each in self.all_held if each.state == "offered")
+            used = sum(name in each.cost.profiles for each in self.all_held if each.state == "offered")
             used += sum(name in names and local(at, self.zone).date() == today for at, names in self.person.assignments)
         else:
-            used = sum(name in each.hold.profiles for each in self.held)
+            used = sum(name in each.cost.profiles for each in self.held)
         return used, self.person.profiles.get(name, profile.max)
 
     def levels(self):
@@ -88,6 +77,10 @@ class Facts:
 
     def entered_at(self):
         return self.work.entered_at / 1000
+
+    def due_at(self):
+        due = self.floor.due(self.work)
+        return None if due is None else due / 1000
 
     def item_id(self):
         return read(self.work.id, self.zone)
@@ -161,10 +154,40 @@ class Facts:
         return self.floor.rotations[self.work.queue].index(self.person.id) + 1
 
     def on_call(self):
-        return any(each.hold.channel == "voice" for each in self.held)
+        return any(each.cost.channel == "voice" for each in self.held)
 
     def is_working(self):
         return on_shift(self.person.schedule, self.floor.now, self.zone)
 
     def is_bot(self):
         return self.person.bot
+
+    def is_exhausted(self):
+        return self.floor.is_exhausted(self.work, self.floor.rotations[self.work.queue])
+
+    def is_open(self, queue=None):
+        return on_shift(self.floor.rules.queues[queue or self.work.queue].hours, self.floor.now, self.zone)
+
+    def waiting_in(self, queue):
+        return [item for item in self.floor.waiting() if item.queue == (queue or self.work.queue)]
+
+    def waiting(self, queue=None):
+        return len(self.waiting_in(queue))
+
+    def longest_wait(self, queue=None):
+        return max((self.floor.now - item.entered_at for item in self.waiting_in(queue)), default=0) / 1000
+
+    def agents_on(self, queue=None):
+        queue = queue or self.work.queue
+        stream = self.floor.rules.queues[queue].stream
+        return sum(
+            agent.presence in stream.presences
+            and (not stream.follow_shifts or on_shift(agent.schedule, self.floor.now, self.zone))
+            for agent in map(self.floor.agents.get, self.floor.rotations[queue])
+        )
+
+    def agents_free(self, queue=None):
+        item = copy(self.work)
+        item.queue, item.entered_at, item.affinity = queue or item.queue, self.floor.now, None
+        rules = [rule for rule in self.floor.queue(item).assign if not is_timed(rule)]
+        return 0 if item.queue in self.floor.paused else len(self.floor.ranked(item, rules))

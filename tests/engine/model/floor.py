@@ -1,23 +1,43 @@
 """Which item goes first, which agent gets it, and what the clock does. Times are milliseconds."""
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from datetime import UTC
 from types import SimpleNamespace
 
-from .facts import Facts, local, ms, on_shift
+from . import flow, ranking
+from .facts import Facts
+from .hours import after_open_time, grain, local, ms, on_shift
 from .rulebook import read_rulebook
 
 FIVE_MINUTES = 300_000
 
 
+@dataclass(eq=False)
+class Hold:
+    """What one agent has taken for one item. A wrap-up after a transfer is `apart` from its item."""
+
+    item: str
+    agent: SimpleNamespace
+    cost: SimpleNamespace
+    state: str = "offered"
+    due: int | None = None
+    offer: int | None = None
+
+
 class Floor:
+    ranked = ranking.ranked
+
     def __init__(self, toml):
         self.rules = read_rulebook(toml)
         self.now = self.offers = 0
         self.agents = {}
         self.items = {}  # in the order in which they were added or reopened
         self.rotations = defaultdict(list)
+        self.holds = []
+        self.loans = {}  # when each ends, by agent and queue
+        self.parked = {}  # when each item comes back, in the order of parking
+        self.sent = Counter()  # by route rule and queue
         self.paused = set()
         self.events = []
 
@@ -25,13 +45,27 @@ class Floor:
         self.events.append({"at": local(self.now, UTC).isoformat(), "event": event, **fields})
 
     def held_by(self, agent):
-        return [item for item in self.items.values() if item.holder is agent]
+        return [hold for hold in self.holds if hold.agent is agent]
+
+    def holds_of(self, item):
+        return [hold for hold in self.holds if hold.item == item.id and hold.state != "apart"]
+
+    def offers_to(self, agent):
+        return [(hold, self.items[hold.item]) for hold in self.held_by(agent) if hold.state == "offered"]
 
     def waiting(self):
         return [item for item in self.items.values() if item.state == "waiting"]
 
+    def queue(self, item):
+        return self.rules.queues[item.queue]
+
     def stream(self, item):
-        return self.rules.queues[item.queue].stream
+        return self.queue(item).stream
+
+    def due(self, item):
+        queue = self.queue(item)
+        own = after_open_time(queue.hours, item.entered_at, ms(queue.target), self.rules.zone)
+        return min((at for at in (own, item.due_by) if at is not None), default=None)
 
     def cost(self, item):
         stream = self.stream(item)
@@ -42,7 +76,7 @@ class Floor:
         def key(item):
             queue = self.rules.queues[item.queue]
             group = (item.queue.casefold(), item.queue) if queue.prioritize else ()
-            bucket = (-1, []) if item.affinity is not None else Facts(self, item).first_rule(queue.prioritize)
+            bucket = (-1, []) if item.affinity is not None else Facts(self, item).first_rule(queue.buckets)
             return queue.priority, group, bucket, item.queued_at
 
         return sorted(self.waiting(), key=key)
@@ -53,16 +87,23 @@ class Floor:
     def has_refused(self, item, agent_id):
         return self.left_to_people(item) or item.declines[agent_id] >= self.rules.decline_limit
 
-    def candidates(self, item, emptied=False):
-        """Each candidate's id, best first, with the name of the rule that admits it."""
-        rules, ranked = self.rules.queues[item.queue].assign, []
-        for turn, who in enumerate(self.rotations[item.queue]):
-            if not self.has_refused(item, who):
-                number, keys = Facts(self, item, self.agents[who], emptied).first_rule(rules)
-                if number < len(rules):
-                    declines = item.declines[who] + (who == item.transferred_from)
-                    ranked.append((declines, who != item.affinity, number, keys, turn, (who, rules[number].name)))
-        return [each[-1] for each in sorted(ranked)]
+    def is_kept(self, item):
+        return (
+            self.now < item.entered_at + ms(self.stream(item).affinity_wait)
+            and item.affinity in self.rotations[item.queue]
+            and self.agents[item.affinity].presence != "offline"
+            and not item.declines[item.affinity]
+        )
+
+    def candidates(self, item):
+        kept = self.is_kept(item)
+        return [each for each in self.ranked(item, self.queue(item).assign) if each.id == item.affinity or not kept]
+
+    def is_exhausted(self, item, decliners):
+        limit_reached = any(item.declines[who] >= self.rules.decline_limit for who in decliners)
+        return self.left_to_people(item) or (
+            limit_reached and not self.ranked(item, self.queue(item).assign, emptied=True)
+        )
 
     def in_sight(self, records_only):
         items = [item for item in self.order() if item.queue not in self.paused and not self.left_to_people(item)]
@@ -77,95 +118,166 @@ class Floor:
         return [item for item in items if item.id in seen]
 
     def run_cycle(self, records_only=False):
-        while self.match_one(records_only):
+        for item in self.order():
+            if item.just_declined:
+                item.just_declined = False
+                flow.overflow(self, item, timed_only=True)
+        while self.match_one(records_only) or any(flow.overflow(self, item) for item in self.order()):
             pass
         for item in self.waiting():
-            limit_reached = any(count >= self.rules.decline_limit for count in item.declines.values())
-            exhausted = self.left_to_people(item) or (limit_reached and not self.candidates(item, emptied=True))
+            exhausted = self.is_exhausted(item, item.declines)
             if exhausted and not item.exhausted:
                 self.emit("exhausted", item=item.id)
             item.exhausted = exhausted
 
     def match_one(self, records_only):
         for item in self.in_sight(records_only):
-            for who, rule in self.candidates(item):
-                self.take(item, self.agents[who])
-                if self.stream(item).auto_accept:
-                    self.settle(item, "auto")
-                else:
-                    self.offers += 1
-                    item.state, item.offer = "offered", self.offers
-                    item.due = self.now + ms(self.stream(item).offer_timeout)
-                    self.emit("offered", item=item.id, agent=who, rule=rule, offer=item.offer)
+            if candidates := self.candidates(item):
+                chosen = candidates[: self.queue(item).offers_at_once]
+                whys = [ranking.why(self, item, candidates, place) for place in range(len(chosen))]
+                for candidate, why in zip(chosen, whys, strict=True):
+                    self.match(item, self.agents[candidate.id], why)
                 return True
         return False
 
+    def match(self, item, agent, why):
+        hold = self.take(item, agent)
+        if self.stream(item).auto_accept:
+            self.settle(hold, "auto", why=why)
+        else:
+            self.offers += 1
+            item.state, hold.offer, hold.due = "offered", self.offers, self.now + ms(self.stream(item).offer_timeout)
+            self.emit("offered", item=item.id, agent=agent.id, rule=why["rule"], offer=hold.offer, why=why)
+
     def take(self, item, agent):
-        item.holder, item.hold, item.exhausted = agent, self.cost(item), False
+        item.exhausted = False
         rotation = self.rotations[item.queue]
         if agent.id in rotation:
             rotation.remove(agent.id)
             rotation.append(agent.id)
+        self.holds.append(Hold(item.id, agent, self.cost(item)))
+        return self.holds[-1]
 
-    def settle(self, item, by):
-        item.state, item.due = "assigned", None
-        item.holder.assignments.append((self.now, item.hold.profiles))
-        self.emit("assigned", item=item.id, agent=item.holder.id, by=by)
+    def settle(self, hold, by, **why):
+        item = self.items[hold.item]
+        item.state, item.handled, hold.state, hold.due = "assigned", True, "assigned", None
+        hold.agent.assignments.append((self.now, hold.cost.profiles))
+        self.emit("assigned", item=item.id, agent=hold.agent.id, by=by, **why)
+        for other in self.holds_of(item):
+            if other is not hold:
+                self.free(other)
+
+    def drop(self, hold):
+        """An item that nobody holds any longer waits."""
+        self.holds.remove(hold)
+        if hold.state != "apart" and not self.holds_of(item := self.items[hold.item]):
+            item.state = "waiting"
+
+    def free(self, hold):
+        if hold.state == "offered":
+            self.emit("withdrawn", item=hold.item, agent=hold.agent.id)
+        else:
+            hold.agent.available_since = self.now
+            if hold.cost.channel == "voice":
+                hold.agent.last_released_at = self.now
+        self.drop(hold)
 
     def release(self, item):
-        """Takes an item from whoever holds it, and leaves it waiting."""
-        if item.state == "offered":
-            self.emit("withdrawn", item=item.id, agent=item.holder.id)
-        elif item.holder:
-            item.holder.available_since = self.now
-            if item.hold.channel == "voice":
-                item.holder.last_released_at = self.now
-        item.state, item.holder, item.due = "waiting", None, None
+        for hold in self.holds_of(item):
+            self.free(hold)
 
-    def decline(self, item, reason):
-        who = item.holder.id
+    def decline(self, hold, reason):
+        item, who = self.items[hold.item], hold.agent.id
         item.declines[who] += 1
-        item.state, item.holder, item.due = "waiting", None, None
+        self.drop(hold)
+        item.just_declined = item.state == "waiting"
         self.emit("declined", item=item.id, agent=who, reason=reason, count=item.declines[who])
 
-    def close(self, item, outcome="completed"):
+    def close(self, item, outcome="completed", **reason):
         self.release(item)
         del self.items[item.id]
-        self.emit("closed", item=item.id, outcome=outcome)
+        self.parked.pop(item.id, None)
+        self.emit("closed", item=item.id, outcome=outcome, **reason)
+
+    def end(self, hold):
+        """Ends a hold as the removal of its agent does."""
+        if hold.state == "wrapping":
+            self.close(self.items[hold.item])
+        else:
+            self.free(hold)
+
+    def park(self, item, until):
+        self.release(item)
+        item.state, item.handled = "parked", True
+        self.parked.pop(item.id, None)
+        self.parked[item.id] = until
+
+    def reopen(self, item):
+        item.state, item.declines, item.transferred_from = "waiting", Counter(), None
+        item.queued_at = item.entered_at = self.now
+        item.visited, item.due_by = {item.queue}, None
+        if item.parked_by is not None:
+            item.affinity = item.parked_by if self.stream(item).affinity else None
+        del self.parked[item.id]
+        self.items[item.id] = self.items.pop(item.id)
+
+    def leave(self, agent, queue):
+        self.rotations[queue].remove(agent.id)
+        self.loans.pop((agent.id, queue), None)
+        for hold, item in self.offers_to(agent):
+            if item.queue == queue:
+                self.free(hold)
 
     def choose_presence(self, agent, presence):
         if presence in ("available", "busy") and agent.presence not in ("available", "busy"):
             agent.available_since = self.now
         agent.presence, agent.missed = presence, 0
-        for item in self.held_by(agent):
-            if item.state == "offered" and presence not in self.stream(item).presences:
-                self.release(item)
+        for hold, item in self.offers_to(agent):
+            if presence not in self.stream(item).presences:
+                self.free(hold)
+
+    def timers(self):
+        instants = [*(hold.due for hold in self.holds), *self.loans.values(), *self.parked.values()]
+        return [at for at in instants if at is not None]
 
     def advance(self, until):
         while (instant := self.next_instant(until)) is not None:
             self.now = instant
-            due = [item for item in self.items.values() if item.due == instant]
-            silent = [item.holder for item in due if item.state == "offered"]
-            for item in due:
-                if item.state == "offered":
-                    item.holder.missed += 1
-                    self.decline(item, "timeout")
-                else:
-                    self.close(item)
-            for agent in silent:
-                if 0 < self.rules.away_after_missed <= agent.missed:
-                    self.choose_presence(agent, "away")
-            self.run_cycle(records_only=self.rules.cycles == "classic" and not due)
+            records_only = self.rules.cycles == "classic" and instant not in self.timers()
+            self.play_timers()
+            self.run_cycle(records_only)
         self.now = until
 
+    def play_timers(self):
+        due = [hold for hold in self.holds if hold.due == self.now]
+        for hold in due:
+            if hold.state == "offered":
+                hold.agent.missed += 1
+                self.decline(hold, "timeout")
+            else:
+                self.end(hold)
+        for hold in due:
+            if hold.state == "offered" and 0 < self.rules.away_after_missed <= hold.agent.missed:
+                self.choose_presence(hold.agent, "away")
+        for who, queue in [loan for loan, at in self.loans.items() if at == self.now]:
+            self.leave(self.agents[who], queue)
+        for item in [item for item, at in self.parked.items() if at == self.now]:
+            self.reopen(self.items[item])
+
+    def rule_instants(self):
+        """When an `after` or a `from` is reached, a selector expires, or an item is no longer kept."""
+        instants = []
+        for item in self.waiting():
+            queue = self.queue(item)
+            instants += map(Facts(self, item).applies_from, queue.buckets + queue.assign + queue.overflow)
+            delays = [queue.stream.affinity_wait, *(each["expires"] for each in item.selectors if "expires" in each)]
+            instants += [item.entered_at + ms(delay) for delay in delays]
+        return instants
+
     def next_instant(self, until):
-        instants = [item.due for item in self.items.values() if item.due is not None]
+        instants = self.timers()
         if self.rules.cycles == "eager":
-            for item in self.waiting():
-                queue = self.rules.queues[item.queue]
-                delays = [rule.after for rule in queue.prioritize + queue.assign]
-                delays += [each["expires"] for each in item.selectors if "expires" in each]
-                instants += [item.entered_at + ms(delay) for delay in delays]
+            instants += self.rule_instants()
             if self.waiting():
                 instants += self.calendar_change(min([until, *(at for at in instants if at > self.now)]))
         elif self.waiting() and any(queue.stream.channel == "record" for queue in self.rules.queues.values()):
@@ -173,16 +285,16 @@ class Floor:
         return min((at for at in instants if self.now < at <= until), default=None)
 
     def calendar_change(self, until):
-        """The next midnight or edge of a shift, if any, found by watching the clock go round."""
+        """The next midnight, edge of a shift, opening or closing, if any, found by watching the clock go round."""
         zone = self.rules.zone
         schedules = [agent.schedule for agent in self.agents.values() if agent.schedule]
-        minutes = [int(shift[edge][3:]) for each in schedules for shift in each["shifts"] for edge in ("from", "to")]
-        step = math.gcd(15, *minutes) * 60_000
+        schedules += [queue.hours for queue in self.rules.queues.values() if queue.hours]
+        step = grain(schedules)
 
         def reading(at):
             return local(at, zone).date(), [on_shift(each, at, zone) for each in schedules]
 
-        for at in range((self.now // step + 1) * step, until + 1, step):
-            if reading(at) != reading(self.now):
-                return [at]
-        return []
+        present = reading(self.now)
+        return next(
+            ([at] for at in range((self.now // step + 1) * step, until + 1, step) if reading(at) != present), []
+        )

@@ -9,6 +9,12 @@ from functools import cache
 ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 SIGNS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+TEXT_TESTS = {"contains": operator.contains, "starts_with": str.startswith, "ends_with": str.endswith}
+QUEUE_FUNCTIONS = ("is_open", "waiting", "longest_wait", "agents_on", "agents_free")
+
+
+class Time(float):
+    """A time that was written as text, and is still `text` where text is wanted."""
 
 
 def fold(text):
@@ -17,6 +23,21 @@ def fold(text):
 
 def folded(mapping):
     return {fold(name): value for name, value in mapping.items()}
+
+
+def merged(attrs, changes):
+    return {name: value for name, value in (attrs | folded(changes)).items() if value is not None}
+
+
+def texts(value, digits=False):
+    """The text of a value, or the texts in its list. With `digits`, a whole number is one."""
+    found = []
+    for each in value if isinstance(value, list) else [value]:
+        if isinstance(each, str | Time):
+            found.append(getattr(each, "text", each))
+        elif digits and is_number(each) and each == int(each):
+            found.append(str(int(each)))
+    return found
 
 
 def is_number(value):
@@ -41,9 +62,11 @@ def read(value, zone):
 def read_text(value, zone):
     if re.match(r"\s*\d{4}-\d\d-\d\d", value):
         try:
-            return seconds(value.strip().upper(), zone)
+            time = Time(seconds(value.strip().upper(), zone))
         except ValueError:
-            pass
+            return fold(value)
+        time.text = fold(value)
+        return time
     return fold(value) or None
 
 
@@ -60,7 +83,7 @@ def parse(text):
 
 
 def evaluate(text, name_value, zone):
-    """`name_value` gives the value of each built-in name, and of `agent`, `item` and `skills`."""
+    """`name_value` gives the value of each built-in name and queue function, and of `agent`, `item` and `skills`."""
 
     def value(node):
         match node:
@@ -91,6 +114,8 @@ def evaluate(text, name_value, zone):
                 return found == isinstance(op, ast.In)
             case ast.Compare(left, [op], [right]):
                 return compare(value(left), SIGNS[type(op)], value(right))
+            case ast.Call(ast.Name(name), arguments) if name in QUEUE_FUNCTIONS:
+                return name_value(name, *(each.value for each in arguments))
             case ast.Call(ast.Name(name), arguments):
                 return call(name, *map(value, arguments))
         raise SyntaxError(text)
@@ -98,6 +123,9 @@ def evaluate(text, name_value, zone):
     def call(name, first, *rest):
         if name == "has":
             return first is not None
+        if name in TEXT_TESTS:
+            wholes, parts = [] if isinstance(first, list) else texts(first, digits=True), texts(*rest, digits=True)
+            return any(TEXT_TESTS[name](whole, part) for whole in wholes for part in parts)
         if name in ("min", "max", "abs"):
             return on_numbers({"min": min, "max": max, "abs": abs}[name], first, *rest)
         level = name_value("skills").get(first, 0) if isinstance(first, str) else 0

@@ -1,5 +1,7 @@
 """What must hold of the engine after any command, whatever the model says."""
 
+from collections import defaultdict
+
 from msgspec.structs import replace
 
 HELD = ("offered", "assigned", "wrapping")
@@ -43,26 +45,31 @@ def within_capacity(state, event, command, rules):
 
 
 class Ledger:
-    """Follows the events alone: every item added is open until it closes, and is held by one agent at a time."""
+    """Follows the events alone: an item is open until it closes, each offer ends once, and one accept ends them all."""
 
     def __init__(self):
-        self.open, self.offers = set(), {}
+        self.open, self.offers = set(), defaultdict(set)
 
     def follow(self, event):
         kind, item = event["event"], event.get("item")
+        offers = self.offers[item]
         if kind == "item_added":
             assert item not in self.open
             self.open.add(item)
         elif kind == "closed":
-            assert item not in self.offers
+            assert not offers
             self.open.remove(item)
         elif kind == "offered":
-            assert item not in self.offers
-            self.offers[item] = event["agent"]
+            assert event["agent"] not in offers
+            offers.add(event["agent"])
         elif kind in ("declined", "withdrawn") or (kind == "assigned" and event["by"] == "offer"):
-            assert self.offers.pop(item) == event["agent"]
-        elif kind == "assigned":
-            assert item not in self.offers
+            offers.remove(event["agent"])
+        elif kind in ("assigned", "transferred", "overflowed"):
+            assert not offers
 
     def none_lost(self, state):
         assert state.items.keys() == self.open
+        offered = {
+            item.id: {hold.agent for hold in item.holds} for item in state.items.values() if item.state == "offered"
+        }
+        assert offered == {item: agents for item, agents in self.offers.items() if agents}

@@ -2,17 +2,17 @@
 
 import tomlkit
 
-QUEUES = ["a", "B", "c"]
+from . import flow_rules
+from .dice import QUEUES, ZONES, maybe, some
+
 PROFILES = ["p", "r"]
-SKILLS = ["tax", "French", "cards"]
-ZONES = ["UTC", "America/New_York", "Europe/London", "Australia/Lord_Howe", "Asia/Kathmandu", "America/Havana"]
 PRESENCES = ["available", "busy", "dnd", "away", "offline"]
 METHODS = ["highest_capacity", "round_robin", "longest_idle", "best_worker", "custom", "custom", "custom"]
 
 # Values, by what they depend on: the engine's indexes treat each kind in its own way.
 OF_ITEM = [
     "item.size", "item.size", "item.lang", "item.customer.tier", 'item["due by"]', "queued_at", "entered_at", "item_id",
-    "queued_at - 90 * item.size",
+    "queued_at - 90 * item.size", "due_at",
 ]  # fmt: skip
 OF_AGENT = [
     "agent.rank", "agent.rank", "agent.lang", "agent.desk.floor", "agent_id", "is_bot", 'skill("tax")', "agent.speaks",
@@ -29,6 +29,8 @@ OF_BOTH = [
 ITEM_TESTS = [
     'item.lang == " FR"', "item.size > 1", 'item.customer.tier in [1, "gold"]', "has(item.topic)", "item.size",
     'item["due by"] < "2026-06-01"', "entered_at > queued_at", 'item_id < "i4"', 'item.lang not in ["de"]',
+    "due_at - queued_at > 30", 'contains(item.topic, ["AX", "ren"])', 'starts_with(item["due by"], "2026-03")',
+    "ends_with(item.size, 1)",
 ]  # fmt: skip
 AGENT_TESTS = [
     "has_skills", "meets_selectors", "is_working", "is_working", "not is_bot", "not on_call", "turn <= 2", "turn > 1",
@@ -38,16 +40,8 @@ AGENT_TESTS = [
     "load_ratio < 0.6", "available_since <= entered_at", "agent.rank > 1", "has(free_slots)", "shortfall <= 1",
     "item.size == agent.rank", "is_bot == item.size", "has_skill(agent.main)", "has(agent.desk)",
     "turn >= item.size", "is_working or item.size > 1", 'presence == "available" or agent.lang == item.lang',
+    "contains(item.lang, agent.speaks)", "ends_with(agent_id, item.size)",
 ]  # fmt: skip
-
-
-def some(dice, options, least=0, most=None):
-    return dice.sample(options, dice.randint(least, min(len(options), most or len(options))))
-
-
-def maybe(dice, chance, **fields):
-    """Each field, or not, by a throw of its own."""
-    return {name: value for name, value in fields.items() if dice.random() < chance}
 
 
 def value(dice, for_item, depth=0):
@@ -119,5 +113,10 @@ def rulebook(dice, keep=()):
         for name in some(dice, PROFILES)
     }
     streams = {name: workstream(dice, list(profiles)) for name in ("w", "x")}
-    queues = {name: queue(dice, streams) for name in sorted({*keep, *some(dice, QUEUES, 1)})}
-    return tomlkit.dumps({"settings": settings, "profiles": profiles, "workstreams": streams, "queues": queues})
+    uses_flow = dice.random() < 0.75
+    queues = {name: queue(dice, streams) for name in sorted({*keep, *some(dice, QUEUES, 1 + uses_flow)})}
+    book = {"settings": settings, "profiles": profiles, "workstreams": streams, "queues": queues}
+    if uses_flow:
+        book |= maybe(dice, 0.5, prioritize=[rule(dice, number, True) for number in range(dice.randint(1, 2))])
+        flow_rules.add_to(dice, book, lambda: condition(dice, for_item=True))
+    return tomlkit.dumps(book)

@@ -13,12 +13,15 @@ from . import invariants
 
 MATCHES = ("offered", "assigned")
 FIELDS = {
-    "offered": ("item", "agent", "rule", "offer"),
-    "assigned": ("item", "agent", "by"),
+    "offered": ("item", "agent", "rule", "offer", "why"),
+    "assigned": ("item", "agent", "by", "why"),
     "declined": ("item", "agent", "reason", "count"),
     "withdrawn": ("item", "agent"),
     "exhausted": ("item",),
-    "closed": ("item", "outcome"),
+    "closed": ("item", "outcome", "reason"),
+    "routed": ("item", "queue", "rule"),
+    "diverted": ("item", "rule", "from_queue", "to", "close"),
+    "overflowed": ("item", "rule", "from_queue", "to", "close"),
     "refused": ("code",),
     "explained": ("item", "candidates", "scores", "excluded"),
     "ordered": ("items",),
@@ -45,7 +48,8 @@ def fixed(events):
                 kept[-1]["scores"] = {who: score and round(score, 6) for who, score in event["scores"].items()}
 
     def key(event):
-        return event["at"], *(() if event["event"] in MATCHES else (event["event"], event.get("item", "")))
+        subject = event["event"], event.get("item", ""), event.get("agent", "")
+        return event["at"], *(() if event["event"] in MATCHES else subject)
 
     return sorted(kept, key=key)
 
