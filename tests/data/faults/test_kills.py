@@ -16,7 +16,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from proof.invariants import Ledger, one_holder_each
+from proof.invariants import Ledger, holds_agree
 
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.store import Store
@@ -168,7 +168,7 @@ def check_holders(events, state):
         elif event.kind == "offered":
             assert event.item not in holders
     ledger.none_lost(state)
-    one_holder_each(state)
+    holds_agree(state)
 
 
 def weather(crew, location, restart=None):

@@ -51,7 +51,7 @@ def lead(floor, item, first, second):
             values = [shown(Facts(floor, item, floor.agents[each.id]).value(expression)) for each in (first, second)]
             if queue.method == "best_worker" and entry == rule.order_by[-2]:
                 return {"ahead_on": "score", "key": f"{queue.score} desc", "values": values}
-            return {"ahead_on": "key", "key": entry, "values": values}
+            return {"ahead_on": "key", "key": entry.removesuffix(" asc"), "values": values}
         if ours != theirs:
             break
     return {"ahead_on": "turn"}

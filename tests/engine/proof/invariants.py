@@ -4,12 +4,23 @@ from collections import defaultdict
 
 from msgspec.structs import replace
 
-HELD = ("offered", "assigned", "wrapping")
+
+def holds_agree(state):
+    """Only an offered item has several holders, and each agent's load is the sum of what it holds."""
+    for item in state.items.values():
+        holders = {hold.agent for hold in item.holds}
+        assert len(holders) == len(item.holds)
+        assert {hold.state for hold in item.holds} == {item.state} - {"waiting", "parked"}
+        assert len(holders) <= 1 or item.state == "offered"
+        assert not holders or item.agent in holders <= state.agents.keys()
+    for agent in state.agents.values():
+        holds = held_by(state, agent)
+        assert sorted(agent.load.items) == sorted(hold.item for hold in holds if not hold.apart)
+        assert agent.load.units == sum(hold.cost.units for hold in holds)
 
 
-def one_holder_each(state):
-    held = sorted((item, agent.id) for agent in state.agents.values() for item in agent.load.items)
-    assert held == sorted((item.id, item.agent) for item in state.items.values() if item.state in HELD)
+def held_by(state, agent):
+    return [*agent.wrap_ups, *(hold for item in state.items.values() for hold in item.holds if hold.agent == agent.id)]
 
 
 def nothing_changed(before, after):
@@ -35,8 +46,8 @@ def within_capacity(state, event, command, rules):
         [rule] = [rule for rule in rules.queues[item.queue].assign if rule.name == event["rule"]]
         if "has_capacity" not in rule.when.split(" and "):
             return
-    agent = state.agents[item.agent]
-    holds = [hold.cost for each in state.items.values() for hold in each.holds if hold.agent == agent.id]
+    agent = state.agents[event["agent"]]
+    holds = [hold.cost for hold in held_by(state, agent)]
     cost = item.hold_of(agent.id).cost
     assert cost.units == 0 or sum(hold.units for hold in holds) <= agent.capacity
     for name in cost.profiles:

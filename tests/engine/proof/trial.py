@@ -85,7 +85,7 @@ class Trial:
 
         state = self.engine.state
         assert self.follower.state == state == self.twin.state, "the events alone do not rebuild the state"
-        invariants.one_holder_each(state)
+        invariants.holds_agree(state)
         self.ledger.none_lost(state)
         if self.model.rules.cycles == "eager":
             invariants.none_waits_needlessly(state, self.model)
