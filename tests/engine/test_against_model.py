@@ -58,7 +58,7 @@ def test_the_engine_does_what_the_model_does(number):
             stateful_step_count=30,
             deadline=None,
             database=None,
-            phases=[Phase.generate, Phase.shrink],
+            phases=[Phase.generate],  # Shrinking a floor outlasts the test's time limit, and the report is lost.
             report_multiple_bugs=False,
             suppress_health_check=list(HealthCheck),
         ),

@@ -83,7 +83,7 @@ class SortedAgents:
 class RuleIndex:
     """One assign rule of one queue, for items of one size. A member that changes is added to `open.stale`."""
 
-    __slots__ = ("_idle", "open", "plan", "sorted")
+    __slots__ = ("_idle", "_idle_seen", "open", "plan", "sorted")
 
     def __init__(self, plan: RulePlan, facts: Facts, seating: Seating, members: int) -> None:
         own = facts.fresh()
@@ -91,6 +91,7 @@ class RuleIndex:
         self.plan = plan
         self.open = LiveFilter(plan.live, own, seating, idle=False)
         self._idle = LiveFilter(plan.live, own, seating, idle=True)
+        self._idle_seen = 0
         self.sorted = SortedAgents(plan, own, seating, self.open)
         self.open.dependants.append(self._idle.stale)
         self.open.stale.update(seats(members))
@@ -100,5 +101,6 @@ class RuleIndex:
         return self._idle.mask()
 
     def idle_changed(self) -> bool:
-        """Whether the idle mask differs from the last one given."""
-        return self._idle.last != self.idle_mask()
+        """Since this was last asked. Overflow rules read the mask in between, and must not use up the change."""
+        before, self._idle_seen = self._idle_seen, self.idle_mask()
+        return before != self._idle_seen
