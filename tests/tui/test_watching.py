@@ -14,7 +14,7 @@ async def test_the_strip_and_the_timers_follow_the_clock(open_desk, time, agent,
         time.now_ms += 7000
         await desk.sees("Mon 3 Mar 2031 10:40:07")
         await desk.sees("Waiting 1 Longest 0:07 SL - Abandoned 1 Free 1/2 Exhausted 0")
-        await desk.sees("calls 10 least active 1 0:07 0/1", "queues")
+        await desk.sees("calls 1 0:07 0/1 -", "queues")
         await desk.sees("call-1 Ana 0:13", "offers")
         await desk.sees("Ben ● available 0:07 - ····· 0/1 0:07 -", "agents")
 
@@ -30,7 +30,7 @@ async def test_items_are_grouped_in_the_order_of_service(open_desk, item):
         await desk.press("end")
         await desk.sees("Waiting in cases")
         urgent, new, rest, old = desk.text("line").splitlines()[2:6]
-        assert (urgent, new, rest[0], old) == ("▾ Urgent 1", "new 0:00 -", "▾", "old 0:00 tax 2 -")
+        assert (urgent, new, rest[0], old) == ("▾ Urgent 1", "new 0:00 4h00m -", "▾", "old 0:00 4h00m -")
 
 
 async def test_an_exhausted_item_is_marked_without_colour(open_desk, agent, item, monkeypatch):
