@@ -63,3 +63,14 @@ def test_the_engine_does_what_the_model_does(number):
             suppress_health_check=list(HealthCheck),
         ),
     )
+
+
+def test_a_crowded_queue_ranks_as_the_model_does_when_its_tiers_are_forgotten(monkeypatch):
+    monkeypatch.setattr(tuning, "CACHED_TIERS", 1)
+    trial = Trial(
+        "[[queues.q.assign]]\nname = 'Nearest'\norder_by = ['abs(agent.rank - item.size)', 'free_units desc']"
+    )
+    for number in range(10):
+        trial.send({"do": "add_agent", "agent": f"g{number}", "queues": ["q"], "attrs": {"rank": number // 2}})
+    adds = [{"do": "add_item", "item": f"i{size}", "queue": "q", "attrs": {"size": size}} for size in range(5)]
+    assert [event["agent"] for add in adds for event in trial.send(add)] == ["g0", "g2", "g4", "g6", "g8"]

@@ -95,3 +95,11 @@ def test_the_days_counts_hold_no_jump_and_daily_limits_still_bind(machine):
 def test_no_command_can_set_the_clock(machine):
     (event,) = machine.step({"do": "clock_set", "was": format_time(START)}, START).own
     assert (event.kind, event.code) == ("refused", "invalid")
+
+
+def test_a_time_for_later_moves_back_only_if_it_was_set_while_the_clock_was_wrong(machine):
+    ahead = START + YEAR_MS
+    do(machine, START, "add_item", item="before", queue="q", not_before=format_time(ahead + DAY_MS))
+    do(machine, ahead, "add_item", item="during", queue="q", not_before=format_time(ahead + HOUR_MS))
+    machine.set_clock(ahead + 1000, START + 1000, {})
+    assert [item.until_ms for item in machine.state.items.values()] == [ahead + DAY_MS, START + HOUR_MS]
