@@ -111,7 +111,7 @@ async def test_every_list_filters_and_sorts_and_esc_undoes_the_filter(open_desk,
             await desk.sees("Nothing matches.")
             await desk.press("escape")
             assert len(rows.cursor.rows) == whole
-            sortable = [column for column in rows.columns if column.sort]
+            sortable = [column for column in rows.present_columns if column.sort]
             assert sortable or not rows.HEADINGS, f"{rows.title()} has headings, but none sorts"
             for n, column in enumerate(sortable[:9], start=1):
                 await desk.press("s", str(n))
