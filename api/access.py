@@ -84,6 +84,8 @@ def sees_item(caller: Caller, item: Item, view: View) -> bool:
         return True
     if item.state == "waiting":
         return item.queue in queues_of(caller, view)
+    if item.agent is None:  # A callback that it has booked.
+        return item.affinity == caller.agent
     return item.agent == caller.agent or item.hold_of(caller.agent) is not None
 
 

@@ -200,7 +200,7 @@ def _requeued(state: State, event: events.Requeued, now: int) -> None:
 @applier
 def _wrapping(state: State, event: events.Wrapping, now: int) -> None:
     (hold,) = state.items[event.item].holds
-    _edit(state, event, now, holds=(replace(hold, state="wrapping", due_ms=parse_time(event.until)),))
+    _edit(state, event, now, holds=(replace(hold, state="wrapping", due_ms=parse_time(event.until)),), code=event.code)
 
 
 @applier

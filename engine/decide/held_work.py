@@ -4,15 +4,17 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from ..model import Agent, Hold, Item, ItemState, Refusal, events, format_time, quote
+from ..model import Agent, Hold, Item, ItemState, Refusal, events, fold, format_time, limits, quote, suggest
 from ..model.fields import Id
 from ..model.parts import Number, Time
-from ..routing import holding
+from ..routing import holding, intake
 from ..routing.floor import IndexedFloor
 from ..rules.language.clauses import lacking_capacity
 from .clock import ahead
 from .commands import command
 from .items import ItemCommand, standing, subject
+
+_CALLBACK_OF = "callback_of"
 
 
 class Answer(ItemCommand):
@@ -47,16 +49,21 @@ class Complete(Finish):
     """Complete an assigned or parked item."""
 
     do: Literal["complete"]
+    code: Id | None = None
+    """One of the queue's outcome codes."""
 
 
 @command(roles=("feed", "agent"))
 def complete(floor: IndexedFloor, command: Complete) -> None:
+    code = None if command.code is None else _code(floor, floor.item(command.item), command.code)
     item = _own(floor, command)
     wrap_up_ms = floor.rules.queues[item.queue].workstream.wrap_up_ms
     if item.state == "assigned" and wrap_up_ms:
-        floor.emit(events.Wrapping(*floor.about(item), item.holds[0].agent, format_time(floor.now_ms + wrap_up_ms)))
+        floor.emit(
+            events.Wrapping(*floor.about(item), item.holds[0].agent, format_time(floor.now_ms + wrap_up_ms), code)
+        )
     else:
-        holding.close(floor, item, "completed")
+        holding.close(floor, item, "completed", code=code)
 
 
 class Park(Finish):
@@ -125,6 +132,67 @@ def pick(floor: IndexedFloor, command: Pick) -> None:
     if problem := _cannot_take(floor, item, agent):
         raise Refusal("conflict", problem)
     holding.assign(floor, item, agent, "agent")
+
+
+class PassItem(Finish):
+    """An assignee passes its item to a colleague who is there for such work, and has room."""
+
+    do: Literal["pass_item"]
+    to: Id
+
+
+@command(roles=("agent",))
+def pass_item(floor: IndexedFloor, command: PassItem) -> None:
+    colleague, item = floor.agent(command.to), _own(floor, command)
+    if colleague.id == item.agent:
+        raise Refusal("conflict", f"{quote(item.id)} is already assigned to {quote(colleague.id)}")
+    if colleague.presence not in floor.rules.queues[item.queue].workstream.presences:
+        raise Refusal("conflict", f"{quote(colleague.id)} is {colleague.presence}")
+    if problem := _cannot_take(floor, item, colleague):
+        raise Refusal("conflict", problem)
+    holding.assign(floor, item, colleague, "agent")
+
+
+class BookCallback(Finish):
+    """Add an item for later that is like one in hand, and that prefers the agent who has that one."""
+
+    do: Literal["book_callback"]
+    not_before: Time
+
+
+@command(roles=("agent",))
+def book_callback(floor: IndexedFloor, command: BookCallback) -> None:
+    not_before = ahead(floor, "not_before", command.not_before)
+    item = _own(floor, command)
+    suffix = f"-callback-{item.serial}"
+    name = (item.attrs.get(_CALLBACK_OF) and item.id.rpartition("-callback-")[0]) or item.id
+    name = name[: limits.ID_CHARS - len(suffix)] + suffix
+    if name in floor.state.items:
+        raise Refusal("duplicate", f"{quote(item.id)} has a callback already: {quote(name)}")
+    added = events.ItemAdded(
+        floor.at,
+        name,
+        floor.state.header.last_serial + 1,
+        item.queue,
+        item.skills,
+        {**item.attrs, _CALLBACK_OF: item.id},
+        item.labels,
+        item.selectors,
+        item.units,
+        affinity=item.agent,
+        not_before=not_before,
+    )
+    for event in intake.arrival(floor, added):
+        floor.emit(event)
+
+
+def _code(floor: IndexedFloor, item: Item, given: str) -> str:
+    """As the rulebook spells it."""
+    codes = floor.rules.queues[item.queue].codes
+    for code in codes:
+        if fold(code) == fold(given):
+            return code
+    raise Refusal("unknown", f"the queue {quote(item.queue)} has no outcome code {quote(given)}{suggest(given, codes)}")
 
 
 def _own(floor: IndexedFloor, command: Answer | Finish, also: ItemState | None = None) -> Item:

@@ -8,7 +8,7 @@ from .serialise import Event, event_dict, event_json, read_event
 from .events import EventRecord
 from .expression import Expression
 from .hours import OpeningHours
-from .rulebook import ClassifyRule, ExitRule, Method, RouteRule, QueueRules, Rule, Rulebook, Workstream
+from .rulebook import ClassifyRule, ExitRule, Method, PresenceReason, RouteRule, QueueRules, Rule, Rulebook, Workstream
 from .state import AT_WORK, MISSED, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState
 from .shifts import DAYS
 from .state import Load, Presence, Queue, Schedule, Selector, Shift, State, Why

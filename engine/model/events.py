@@ -254,6 +254,7 @@ class Requeued(HolderEvent, frozen=True):
 
 class Wrapping(HolderEvent, frozen=True):
     until: str
+    code: str | None = None
 
 
 class Parked(ItemEvent, frozen=True):
@@ -273,6 +274,7 @@ class Closed(ItemEvent, frozen=True):
     waited: Duration | None = None
     reason: str | None = None
     """The `close` of the rule that closed it."""
+    code: str | None = None
 
     def changes(self) -> Changes:
         return self.item, () if self.agent is None else (self.agent,), (self.queue,)

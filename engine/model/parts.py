@@ -103,6 +103,12 @@ def _date_as_text(value: Any) -> Any:
     return value.isoformat() if type(value) is date else value
 
 
+def _days(days: Any, info: ValidationInfo) -> Any:
+    if days is UNSET and info.data.get("dates", ()) is None:
+        raise ValueError("is required")
+    return [] if days is UNSET else days
+
+
 def _queue(name: Any, info: ValidationInfo) -> Any:
     assert info.context is not None
     if name is not None and name is not UNSET:
@@ -122,6 +128,7 @@ def _date(text: str) -> str:
 Time = Annotated[int, PlainValidator(_time, json_schema_input_type=str | float)]
 Skills = Annotated[dict[str, float], PlainValidator(_skills, json_schema_input_type=list[str] | dict[str, float | str])]
 Attributes = Annotated[dict[Any, Any], AfterValidator(_data)]
+Date = Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_date)]
 QueueOrRoute = Annotated[
     Id | None, BeforeValidator(_queue), Field(default_factory=lambda: UNSET, validate_default=True)
 ]
@@ -141,8 +148,10 @@ class Selector(Strict):
 
 
 class Shift(Strict):
-    days: list[Weekday]
-    """The days on which it starts."""
+    dates: list[Date] | None = None
+    """The dates on which it starts, for a shift that does not come round every week."""
+    days: Annotated[list[Weekday], BeforeValidator(_days), Field(default_factory=lambda: UNSET, validate_default=True)]
+    """The days on which it starts. Required, unless it has `dates`."""
     start: Annotated[TimeOfDay, AfterValidator(_start)] = Field(alias="from")
     end: TimeOfDay = Field(alias="to")
     """On the next day, if it is not after `from`."""
@@ -152,7 +161,7 @@ class Schedule(Strict):
     shifts: list[Shift]
     timezone: Zone | None = None
     """By default the rulebook's."""
-    off: list[Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_date)]] = Field(default_factory=list)
+    off: list[Date] = Field(default_factory=list)
     """Dates on which no shift starts."""
 
 

@@ -70,6 +70,13 @@ class Profile:
     daily: bool
 
 
+class PresenceReason(NamedTuple):
+    name: str
+    presence: Presence
+    length_ms: int | None
+    """How long it may last. None: there is no limit."""
+
+
 @dataclass(frozen=True, slots=True)
 class Workstream:
     name: str
@@ -112,6 +119,10 @@ class QueueRules:
     divert: tuple[ExitRule, ...]
     overflow: tuple[ExitRule, ...]
     offers_at_once: int
+    goal: float
+    """For its `service_level_offered`."""
+    codes: tuple[str, ...]
+    require_code: bool
 
     def is_open(self, at_ms: int) -> bool:
         return self.hours is None or self.hours.is_open(at_ms)
@@ -149,6 +160,8 @@ class Rulebook:
     classify: tuple[ClassifyRule, ...]
     route: tuple[RouteRule, ...]
     fallback_queue: str | None
+    reasons: Mapping[str, PresenceReason]
+    """By folded name."""
 
     @property
     def can_route(self) -> bool:

@@ -20,7 +20,8 @@ def is_working(schedule: Schedule, at_ms: int, floor_zone: tzinfo) -> bool:
         for days_ago in (0, 1):
             day = today - timedelta(days=days_ago)
             inside = start_ms <= wall_ms + days_ago * DAY_MS < end_ms
-            if inside and DAYS[day.weekday()] in shift.days and day.isoformat() not in schedule.off:
+            starts = inside and (DAYS[day.weekday()] in shift.days or day.isoformat() in shift.dates)
+            if starts and day.isoformat() not in schedule.off:
                 return True
     return False
 

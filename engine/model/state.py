@@ -33,10 +33,12 @@ class Selector(Struct, frozen=True, gc=False, omit_defaults=True):
     """Seconds after the item entered its queue."""
 
 
-class Shift(Struct, frozen=True, gc=False):
+class Shift(Struct, frozen=True, gc=False, omit_defaults=True):
     days: tuple[str, ...]
     start: str = field(name="from")
     end: str = field(name="to")
+    dates: tuple[str, ...] = ()
+    """It starts on these, as well as on `days`."""
 
 
 class Schedule(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -139,6 +141,8 @@ class Item(Struct, frozen=True, gc=False, kw_only=True):
     """Its skills without those that rules added, if rules added any."""
     until_ms: int | None = None
     """When it is reopened, if it is parked until a set time."""
+    code: str | None = None
+    """The outcome code with which it was completed, while it is wrapping."""
 
     def hold_of(self, agent: str | None) -> Hold | None:
         for hold in self.holds:

@@ -25,6 +25,7 @@ TRANSITIONS = (
     Transition(None, ("waiting", "offered"), events.Offered, "offered"),
     Transition("accept", ("offered",), events.Assigned, "assigned"),
     Transition("assign", _MOVABLE, events.Assigned, "assigned"),
+    Transition("pass_item", ("assigned",), events.Assigned, "assigned"),
     Transition("pick", ("waiting",), events.Assigned, "assigned"),
     Transition("reject", ("offered",), events.Declined, "waiting"),
     Transition(None, ("offered",), events.Withdrawn, "waiting"),
@@ -54,6 +55,7 @@ def _states(key: object) -> tuple[ItemState, ...]:
 
 ALLOWED_IN = {row.command: _states(row.command) for row in TRANSITIONS if row.command}
 """The states in which an item may be given each command."""
+ALLOWED_IN["book_callback"] = ("assigned", "wrapping")  # It adds another item, and moves none.
 STATES_BEFORE = {row.event: _states(row.event) for row in TRANSITIONS}
 STATE_AFTER = {row.event: row.after for row in TRANSITIONS}
 

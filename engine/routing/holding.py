@@ -57,10 +57,11 @@ def withdraw_all(floor: IndexedFloor, item: Item, reason: events.WithdrawReason)
     return floor.state.items[item.id]
 
 
-def close(floor: IndexedFloor, item: Item, outcome: events.Ending, reason: str | None = None) -> None:
-    floor.emit(
-        events.Closed(*floor.about(item), outcome, item.agent if item.holds else None, _waited(floor, item), reason)
-    )
+def close(
+    floor: IndexedFloor, item: Item, outcome: events.Ending, reason: str | None = None, code: str | None = None
+) -> None:
+    agent = item.agent if item.holds else None
+    floor.emit(events.Closed(*floor.about(item), outcome, agent, _waited(floor, item), reason, code or item.code))
 
 
 def reopen(floor: IndexedFloor, item: Item) -> None:

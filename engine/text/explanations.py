@@ -149,7 +149,7 @@ _LEADS = {
 def reason(why: Why) -> str:
     """Such as "most free capacity, 3"."""
     if why.ahead_on is None:
-        return "the only candidate"
+        return "the only candidate" if why.candidates == 1 else f"the last of {why.candidates:,} candidates"
     if why.ahead_on == "rule":
         return f"meets {quote(why.rule)}"
     value = figure(why.values[0] if why.values else None)

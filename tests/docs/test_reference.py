@@ -93,6 +93,7 @@ def case_events():
         ("Profiles", schema.ProfileTable),
         ("Workstreams", schema.WorkstreamTable),
         ("Queues", schema.QueueTable),
+        ("Reasons", schema.ReasonTable),
         ("Rules", schema.RuleTable),
     ],
 )

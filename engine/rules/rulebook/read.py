@@ -11,6 +11,7 @@ from ...model import (
     Expression,
     Method,
     OpeningHours,
+    PresenceReason,
     QueueRules,
     Rulebook,
     Schedule,
@@ -67,6 +68,12 @@ class _Reader(ListReader):
         levels = {fold(name): level for name, level in settings.levels.items()}
         if len(levels) < len(settings.levels):
             self.findings.add(("settings", "levels"), "two names differ only in letter case or spaces")
+        reasons = {
+            fold(name): PresenceReason(name, table.presence, None if table.length is None else in_ms(table.length))
+            for name, table in file.reasons.items()
+        }
+        if len(reasons) < len(file.reasons):
+            self.findings.add(("reasons",), "two names differ only in letter case or spaces")
         classify, route = tuple(self.classify()), tuple(self.route())
         if settings.fallback_queue is not None:
             self.refer(("settings", "fallback_queue"), "queue", settings.fallback_queue, file.queues)
@@ -89,13 +96,16 @@ class _Reader(ListReader):
             classify=classify,
             route=route,
             fallback_queue=settings.fallback_queue,
+            reasons=reasons,
         )
 
     def opening_hours(self, name: str, table: parts.Schedule) -> OpeningHours:
         path = ("hours", name)
-        if not any(shift.days for shift in table.shifts) and all(wrong[:2] != path for wrong in self.wrong):
+        if not any(shift.days or shift.dates for shift in table.shifts) and all(
+            wrong[:2] != path for wrong in self.wrong
+        ):
             self.findings.add((*path, "shifts"), "needs at least one shift on some day")
-        return OpeningHours(name, convert(table.model_dump(by_alias=True), Schedule), self.zone)
+        return OpeningHours(name, convert(table.model_dump(by_alias=True, exclude_none=True), Schedule), self.zone)
 
     def workstream(self, name: str, table: WorkstreamTable) -> Workstream:
         for place, profile in enumerate(table.profiles):
@@ -142,6 +152,8 @@ class _Reader(ListReader):
             self.findings.add(
                 (*path, "offers_at_once"), "must be 1, since its workstream's `auto_accept` makes no offers"
             )
+        if table.require_code and not table.codes and (*path, "codes") not in {wrong[:3] for wrong in self.wrong}:
+            self.findings.add((*path, "require_code"), "needs a list of `codes` to choose from")
         return QueueRules(
             name=name,
             workstream=workstream,
@@ -160,6 +172,9 @@ class _Reader(ListReader):
             divert=tuple(self.exits(name, "divert", table.divert)),
             overflow=tuple(self.exits(name, "overflow", table.overflow)),
             offers_at_once=table.offers_at_once,
+            goal=table.goal,
+            codes=tuple(dict.fromkeys(table.codes)),
+            require_code=table.require_code,
         )
 
     def method(self, path: Path, table: QueueTable, workstream: Workstream) -> Method:

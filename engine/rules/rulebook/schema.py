@@ -106,6 +106,13 @@ class DivertTable(NamedTable):
 class OverflowTable(DivertTable, TimedTable): ...
 
 
+class ReasonTable(Strict):
+    presence: PresenceName = "away"
+    """The presence that goes with it."""
+    length: Timeout | None = None
+    """Seconds for which it may last. Left out: no limit."""
+
+
 class QueueTable(Strict):
     workstream: Id | None = None
     """Left out: a workstream of defaults."""
@@ -137,6 +144,12 @@ class QueueTable(Strict):
     """What to turn away at the door."""
     overflow: list[OverflowTable] = Field(default=[])
     """What to do with an item that nobody can take now."""
+    goal: Annotated[float, Field(ge=0, le=1)] = 0.8
+    """The share of its work that should be answered within the target, counting what was lost or passed on."""
+    codes: list[Id] = Field(default=[])
+    """The outcome codes with which its items may be completed."""
+    require_code: bool = False
+    """An agent's desk completes nothing without one."""
 
 
 class RulebookFile(Strict):
@@ -147,6 +160,8 @@ class RulebookFile(Strict):
     workstreams: dict[Id, WorkstreamTable] = Field(default={})
     queues: dict[Id, QueueTable] = Field(default={})
     hours: dict[Id, Schedule] = Field(default={})
+    reasons: dict[Id, ReasonTable] = Field(default={})
+    """The usual reasons for a presence, such as lunch."""
     prioritize: list[RuleTable] = Field(default=[])
     """The buckets of every queue that has none of its own."""
     classify: list[ClassifyTable] = Field(default=[])

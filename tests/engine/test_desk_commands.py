@@ -1,0 +1,92 @@
+"""What an agent may do with its own work: code it, pass it on, or book a callback on it."""
+
+import pytest
+
+from floorwalker.engine import Engine, RulebookError
+from floorwalker.engine.rules import read_rules
+
+RULES = """
+workstreams.w = { auto_accept = true, wrap_up = 10, affinity_wait = 60 }
+queues.q = { workstream = "w", codes = ["Resolved", "Sold"] }
+"""
+
+
+@pytest.fixture
+def do():
+    engine = Engine(RULES)
+
+    def do(command, **fields):
+        return engine.handle({"do": command, **fields})
+
+    do("add_agent", agent="ann", queues=["q"], skills=["tax"])
+    do("add_item", item="i", queue="q", attrs={"caller": "555"}, skills=["tax"])
+    return do
+
+
+def test_a_code_is_from_the_queues_list_and_lasts_through_the_wrap_up(do):
+    (refused,) = do("complete", item="i", code="solved")
+    assert (refused["code"], 'did you mean "Resolved"' in refused["message"]) == ("unknown", True)
+    assert do("complete", item="i", code=" resolved")[0]["code"] == "Resolved"
+    assert do("tick", at=10)[0]["code"] == "Resolved"
+
+
+def test_a_parked_item_is_coded_as_it_closes(do):
+    do("park", item="i")
+    assert do("complete", item="i", code="Sold")[0]["code"] == "Sold"
+
+
+@pytest.mark.parametrize(
+    ("colleague", "guard", "problem"),
+    [
+        ({"presence": "away"}, "ann", '"ben" is away'),
+        ({"capacity": 0}, "ann", '"ben" has no capacity'),
+        ({}, "ben", 'is assigned to "ann", not "ben"'),
+    ],
+)
+def test_an_item_is_passed_only_by_its_assignee_to_one_who_can_take_it(do, colleague, guard, problem):
+    do("add_agent", agent="ben", **colleague)
+    (refused,) = do("pass_item", item="i", agent=guard, to="ben")
+    assert (refused["code"], problem in refused["message"]) == ("conflict", True)
+
+
+def test_passing_frees_the_assignee(do):
+    do("add_agent", agent="ben")
+    do("add_item", item="next", queue="q")
+    assert "already assigned" in do("pass_item", item="i", to="ann")[0]["message"]
+    told = [(e["item"], e["agent"], e["by"], e.get("previous")) for e in do("pass_item", item="i", to="ben")]
+    assert told == [("i", "ben", "agent", "ann"), ("next", "ann", "auto", None)]
+
+
+def test_a_callback_comes_back_to_the_agent_who_booked_it(do):
+    assert do("book_callback", item="i", not_before=0)[0]["code"] == "invalid"
+    added, parked = do("book_callback", item="i", agent="ann", not_before=3600)
+    assert (added["item"], added["attrs"], added["skills"]) == (
+        "i-callback-1",
+        {"caller": "555", "callback_of": "i"},
+        {"tax": 1},
+    )
+    assert parked["until"] == "1970-01-01T01:00:00Z"
+    assert do("book_callback", item="i", not_before=7200)[0]["code"] == "duplicate"
+    do("add_agent", agent="idler", queues=["q"], skills=["tax"], capacity=9)
+    do("complete", item="i")
+    assert [e["agent"] for e in do("tick", at=3600) if e["event"] == "assigned"] == ["ann"]
+    assert do("book_callback", item="i-callback-1", not_before=7200)[0]["item"] == "i-callback-2"
+
+
+def test_a_shift_may_be_dated():
+    engine = Engine('workstreams.w.follow_shifts = true\nqueues.q.workstream = "w"')
+    agent, shift = {"do": "add_agent", "agent": "a", "queues": ["q"]}, {"from": "22:00", "to": "06:00"}
+    (refused,) = engine.handle({**agent, "schedule": {"shifts": [shift]}})
+    assert refused["message"] == "schedule.shifts[1].days: is required"
+    engine.handle({**agent, "schedule": {"shifts": [{**shift, "dates": ["1970-01-09"]}]}})
+    engine.handle({"do": "add_item", "item": "i", "queue": "q"})
+    assert engine.handle({"do": "tick", "at": "1970-01-09T22:01:00Z"})[0]["at"] == "1970-01-09T22:00:00Z"
+
+
+def test_reasons_and_codes_in_a_rulebook():
+    rules = read_rules('reasons.Lunch.length = 1800\nreasons.training.presence = "dnd"')
+    assert rules.reasons == {"lunch": ("Lunch", "away", 1_800_000), "training": ("training", "dnd", None)}
+    with pytest.raises(RulebookError, match="differ only in letter case"):
+        read_rules("[reasons.lunch]\n[reasons.Lunch]")
+    with pytest.raises(RulebookError, match="needs a list of `codes`"):
+        read_rules("queues.q.require_code = true")
