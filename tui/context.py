@@ -9,6 +9,7 @@ from textual.screen import Screen
 from typing_extensions import TypeVar
 
 from ..engine.model import EventRecord, Item, events
+from .saving import save_file
 from .source import LiveSource, Source
 from .widgets.guards import ChoiceGuard, RepeatGuard
 from .widgets.rowlist import RowList
@@ -25,6 +26,9 @@ class SourceApp(App[None]):
 
     def redraw(self) -> None:
         raise NotImplementedError
+
+    def save_file(self, name: str, data: bytes) -> None:
+        save_file(self, name, data)
 
 
 def live_source(app: App[Any]) -> LiveSource:
