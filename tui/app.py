@@ -58,7 +58,7 @@ class FloorwalkerApp(SourceApp):
         gc.set_threshold(*_GC_THRESHOLDS)
         self._while_open.callback(self.source.follow())
         try:
-            await self._restore_preferences()
+            await self.restore_preferences()
             await self.source.load_feed()
         except UserError as error:
             self.notify(str(error), title="Earlier events could not be read", severity="error")
@@ -75,7 +75,7 @@ class FloorwalkerApp(SourceApp):
             self.add_mode(tab.TAB, partial(tab, self.source))
         await self.switch_mode(MAIN_SCREENS[min(MAIN_SCREENS)].TAB)
 
-    async def _restore_preferences(self) -> None:
+    async def restore_preferences(self) -> None:
         preferences = self.source.preferences
         await preferences.load(
             self.source.floor, lambda why: self.notify(why, title="Not remembered", severity="error")

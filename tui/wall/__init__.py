@@ -1,0 +1,1 @@
+"""Large figures for a screen that a whole room can see."""
