@@ -31,3 +31,9 @@ def same(one: Any, other: Any) -> bool:
 def attribute_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
     """The `attrs` of an update that turns one into the other, and touches nothing else."""
     return {name: after.get(name) for name in {**before, **after} if not same(before.get(name), after.get(name))}
+
+
+def team_of(agent: Agent) -> str | None:
+    """Its `team` attribute, as text. A roster's column of figures gives numbers, which name teams as well."""
+    team = agent.attrs.get("team")
+    return str(team).strip() or None if type(team) in (str, int, float) else None

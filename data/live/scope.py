@@ -1,4 +1,4 @@
-"""The part of one view that concerns some queues."""
+"""The part of one view that concerns some queues and teams."""
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ...engine.model import Agent, Hold, Item, QueueView, View
+from ..agents import team_of
 
 
 class Offer(NamedTuple):
@@ -14,10 +15,22 @@ class Offer(NamedTuple):
 
 
 class Scope:
-    """`only` names the queues, or is None for all. Each list is worked out once, and only if it is asked for."""
+    """`only` names the queues and `teams` the teams, or is None for all. Teams narrow the agents and what they hold.
 
-    def __init__(self, view: View, only: frozenset[str] | None) -> None:
-        self.view, self.only = view, only
+    Each list is worked out once, and only if it is asked for.
+    """
+
+    def __init__(self, view: View, only: frozenset[str] | None, teams: frozenset[str] | None = None) -> None:
+        self.view, self.only, self.teams = view, only, teams
+
+    def has_agent(self, agent: Agent) -> bool:
+        in_queues = self.only is None or not self.only.isdisjoint(agent.turns)
+        return in_queues and (self.teams is None or team_of(agent) in self.teams)
+
+    def _has_work(self, item: Item, holder: str | None) -> bool:
+        """Work that is nobody's concerns every team."""
+        agent = None if self.teams is None else self.view.agents.get(holder or "")
+        return self.has_queue(item.queue) and (agent is None or team_of(agent) in (self.teams or ()))
 
     def has_queue(self, name: str) -> bool:
         return self.only is None or name in self.only
@@ -28,14 +41,19 @@ class Scope:
 
     @cached_property
     def agents(self) -> Sequence[Agent]:
-        agents, only = self.view.agents.values(), self.only
-        return list(agents) if only is None else [agent for agent in agents if not only.isdisjoint(agent.turns)]
+        agents = self.view.agents.values()
+        return list(agents if self.only is None and self.teams is None else filter(self.has_agent, agents))
+
+    @cached_property
+    def has_teams(self) -> bool:
+        """Anywhere on the floor."""
+        return any(map(team_of, self.view.agents.values()))
 
     @cached_property
     def offers(self) -> Sequence[Offer]:
         """Oldest first, so that a new offer moves no other."""
         offers = (Offer(self.view.items[hold.item], hold) for hold in self.view.offers())
-        return [offer for offer in offers if self.has_queue(offer.item.queue)]
+        return [offer for offer in offers if self._has_work(offer.item, offer.hold.agent)]
 
     @cached_property
     def in_progress(self) -> Sequence[Item]:
@@ -62,7 +80,7 @@ class Scope:
         return any(agent.loans for agent in self.agents)
 
     def _longest_first(self, *states: str) -> list[Item]:
-        items = [item for item in self.view.active.values() if item.state in states and self.has_queue(item.queue)]
+        items = [i for i in self.view.active.values() if i.state in states and self._has_work(i, i.agent)]
         return sorted(items, key=attrgetter("since_ms", "serial"))
 
     @cached_property

@@ -1,35 +1,17 @@
 """Adding, editing and removing agents, and changing their presence."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...data.errors import UserError
-from ...engine.model import PRESENCES, Agent, EventRecord, Presence, count
+from ...engine.model import Agent, EventRecord, count
 from ..context import Context
-from ..dialogs import fields
 from ..dialogs.agent_form import AgentForm, add_command, new_agent_fields
 from ..dialogs.base import Confirm
-from ..dialogs.form import Field, Form
-from ..dialogs.picker import Choice, Menu
-from ..panels.agents import PRESENCE_MARKS
+from ..dialogs.form import Form
+from ..dialogs.presence import ask_presence
 from ..registry import ActionGroup, chosen_rows, edits_one, needs_chosen
 from ..screens.base import MainScreen
-from ..widgets.spans import Span
 from ..words import agents_named
-
-
-class _Status(NamedTuple):
-    presence: Presence
-    reason: str | None = None
-
-
-_STATUSES = {
-    **{"w" if presence == "away" else presence[0]: _Status(presence) for presence in PRESENCES},
-    "l": _Status("away", "lunch"),
-    "r": _Status("away", "break"),
-    "m": _Status("away", "meeting"),
-    "t": _Status("away", "training"),
-}
-
 
 AGENTS = ActionGroup("Agents", MainScreen, changes=True)
 _needs_agent = needs_chosen(Agent, "Choose an agent first.")
@@ -38,30 +20,6 @@ _needs_agent = needs_chosen(Agent, "Choose an agent first.")
 @AGENTS.action("p", "Presence", "Change an agent's presence", needs=_needs_agent, bar=20, guards=chosen_rows)
 async def set_presence(context: Context) -> None:
     await ask_presence(context, context.chosen(Agent))
-
-
-async def ask_presence(context: Context, agents: list[Agent]) -> None:
-    async def send(values: dict[str, Any]) -> list[EventRecord]:
-        for agent in agents:
-            await context.send({"do": "set_presence", "agent": agent.id, **values})
-        context.unmark()
-        return []
-
-    choices: list[Choice[_Status | None]] = [
-        Choice(status, [PRESENCE_MARKS[status.presence], Span(": ".join(filter(None, status)))], key)
-        for key, status in _STATUSES.items()
-    ]
-    choices.append(Choice(None, "  another reason…", "x"))
-    if (choice := await context.ask(Menu("Presence", agents_named(agents), choices))) is None:
-        return
-    if choice.value:
-        await send(choice.value._asdict())
-        return
-    form = [
-        Field("reason", "Reason", fields.optional, "Shown beside their presence, such as: coaching"),
-        Field("presence", "Presence", fields.one_of(PRESENCES, "presence"), ", ".join(PRESENCES), "away", PRESENCES),
-    ]
-    await context.ask(Form(f"Presence of {agents_named(agents)}", form, send))
 
 
 @AGENTS.action("A", "Add agent", "Add an agent", bar=31)

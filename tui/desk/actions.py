@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from ...engine.model import ALLOWED_IN, AT_WORK, Agent, Hold, Item
-from ..actions.agents import ask_presence
 from ..actions.moves import ask_park_until
 from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
+from ..dialogs.presence import ask_presence
 from ..registry import ActionGroup
 from ..widgets.guards import ChoiceGuard
 from ..widgets.rowlist import RowList
