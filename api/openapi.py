@@ -22,6 +22,12 @@ _PROBLEMS = {
     "422": "A parameter's value is wrong. Unknown ones are named in `ignored_parameters`, and are no error",
     "503": "The floor's store has failed, or the server has no room for another stream",
 }
+_OF_BODIES = {
+    "400": "The body is malformed",
+    "408": "The body was too slow to arrive",
+    "409": "It would be refused as `duplicate` or `conflict`",
+    "413": "The body is too large",
+}
 
 
 def _ref(model: str) -> Schema:
@@ -76,6 +82,8 @@ def _document(app: FastAPI) -> Schema:
             for operation in methods.values():
                 operation["security"] = [{"token": []}]
                 operation["responses"].update({code: _answer(why, "Problem") for code, why in _PROBLEMS.items()})
+                if "requestBody" in operation:
+                    operation["responses"].update({code: _answer(why, "Problem") for code, why in _OF_BODIES.items()})
     _describe_commands(document["paths"]["/v1/commands"]["post"])
     return document
 

@@ -2,16 +2,8 @@
 
 from ..scene import Cue, Scene, arrives
 
+# The two rules come first, so that a small screen shows them without scrolling.
 _RULES = """\
-[workstreams.voice]
-channel = "voice"
-auto_accept = true
-
-[queues.support]
-workstream = "voice"
-target = 60
-method = "custom"
-
 [[queues.support.assign]]
 name = "Same product"
 when = 'presence == "available" and agent.product == item.product'
@@ -20,6 +12,15 @@ when = 'presence == "available" and agent.product == item.product'
 name = "Anyone, after 30 s"
 after = 30
 when = 'presence == "available"'
+
+[workstreams.voice]
+channel = "voice"
+auto_accept = true
+
+[queues.support]
+workstream = "voice"
+target = 60
+method = "custom"
 """
 
 _ROUTER, _MOBILE = {"product": "router"}, {"product": "mobile"}
