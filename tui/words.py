@@ -49,6 +49,11 @@ def agent_of(event: EventRecord) -> str | None:
     return event.agent if isinstance(event, _NAMES_AN_AGENT) else None
 
 
+def callback_of(item: Item | events.ItemAdded) -> str | None:
+    """The id of the item on which it was booked, if it is a callback."""
+    return original if isinstance(original := item.attrs.get("callback_of"), str) else None
+
+
 def why_of(event: EventRecord) -> Why | None:
     return event.why if isinstance(event, events.Offered | events.Assigned) else None
 
@@ -92,6 +97,10 @@ def tell(
             return Sentence(f"{agent}'s loan to {event.queue} ended")
         case events.WrapUpEnded():
             return Sentence(f"{agent} finished wrapping up {event.item}", "dim")
+        case events.ItemAdded(not_before=str(at)) if original := callback_of(event):
+            whom = f" for {name_of(event.affinity)}" if event.affinity else ""
+            when = write_near(parse_time(at), event.at_ms, zone)
+            return Sentence(f"A callback on {original} was booked{whom}, at {when}: {item}")
         case events.ItemAdded():
             return Sentence(f"{item} arrived in {event.queue}{', for later' if event.not_before else ''}", "dim")
         case events.Classified():
@@ -108,6 +117,8 @@ def tell(
             return Sentence(f"{item} offered to {agent}{because}")
         case events.Assigned(by="offer"):
             return Sentence(f"{agent} accepted {item}{_after(event.waited)}", "good")
+        case events.Assigned(by="agent", previous=str(previous)):
+            return Sentence(f"{name_of(previous)} passed {item} to {agent}", "good")
         case events.Assigned(by="agent"):
             return Sentence(f"{agent} picked {item}", "good")
         case events.Assigned():
@@ -121,13 +132,13 @@ def tell(
         case events.Requeued():
             return Sentence(f"{item} is waiting again")
         case events.Wrapping():
-            return Sentence(f"{agent} is wrapping up {item}", "dim")
+            return Sentence(f"{agent} is wrapping up {item}{_outcome(event.code)}", "dim")
         case events.Closed(outcome="abandoned"):
             return Sentence(f"{item} abandoned{_after(event.waited)}", "warn")
         case events.Closed(outcome="diverted" | "overflowed"):
             return Sentence(f"{item} closed as {event.outcome} ({event.reason}){_after(event.waited)}", "dim")
         case events.Closed():
-            return Sentence(f"{item} completed by {agent}" if agent else f"{item} completed", "dim")
+            return Sentence(f"{item} completed{f' by {agent}' if agent else ''}{_outcome(event.code)}", "dim")
         case events.Parked():
             parked = f"{agent} parked {item}" if agent and not event.anew else f"{item} is parked"
             return Sentence(parked + until(event.until), "dim")
@@ -154,6 +165,10 @@ def tell(
         case events.ScorerFailed():
             return Sentence(f"The scorer {event.scorer} failed on {item}: {event.message}", "bad")
     return Sentence(event.kind, "dim")
+
+
+def _outcome(code: str | None) -> str:
+    return "" if code is None else f" (outcome: {code})"
 
 
 def _after(waited_s: float | None) -> str:

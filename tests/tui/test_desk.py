@@ -2,15 +2,19 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 
 import pytest
+from textual.messages import ExitApp
 
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
+from floorwalker.engine.decide.commands import COMMANDS
 from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.tui.context import Context
 from floorwalker.tui.desk.app import DeskApp
+from floorwalker.tui.desk.item_page import link_of
 from floorwalker.tui.registry import actions_for
 
 from .conftest import Desk
@@ -35,17 +39,22 @@ def location(tmp_path, time, agent):
 @pytest.fixture
 def sit(location, time):
     @asynccontextmanager
-    async def seated(*commands):
+    async def seated(*commands, size=(80, 24)):
         async with await Floor.open(location, clock=time.clock(), actor="ann") as floor:
             await floor.send_many(commands)
             app, bells = DeskApp(floor, "ann"), []
             app.bell = lambda: bells.append(1)
-            async with app.run_test(size=(80, 24), notifications=True) as pilot:
+            send, sent = app.source.send, []
+            app.source.send = lambda command: sent.append(command) or send(command)
+            async with app.run_test(size=size, notifications=True) as pilot:
                 desk = Desk(pilot, floor)
                 desk.bells = bells
                 await desk.sees("Waiting in my queues")
                 await pilot.pause()
                 yield desk
+            for command in sent:
+                assert "agent" in COMMANDS[command["do"]].roles
+                assert (command.get("agent") or command["expect"]["agent"]) == "ann"
 
     return seated
 
@@ -204,3 +213,168 @@ async def test_a_lent_agent_takes_a_shared_offer_wraps_up_its_transfer_and_parks
         await desk.happens(item("s-2", "shared"), accepted("s-2"))
         await desk.press("U", *"tomorrow 9", "enter")
         await desk.sees("back Tue 09:00", "work")
+
+
+def coded(required=False):
+    calls = f'[queues.calls]\ncodes = ["resolved", "refund [given]"]\nrequire_code = {str(required).lower()}\n'
+    return {"do": "set_rules", "toml": calls + "[queues.chats]\n[queues.cases]\n"}
+
+
+def colleague(name, **more):
+    return {"do": "add_agent", "agent": name.lower(), "name": name, "queues": [], **more}
+
+
+async def test_all_of_an_item_is_read_with_its_link_its_notes_and_its_way_here(sit, item):
+    body = "Dear team,\n\n" + "".join(f"Line {n} of a long letter that goes on for some time yet.\n" for n in range(60))
+    attrs = {"url": "https://crm.example/7?a=[b]", "customer": {"a_rather_long_name": "Jo\x1b[2J"}, "body": body}
+    async with sit(
+        {"do": "set_presence", "agent": "ann", "presence": "away"},
+        item("case-1", "chats", attrs=attrs, note="Second time of asking", actor="web"),
+        {"do": "transfer", "item": "case-1", "queue": "cases"},
+        {"do": "set_presence", "agent": "ann", "presence": "available", "note": "Back from the doctor"},
+        {"do": "assign", "item": "nothing", "agent": "ann", "note": "Refused"},
+    ) as desk:
+        opened = []
+        desk.app.open_url = opened.append
+        await desk.press("d")
+        await desk.sees("Link https://crm.example/7?a=[b]")
+        await desk.sees("customer.a_rather_long_name\nJo\ufffd[2J\nbody Dear team,\n\nLine 0 of", "details")
+        await desk.press("o", "l")
+        assert opened == [desk.app.clipboard] == [attrs["url"]]
+        await desk.happens({"do": "update_item", "item": "case-1", "attrs": {"vip": True}, "note": "Be kind\nPlease"})
+        await desk.sees("Be kind")
+        notes = [line.strip(" ▐") for line in desk.lines("details")[1:7]]
+        assert notes == ["10:40, by web", "Second time of asking", "10:40, by Ann Lee", "Be kind", "Please", ""]
+        await desk.press("end")
+        for words in ("Line 59", "vip yes", "transferred from chats to cases"):
+            await desk.sees(words)
+        await desk.happens(colleague("Ben"), {"do": "assign", "item": "case-1", "agent": "ben", "force": True})
+        await desk.sees("gone to somebody else")
+        assert "Line 59" not in desk.text()
+
+
+async def test_a_waiting_item_is_read_before_it_is_picked_and_an_offer_still_shows(sit, item):
+    async with sit(item("case-1", "cases", skills=["tax"], attrs={"link": "file:///etc/passwd"})) as desk:
+        await desk.press("v")
+        await desk.sees("link file:///etc/passwd")
+        assert "Open link" not in desk.text()
+        await desk.happens(item("call-1"))
+        await desk.sees("call-1 is ringing")
+        await desk.press("y")
+        await desk.sees("call-1 calls working", "work")
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        *("javascript:alert(1)", "ftp://a.example", "http://", "http://[", "//a.example", 7, None),
+        *("https://a.example/\x1b]8;;x", "https://a.example/\u202e", "https://a.example/a\nb", "https://a.example/ -x"),
+        *("https://bank.example@other.example", "https://other.example\\.bank.example"),
+    ],
+)
+def test_only_a_plain_web_address_is_a_link(link):
+    assert link_of(SimpleNamespace(attrs={"link": link})) is None
+    assert link_of(SimpleNamespace(attrs={"link": link, "url": "HTTP://a.example/é"})) == "HTTP://a.example/é"
+
+
+@pytest.mark.parametrize("required", [True, False])
+async def test_completing_takes_a_code_and_a_note(sit, item, required):
+    async with sit(coded(required), item("call-1"), accepted("call-1")) as desk:
+        await desk.press("c")
+        await desk.sees("2 refund [given]")
+        assert ("no code" in desk.text()) != required
+        await desk.press("escape", "C", "2")
+        await desk.sees("Complete call-1: refund [given]")
+        assert desk.floor.view.items["call-1"].state == "assigned"
+        await desk.press(*"Paid back", "enter")
+        await desk.sees("call-1 completed by Ann Lee (outcome: refund [given])", "feed")
+
+
+async def test_a_code_is_required_only_at_a_desk_and_a_supervisor_reads_codes_and_notes(open_desk, agent, item):
+    calls = [(item(name), accepted(name)) for name in ("call-1", "call-2")]
+    done = {"do": "complete", "item": "call-1", "code": "resolved", "note": "Paid back", "actor": "ann"}
+    async with open_desk(agent("Ann"), *calls[0], done, *calls[1], rules=coded(True)["toml"], size=(160, 48)) as desk:
+        await desk.click("call-1 completed", "feed", times=2)
+        await desk.sees("10:40, by Ann")
+        await desk.sees("Paid back")
+        await desk.sees("(outcome: resolved)", "details")
+        await desk.press("escape")
+        await desk.happens({"do": "complete", "item": "call-2"})
+        await desk.sees("call-2 completed by Ann\n", "feed")
+
+
+async def test_an_optional_code_is_left_out(sit, item):
+    async with sit(coded(), item("call-1"), accepted("call-1")) as desk:
+        await desk.press("c", "enter")
+        await desk.sees("What was done")
+        await desk.press("enter")
+        await desk.sees("call-1 completed by Ann Lee", "feed")
+        assert "outcome" not in desk.text()
+
+
+async def test_an_item_is_passed_to_a_colleague_with_a_note(sit, item):
+    others = colleague("Al", capacity=0), colleague("Ben"), colleague("Cy", presence="away"), colleague("Bot", bot=True)
+    async with sit(item("call-1"), accepted("call-1"), *others) as desk:
+        await desk.press("a")
+        await desk.sees("Pass call-1 to")
+        assert [line.split()[0] for line in desk.lines("colleagues")[2:] if line.strip()] == ["▸Ben", "Al"]
+        await desk.press("down", "enter")
+        await desk.sees("Pass call-1 to Al")
+        await desk.press(*"Kept", "enter")
+        await desk.sees("has no capacity")
+        await desk.press("escape", "a", "enter")
+        await desk.sees("Pass call-1 to Ben")
+        await desk.press(*"Wants you", "enter")
+        await desk.sees("Ann Lee passed call-1 to Ben", "feed")
+        await desk.sees("Nothing in hand")
+        assert not desk.bells
+        await desk.happens({"do": "pass_item", "item": "call-1", "agent": "ben", "to": "ann"})
+        await desk.until(lambda: desk.bells)
+        await desk.press("d")
+        await desk.sees("Wants you")
+        assert "Kept" not in desk.text()
+
+
+async def test_a_callback_is_booked_and_comes_back_with_the_notes(sit, item, time):
+    async with sit(item("call-1", note="Lost parcel"), accepted("call-1")) as desk:
+        await desk.press("B", *"soon", "enter")
+        await desk.sees("Try in 2h")
+        await desk.press("ctrl+u", *"3pm")
+        await desk.sees("Mon 3 Mar 2031 15:00")
+        await desk.happens({"do": "complete", "item": "call-1"})
+        await desk.press("tab", *"Ask for Jo", "enter")
+        await desk.sees("A callback on call-1 was booked for Ann Lee, at 15:00", "feed")
+        time.now_ms += 260 * 60_000
+        await desk.happens({"do": "tick"})
+        await desk.sees("call-1-callback-1 is ringing")
+        await desk.press("y", "d")
+        await desk.sees("on call-1")
+        assert desk.text().index("Lost parcel") < desk.text().index("Ask for Jo")
+
+
+@pytest.mark.parametrize(("keys", "presence"), [(["q", "s"], "offline"), (["ctrl+c", "q"], "available")])
+async def test_quitting_offers_to_sign_out(sit, item, keys, presence):
+    async with sit(item("call-1"), accepted("call-1")) as desk:
+        await desk.press("q")
+        await desk.sees("You still have 1 item")
+        await desk.press("escape", *keys)
+        await desk.until(lambda: desk.app.return_code == 0)
+        assert desk.floor.view.agents["ann"].presence == presence
+        assert desk.floor.view.items["call-1"].agent == "ann"
+
+
+async def test_a_dropped_tab_changes_nothing(sit, item):
+    async with sit(item("call-1"), accepted("call-1")) as desk:
+        before = await desk.floor.recent(1)
+        await desk.press("q")
+        desk.app.post_message(ExitApp())  # What Textual's web driver does when its tab has gone.
+        await desk.until(lambda: not desk.app.is_running)
+        assert await desk.floor.recent(1) == before
+
+
+async def test_the_rulebooks_reasons_are_offered(sit):
+    async with sit({"do": "set_rules", "toml": coded()["toml"] + "[reasons.coaching]\nlength = 900\n"}) as desk:
+        await desk.press("p")
+        await desk.sees("away: coaching 15:00")
+        await desk.press("c")
+        await desk.sees("Ann Lee ○ away: coaching")

@@ -4,21 +4,26 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
-from ...engine.model import ALLOWED_IN, AT_WORK, Agent, Hold, Item
+from ...engine.model import ALLOWED_IN, AT_WORK, Agent, EventRecord, Hold, Item, events, parse_time
 from ..actions.moves import ask_park_until
 from ..context import Context, about
 from ..dialogs.base import Confirm
 from ..dialogs.destinations import queue_picker
+from ..dialogs.form import Field, Form
 from ..dialogs.presence import ask_presence
+from ..dialogs.time_field import time_field
 from ..registry import ActionGroup
 from ..widgets.guards import ChoiceGuard
 from ..widgets.rowlist import RowList
+from .item_page import ItemPage
 from .panels import lacking
+from .questions import code_menu, colleague_picker, note_field
 from .screen import DeskScreen
 
 Job = Callable[[Context[DeskScreen], Item], Awaitable[Any]]
 
 WORK = ActionGroup("Work", DeskScreen, changes=True)
+READING = ActionGroup("Reading", DeskScreen)
 PRESENCE = ActionGroup("Presence", DeskScreen, changes=True)
 
 
@@ -62,8 +67,19 @@ def _on_item(
     return register
 
 
+def _command(do: str, context: Context[DeskScreen], item: Item, **more: Any) -> dict[str, Any]:
+    return {"do": do, "agent": _me(context).id, **about(item, _me(context).id), **more}
+
+
 async def _as_me(do: str, context: Context[DeskScreen], item: Item, **more: Any) -> None:
-    await context.send({"do": do, "agent": _me(context).id, **about(item, _me(context).id), **more})
+    await context.send(_command(do, context, item, **more))
+
+
+async def _fill_in(
+    context: Context[DeskScreen], title: str, fields: list[Field], command: dict[str, Any]
+) -> list[EventRecord] | None:
+    """The command's events, once it has been sent with the form's values. A refusal keeps what was typed."""
+    return await context.ask(Form(title, fields, lambda values: context.source.send(command | values)))
 
 
 _on_offer = partial(_on_item, rows=lambda desk: desk.offers, wanted="You have no offer.")
@@ -87,7 +103,22 @@ async def reject(context: Context[DeskScreen], item: Item) -> None:
 
 @_on_work("c", "Complete", "Complete my item", do="complete", bar=10)
 async def complete(context: Context[DeskScreen], item: Item) -> None:
-    await _as_me("complete", context, item)
+    if context.view.rules.queues[item.queue].codes:
+        await complete_with_note(context, item)
+    else:
+        await _as_me("complete", context, item)
+
+
+@_on_work("C", "Complete with a note", "Complete my item with a note", do="complete", bar=None)
+async def complete_with_note(context: Context[DeskScreen], item: Item) -> None:
+    queue, command = context.view.rules.queues[item.queue], _command("complete", context, item)
+    title = f"Complete {item.id}"
+    if queue.codes:
+        if (choice := await context.ask(code_menu(item, queue))) is None:
+            return
+        if choice.value:
+            command["code"], title = choice.value, f"{title}: {choice.value}"
+    await _fill_in(context, title, [note_field("What was done.")], command)
 
 
 def _after_transfer(context: Context[DeskScreen]) -> Hold | None:
@@ -135,6 +166,64 @@ async def park_until(context: Context[DeskScreen], item: Item) -> None:
 async def transfer(context: Context[DeskScreen], item: Item) -> None:
     if queue := await context.ask(queue_picker(context.source, [item])):
         await context.send({"do": "transfer", "queue": queue.rules.name, **about(item)})
+
+
+@_on_work("a", "Pass", "Pass my item to a colleague", do="pass_item", bar=14)
+async def pass_item(context: Context[DeskScreen], item: Item) -> None:
+    if colleague := await context.ask(colleague_picker(context.screen.source, item)):
+        command = _command("pass_item", context, item, to=colleague.id)
+        await _fill_in(context, f"Pass {item.id} to {colleague.name}", [note_field("What they need to know.")], command)
+
+
+@_on_work("B", "Callback", "Book a callback on my item", do="book_callback", bar=15)
+async def book_callback(context: Context[DeskScreen], item: Item) -> None:
+    source, command = context.source, _command("book_callback", context, item)
+    del command["expect"]["state"]  # The call may end, and its wrap-up begin, while the time is being typed.
+    fields = [time_field(source, "not_before", "When"), note_field("What it is about.")]
+    for event in await _fill_in(context, f"Book a callback on {item.id}", fields, command) or ():
+        if isinstance(event, events.ItemAdded) and event.not_before:
+            context.app.notify(f"Callback booked for {source.near(parse_time(event.not_before))}.", timeout=3)
+
+
+def _own_item(context: Context[DeskScreen]) -> Item | None:
+    desk = context.screen
+    work, offer = context.selected_in(desk.work), context.selected_in(desk.offers)
+    return (offer or work) if desk.focused is desk.offers else (work or offer)
+
+
+def _waiting_item(context: Context[DeskScreen]) -> Item | None:
+    return context.selected_in(context.screen.waiting)
+
+
+def _in_own_list(context: Context[DeskScreen]) -> bool:
+    return context.screen.focused in (context.screen.offers, context.screen.work)
+
+
+def _needs_own_item(context: Context[DeskScreen]) -> str | None:
+    return None if _own_item(context) else "You have no item. Press v to read one that is waiting."
+
+
+_READ = "Read all of my item, with its link and notes"
+
+
+@READING.action("d enter", "Details", _READ, present=_in_own_list, needs=_needs_own_item, bar=9)
+@READING.action("d", "Details", _READ, present=lambda c: not _in_own_list(c), needs=_needs_own_item, bar=9)
+async def read_own(context: Context[DeskScreen]) -> None:
+    if item := _own_item(context):
+        await context.ask(ItemPage(context.screen.source, item))
+
+
+@READING.action(
+    "v",
+    "View",
+    "Read all of the waiting item",
+    present=lambda context: context.screen.focused is context.screen.waiting,
+    needs=lambda context: None if _waiting_item(context) else "Nothing is waiting.",
+    bar=16,
+)
+async def read_waiting(context: Context[DeskScreen]) -> None:
+    if item := _waiting_item(context):
+        await context.ask(ItemPage(context.screen.source, item))
 
 
 @_on_waiting("enter", "Pick", "Pick a waiting item", do="pick", bar=3)

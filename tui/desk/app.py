@@ -1,10 +1,14 @@
 """Wires a floor to one agent's desk."""
 
 from ...data.demo.player import Player
+from ...data.errors import UserError
 from ...data.live.floor import Floor
 from ..app import FloorwalkerApp
+from ..context import Context
+from ..dialogs.picker import Choice
 from ..source import LiveSource
 from . import actions  # noqa: F401 - Importing registers them.
+from .questions import sign_out_menu
 from .screen import DeskScreen
 from .source import DeskSource
 
@@ -24,3 +28,20 @@ class DeskApp(FloorwalkerApp):
     async def open_screens(self) -> None:
         self.add_mode("Desk", lambda: DeskScreen(self.source))
         await self.switch_mode("Desk")
+
+    async def action_quit(self) -> None:
+        """Only a person's own wish comes this way. A dropped tab or a killed terminal ends the app without it."""
+        if (me := self.source.me) is None or me.presence == "offline":
+            self.exit()
+        elif not self.screen.has_class("quitting"):
+            self.push_screen(sign_out_menu(me, len(self.source.work)).add_class("quitting"), self._quit)
+
+    async def _quit(self, sign_out: Choice[bool] | None) -> None:
+        if sign_out is None:
+            return
+        offline = {"do": "set_presence", "agent": self._agent_id, "presence": "offline"}
+        try:
+            if not sign_out.value or await Context(self).send(offline) is not None:
+                self.exit()
+        except UserError as error:
+            self.notify(str(error), title="Signing out was not confirmed", severity="error")

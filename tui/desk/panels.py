@@ -139,8 +139,7 @@ class Pickable(_DeskPanel):
         return Rows(Lazy(range(size), look_up))
 
     def belongs(self, item: Item) -> bool:
-        me = self.source.me
-        return item.state == "waiting" and me is not None and item.queue in me.turns
+        return item.state == "waiting" and self.source.sees(item)
 
     def empty_text(self) -> str:
         return "Nothing is waiting." if self.source.my_queues else "You are in no queue."

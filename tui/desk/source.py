@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...data.live.floor import Entry, Floor
 from ...engine.model import Agent, EventRecord, Item, QueueView, View, events
 from ..source import LiveSource
-from ..words import agent_of
+from ..words import agent_of, callback_of
 
 REMOVED = "You have been removed from this floor. Ask your supervisor."
 
@@ -32,6 +32,12 @@ class DeskSource(LiveSource):
     def my_queues(self) -> list[QueueView]:
         me = self.me
         return [queue for name, queue in self.view.queues.items() if me and name in me.turns]
+
+    def sees(self, item: Item) -> bool:
+        """An agent may read their own work, and what waits in their queues."""
+        if item.state == "waiting":
+            return self.me is not None and item.queue in self.me.turns
+        return item.agent == self.agent_id or item.hold_of(self.agent_id) is not None
 
     def offer_number(self, item: Item) -> int:
         """Of the agent's own offer of that item; 0 if there is none."""
@@ -60,15 +66,24 @@ class DeskSource(LiveSource):
         self._rings = bool(self.offers)  # Earlier events must not ring the bell.
 
     def _add_events(self, entries: Sequence[Entry]) -> None:
-        mine = [entry for entry in entries if agent_of(entry.event) == self.agent_id]
+        mine = [entry for entry in entries if self.agent_id in _agents_in(entry.event)]
         super()._add_events(mine)
-        self._rings |= any(_rings_the_bell(entry.event) for entry in mine)
+        self._rings |= any(_rings_the_bell(entry.event) for entry in mine if agent_of(entry.event) == self.agent_id)
+
+
+def _agents_in(event: EventRecord) -> tuple[str | None, ...]:
+    match event:
+        case events.Assigned():
+            return event.agent, event.previous
+        case events.ItemAdded() if callback_of(event):
+            return (event.affinity,)
+    return (agent_of(event),)
 
 
 def _rings_the_bell(event: EventRecord) -> bool:
     match event:
         case events.Offered() | events.AgentRemoved() | events.PresenceSet(for_missed_offers=True):
             return True
-        case events.Assigned(by="auto" | "supervisor"):
+        case events.Assigned(by="auto" | "supervisor") | events.Assigned(previous=str()):
             return True
     return False

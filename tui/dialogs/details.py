@@ -10,6 +10,7 @@ from ...data.errors import UserError
 from ...data.live.floor import Entry, Floor
 from ...data.store.earlier import Removal, Values, before_edits
 from ...data.store.journal import agent_entries
+from ...data.store.notes import Note, notes_on
 from ...engine import queries
 from ...engine.machine import Machine
 from ...engine.model import SECOND_MS, Agent, Item, State, View, events
@@ -20,7 +21,7 @@ from ..source import Source
 from ..widgets.page import Page, Paragraph, Part
 from ..widgets.spans import Span, Tone
 from .base import Dialog
-from .facts import explained_parts, facts, timeline_paragraphs, way_parts
+from .facts import explained_parts, facts, note_parts, timeline_paragraphs, way_parts
 
 _TIMELINE_LENGTH = 100
 
@@ -46,8 +47,11 @@ class ItemOrAgent(NamedTuple):
         return item if item and self.serial in (None, item.serial) else None
 
 
-async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> tuple[list[Entry], dict[int, Values]]:
-    """Oldest first, and nothing later than the source's moment; and what the edits replaced."""
+async def read_timeline(
+    floor: Floor, source: Source, subject: ItemOrAgent
+) -> tuple[list[Entry], dict[int, Values], list[Note]]:
+    """Oldest first, and nothing later than the source's moment; what the edits replaced; and an item's notes."""
+    notes: list[Note] = []
     until = removal.seq if (removal := subject.removal(source)) else source.until_event
     async with floor.past() as store:
         if subject.item is None:
@@ -56,14 +60,18 @@ async def _timeline(floor: Floor, source: Source, subject: ItemOrAgent) -> tuple
             entries = entries[max(joinings, default=0) :]  # What came before is of others who had the id.
         else:
             entries = await store.life_of(subject.item, subject.serial)
+            if entries and isinstance(first := entries[0].event, events.ItemEvent):
+                notes = await store.run(notes_on, first.item, first.serial)
         replaced = await store.run(before_edits, [(entry.seq, entry.event) for entry in entries])
     if until is not None:
         entries = [entry for entry in entries if entry.seq <= until]
+        notes = [note for note in notes if note.seq <= until]
     elif not source.is_present:
         entries = [entry for entry in entries if entry.event.at_ms <= source.now_ms]
+        notes = [note for note in notes if note.at_ms <= source.now_ms]
     if entries:
         await source.former_agents.read_back_to(floor, entries[-_TIMELINE_LENGTH:][0].seq)
-    return entries, replaced
+    return entries, replaced, notes
 
 
 async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained | None:
@@ -78,19 +86,13 @@ async def _explanation(source: Source, subject: ItemOrAgent) -> events.Explained
     return await source.read(explain)
 
 
-class Details(Dialog[None]):
-    def __init__(self, source: Source, subject: ItemOrAgent) -> None:
-        seq = subject.seq or (source.feed[0].seq if source.feed else 0) + 1
-        subject = subject._replace(seq=seq)
-        name = f"Item {subject.item}" if subject.item else source.names_at(seq)(subject.agent)
-        super().__init__(name if source.is_present else f"{name}, as it was")
-        self.source, self._subject = source, subject
+class PageDialog(Dialog[None]):
+    """A page to read and scroll. Extend `draw` to fill it."""
+
+    def __init__(self, title: str, source: Source) -> None:
+        super().__init__(title)
+        self.source = source
         self.page = Page(id="details", gap=1)
-        self._explained = [_note("Explanation", "Reading…")]
-        self._way: list[Part] = []
-        self._events = _note("Timeline", "Reading…")
-        # Commands wait while the engine answers, so it is given long rests.
-        self._explaining, self._reading = (Latest(self, self.draw, rest=10, least_s=0.25) for _ in range(2))
 
     def compose_body(self) -> ComposeResult:
         yield self.page
@@ -98,16 +100,33 @@ class Details(Dialog[None]):
     def on_mount(self) -> None:
         self.draw()
 
+
+class Details(PageDialog):
+    def __init__(self, source: Source, subject: ItemOrAgent) -> None:
+        seq = subject.seq or (source.feed[0].seq if source.feed else 0) + 1
+        subject = subject._replace(seq=seq)
+        name = f"Item {subject.item}" if subject.item else source.names_at(seq)(subject.agent)
+        super().__init__(name if source.is_present else f"{name}, as it was", source)
+        self._subject = subject
+        self._notes: list[Part] = []
+        self._explained = [remark("Explanation", "Reading…")]
+        self._way: list[Part] = []
+        self._events = remark("Timeline", "Reading…")
+        # Commands wait while the engine answers, so it is given long rests.
+        self._explaining, self._reading = (Latest(self, self.draw, rest=10, least_s=0.25) for _ in range(2))
+
     def draw(self) -> None:
         source, last_event = self.source, self.source.feed[0].seq if self.source.feed else 0
         # Shielded, so that closing the dialog never abandons a connection half-way.
         self._explaining.refresh((source.scope, source.now_ms // SECOND_MS), lambda: asyncio.shield(self._explain()))
         self._reading.refresh((source.scope, last_event), lambda: asyncio.shield(self._read_timeline()))
         if not self._subject.removal(source) and (record := self._subject.find(source.view)):
-            self.page.show(Part(facts(record, source), "Details"), *self._explained, *self._way, self._events)
+            self.page.show(
+                Part(facts(record, source), "Details"), *self._notes, *self._explained, *self._way, self._events
+            )
         else:
             gone = "It has closed." if self._subject.item else "They have been removed from the floor."
-            self.page.show(_note("Details", gone), *self._way, self._events)
+            self.page.show(remark("Details", gone), *self._notes, *self._way, self._events)
         super().draw()
 
     async def _explain(self) -> None:
@@ -116,27 +135,28 @@ class Details(Dialog[None]):
                 self._explained = explained_parts(explained, self.source)
             elif not self.source.is_present:
                 note = "Not kept for the past. The timeline says why each offer was made."
-                self._explained = [_note("Explanation", note)]
+                self._explained = [remark("Explanation", note)]
         except UserError as error:
-            self._explained = [_note("Explanation", f"✗ {error}", "bad")]
+            self._explained = [remark("Explanation", f"✗ {error}", "bad")]
 
     async def _read_timeline(self) -> None:
         try:
-            entries, replaced = await _timeline(live_source(self.app).floor, self.source, self._subject)
+            entries, replaced, notes = await read_timeline(live_source(self.app).floor, self.source, self._subject)
         except UserError as error:
-            self._events = _note("Timeline", f"✗ {error}", "bad")
+            self._events = remark("Timeline", f"✗ {error}", "bad")
         else:
+            self._notes = note_parts(notes, self._subject.item, self.source)
             self._way = way_parts(entries, self.source) if self._subject.item else []
             entries = entries[::-1][:_TIMELINE_LENGTH]
             cut = f": the last {_TIMELINE_LENGTH} events" if len(entries) == _TIMELINE_LENGTH else ""
             self._events = Part(timeline_paragraphs(entries, replaced, self.source), f"Timeline, newest first{cut}")
 
 
-def _note(heading: str, text: str, tone: Tone = "dim") -> Part:
+def remark(heading: str, text: str, tone: Tone = "dim") -> Part:
     return Part([Paragraph(Span(text, tone))], heading)
 
 
-PAGE = ActionGroup(MOVING, Details)
+PAGE = ActionGroup(MOVING, PageDialog)
 PAGE.action("down j", "Down", "Next line", bar=1)(lambda c: c.screen.page.move(1))
 PAGE.action("up k", "Up", "Previous line", bar=2)(lambda c: c.screen.page.move(-1))
 PAGE.action("pagedown space", "Page", "Next page")(lambda c: c.screen.page.move(pages=1))
@@ -145,6 +165,8 @@ PAGE.action("home g", "Top", "First line")(lambda c: c.screen.page.move(-sys.max
 PAGE.action("end G", "End", "Last line")(lambda c: c.screen.page.move(sys.maxsize))
 
 
-@PAGE.action("tab", "Timeline", "To the timeline, and back", present=lambda c: c.screen.page.is_stacked, bar=3)
+@ActionGroup(MOVING, Details).action(
+    "tab", "Timeline", "To the timeline, and back", present=lambda c: c.screen.page.is_stacked, bar=3
+)
 def flip(context: Context[Details]) -> None:
     context.screen.page.flip()

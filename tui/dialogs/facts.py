@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from rich.cells import set_cell_size
+
 from ...data.live.floor import Entry
 from ...data.live.phrases import agent_name, declined_by, holder_names, other_cause
 from ...data.store.earlier import Values
+from ...data.store.notes import Note
 from ...engine.model import (
     Agent,
     EventRecord,
@@ -54,6 +57,21 @@ def _labelled(label: str, text: str, tone: Tone = "plain") -> Paragraph:
     return Paragraph(Span(text, tone), Span(label, "dim"))
 
 
+def lines_of(text: str, label: str, label_cells: int) -> list[Paragraph]:
+    """Text with its line breaks kept, and a label beside the first line."""
+    lines = text.splitlines()
+    return [_labelled(set_cell_size("" if n else label, label_cells), line) for n, line in enumerate(lines)]
+
+
+def note_parts(notes: Sequence[Note], item: str | None, source: Source) -> list[Part]:
+    paragraphs = []
+    for note in notes:
+        by = f", by {source.names_at(note.seq)(note.actor)}" if note.actor else ""
+        on = "" if note.item == item else f", on {note.item}"
+        paragraphs += [Paragraph(Span(f"{source.near(note.at_ms)}{by}{on}", "dim")), *lines_of(note.text, "", 2)]
+    return [Part(paragraphs, "Notes")] if notes else []
+
+
 def _of_item(item: Item, source: Source) -> Iterator[tuple[str, str]]:
     view, now_ms = source.view, source.now_ms
     queue = view.rules.queues[item.queue]
@@ -70,6 +88,7 @@ def _of_item(item: Item, source: Source) -> Iterator[tuple[str, str]]:
         left = f", {countdown(hold.due_ms - now_ms)} left" if hold and hold.due_ms is not None else ""
         yield "Now", f"{_STATES[item.state]} {holder} for {duration(now_ms - item.since_ms)}{left}"
     yield "Queue", ", ".join(filter(None, [item.queue, f"target {duration(queue.target_ms)}", source.hours_of(queue)]))
+    yield "Outcome", item.code or ""
     yield "Promised", "yes: no rule closes it" if item.promised else ""
     yield "Skills", skill_list(item.skills)
     yield "Attributes", attributes(item.attrs)
@@ -124,8 +143,10 @@ def _indented(line: str) -> Paragraph:
     return _labelled(f"{'·':>{depth - 1}} " if depth else "", text)
 
 
-def timeline_paragraphs(entries: Sequence[Entry], replaced: Mapping[int, Values], source: Source) -> list[Paragraph]:
-    """The date is given wherever it changes, starting from the source's own."""
+def timeline_paragraphs(
+    entries: Sequence[Entry], replaced: Mapping[int, Values], source: Source, *, why: bool = True
+) -> list[Paragraph]:
+    """The date is given wherever it changes, starting from the source's own. `why` adds how each agent was chosen."""
     zone = source.view.rules.zone
     day, paragraphs = to_datetime(source.now_ms, zone).date(), []
     for seq, event, actor in entries:
@@ -137,8 +158,8 @@ def timeline_paragraphs(entries: Sequence[Entry], replaced: Mapping[int, Values]
         text, tone = tell(event, name_of, replaced.get(seq), zone=zone, why=False)
         who = f" (by {actor})" if actor and _is_manual(event) else ""
         paragraphs.append(_labelled(f"{moment:%H:%M:%S}".ljust(_TIME_CELLS), text + who, tone))
-        if why := why_of(event):
-            paragraphs.append(_labelled(" " * _TIME_CELLS, " ".join(why_lines(why, name_of)), "dim"))
+        if why and (chosen := why_of(event)):
+            paragraphs.append(_labelled(" " * _TIME_CELLS, " ".join(why_lines(chosen, name_of)), "dim"))
     return paragraphs
 
 
