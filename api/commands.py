@@ -11,12 +11,10 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from msgspec.structs import replace
 from starlette.requests import ClientDisconnect
 
-from ..engine.machine import COMMANDS
+from ..data.live.roles import Fields, ForbiddenError, authorised
 from ..engine.model import EventRecord, envelope, event_json, events, limits, quote
 from .access import Caller, allow, sees_item, visible
 from .parameters import Route
-
-Fields = dict[str, Any]
 
 MOST_COMMANDS = 1000
 STATUSES = {"invalid": 422, "unknown": 404, "duplicate": 409, "conflict": 409}
@@ -99,23 +97,10 @@ def _shown(caller: Caller, fields: Fields, event: EventRecord) -> bytes | None:
 
 
 def _authorised(caller: Caller, fields: Fields, place: str = "") -> Fields:
-    """The command as the engine will get it, or a 403. What is malformed is left for the engine to refuse."""
-    fields = {**fields, "actor": caller.name}
-    do = fields.get("do")
-    if not isinstance(do, str) or do not in COMMANDS:
-        return fields
-    if caller.role not in COMMANDS[do].roles:
-        allowed = [name for name, declared in COMMANDS.items() if caller.role in declared.roles]
-        raise HTTPException(403, f"{place}the role {caller.role} may not send {do}, only {', '.join(allowed)}")
-    if caller.role != "agent":
-        return fields
-    # The engine checks these under the write lock, so the item cannot change hands between check and commit.
-    if "agent" in COMMANDS[do].model.model_fields:
-        return _with_own_agent(caller, fields, place)
-    expect = fields.get("expect")
-    if expect is None or isinstance(expect, dict):
-        fields["expect"] = _with_own_agent(caller, expect or {}, place)
-    return fields
+    try:
+        return authorised(caller, fields)
+    except ForbiddenError as error:
+        raise HTTPException(403, f"{place}{error}") from None
 
 
 def _scoped_key(caller: Caller, key: Any, number: int | None = None) -> Any:
@@ -127,12 +112,6 @@ def _scoped_key(caller: Caller, key: Any, number: int | None = None) -> Any:
         return key
     scoped = f"{percent_encode(caller.name, safe='')}{'' if number is None else f'#{number}'}/{key}"
     return scoped if len(scoped) <= limits.ID_CHARS else sha256(scoped.encode()).hexdigest()
-
-
-def _with_own_agent(caller: Caller, fields: Fields, place: str) -> Fields:
-    if fields.get("agent") not in (None, caller.agent):
-        raise HTTPException(403, f"{place}this token acts only as the agent {quote(caller.agent)}")
-    return {**fields, "agent": caller.agent}
 
 
 async def read_json(request: Request) -> Any:

@@ -1,4 +1,4 @@
-"""`floorwalker token`: who may use a floor's HTTP API."""
+"""`floorwalker token`: who may use a floor's HTTP API, or sign in to it from a browser."""
 
 from argparse import ArgumentParser, Namespace
 

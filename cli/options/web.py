@@ -1,7 +1,7 @@
-"""`--web`: the dashboard in a browser.
+"""`--web`, and what it shares with `floorwalker web`.
 
-Each tab gets a process of its own, which is this module run as a program. textual-serve starts it through a shell, so
-the command is a constant, and all that the user typed travels in the environment.
+Each tab gets a process of its own, which is this module run as a program. Anyone can list a process's arguments, but
+only its owner can read its environment, so what it is to do travels there.
 """
 
 import json
@@ -16,11 +16,10 @@ from ...data.locations import shown
 from .. import Outcome, exit_status
 from .values import number
 
+MOST_TABS = 64
+RUN_JOB = ("-P", "-m", "floorwalker.cli.options.web")
 _DEFAULT_PORT = 8341
 _JOB = "FLOORWALKER_WEB_JOB"
-_PYTHON = "FLOORWALKER_WEB_PYTHON"
-_MODULE = "floorwalker.cli.options.web"
-_TAB_COMMAND = f'"%{_PYTHON}%" -P -m {_MODULE}' if sys.platform == "win32" else f'exec "${_PYTHON}" -P -m {_MODULE}'
 
 
 def add_web_options(parser: ArgumentParser) -> None:
@@ -36,34 +35,44 @@ def add_web_options(parser: ArgumentParser) -> None:
 def check_web_options(args: Namespace) -> None:
     if args.port is not None and not args.web:
         raise UserError("--port needs --web")
-    if args.web and find_spec("textual_serve") is None:
-        raise UserError("--web needs the web extra: in the clone, run pip install '.[web]'")
+    if args.web:
+        need_web_extra("--web")
+
+
+def need_web_extra(what: str) -> None:
+    if find_spec("textual_serve") is None:
+        raise UserError(f"{what} needs the web extra: in the clone, run pip install '.[web]'")
 
 
 async def serve_in_browser(command: str, args: Namespace, title: str) -> int:
     """Serve until interrupted. Each tab runs the subcommand with these arguments, which the caller has checked."""
-    options = {name: value for name, value in vars(args).items() if name != "run"} | {"web": False, "port": None}
-    port = _DEFAULT_PORT if args.port is None else args.port
-    os.environ[_JOB] = json.dumps({"command": command, "options": options, "title": title, "port": port})
-    os.environ[_PYTHON] = sys.executable
-    if sys.platform != "win32" and any(shown(word) != word for word in sys.argv):
-        # Anyone can list a process's arguments, but only its owner can read its environment.
-        os.execv(sys.executable, [sys.executable, "-P", "-m", _MODULE, "serve"])
-    return await _serve(title, port)
+    hide_password(command, args)
+    from ..browser.address import LOOPBACK, Address
+    from ..browser.server import Server
+    from ..browser.tabs import Program
 
-
-async def _serve(title: str, port: int) -> int:
-    from ..render.browser import serve
-
-    await serve(_TAB_COMMAND, port, title)
+    program = Program(RUN_JOB, job(command, Namespace(**vars(args) | {"web": False, "port": None})))
+    address = Address(LOOPBACK, _DEFAULT_PORT if args.port is None else args.port)
+    await Server(title, address, lambda _: program, MOST_TABS).serve()
     return 0
 
 
+def job(command: str, args: Namespace, function: str = "run") -> dict[str, str]:
+    """The environment in which `RUN_JOB` calls that function of a subcommand's module."""
+    options = {name: value for name, value in vars(args).items() if name != "run"}
+    return {_JOB: json.dumps({"command": command, "function": function, "options": options})}
+
+
+def hide_password(command: str, args: Namespace) -> None:
+    """If the arguments hold a database's password, start the subcommand again with none."""
+    if sys.platform != "win32" and any(shown(word) != word for word in sys.argv):
+        os.execve(sys.executable, [sys.executable, *RUN_JOB], {**os.environ, **job(command, args)})
+
+
 def _run_job() -> Outcome:
-    job = json.loads(os.environ[_JOB])
-    if sys.argv[1:] == ["serve"]:
-        return _serve(job["title"], job["port"])
-    outcome: Outcome = import_module(f"..commands.{job['command']}", __package__).run(Namespace(**job["options"]))
+    asked = json.loads(os.environ[_JOB])
+    module = import_module(f"..commands.{asked['command']}", __package__)
+    outcome: Outcome = getattr(module, asked["function"])(Namespace(**asked["options"]))
     return outcome
 
 

@@ -4,59 +4,23 @@ import asyncio
 import json
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import aiohttp
 import pytest
+from browsing import Tab, chromium, posix_only, serving, tab, until_shown
 
 AWKWARD = "a $(touch ran) `touch ran`; 'b\" <i>&.db"
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX file names, signals and ps")
 long_only = pytest.mark.skipif(not os.environ.get("FLOORWALKER_LONG"), reason="runs only with FLOORWALKER_LONG=1")
-
-
-@contextmanager
-def serving(folder, *arguments):
-    command = [sys.executable, "-m", "floorwalker", *arguments, "--web", "--port", "0"]
-    env = os.environ | {"TMPDIR": str(folder)}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, cwd=folder, env=env, text=True, **pipes) as server:
-        try:
-            server.said = server.stdout.readline()
-            found = re.search(r"(http://127\.0\.0\.1:\d+)/", server.said)
-            assert found, server.said
-            server.url = found[1]
-            yield server
-        finally:
-            server.terminate()
-            server.said += server.communicate(timeout=60)[0]
-    assert server.returncode == 0
-    assert "Traceback" not in server.said
-
-
-def tab(session, url):
-    return session.ws_connect(f"{url}/ws?width=140&height=40", origin=url)
-
-
-def words(output):
-    return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", output.decode(errors="replace"))
-
-
-async def until_shown(websocket, text):
-    output = b""
-    async with asyncio.timeout(60):
-        while text not in words(output):
-            output += await websocket.receive_bytes()
 
 
 @posix_only
 async def test_a_tab_shows_the_floor_with_its_flags_and_other_pages_are_refused(floorwalker, tmp_path):
     await asyncio.to_thread(floorwalker, "init", str(tmp_path / AWKWARD))
-    with serving(tmp_path, "open", AWKWARD, "--read-only") as server:
+    with serving(tmp_path, "open", AWKWARD, "--read-only", "--web") as server:
         port = urlsplit(server.url).port
         async with aiohttp.ClientSession() as session:
             async with session.get(server.url) as response:
@@ -86,7 +50,7 @@ async def test_a_tab_shows_the_floor_with_its_flags_and_other_pages_are_refused(
 @long_only
 async def test_a_scene_carries_over_and_stopping_the_server_clears_it_away(tmp_path):
     async with aiohttp.ClientSession() as session:
-        with serving(tmp_path, "demo", "--scenario", "buckets") as server:
+        with serving(tmp_path, "demo", "--scenario", "buckets", "--web") as server:
             websocket = await tab(session, server.url)
             await until_shown(websocket, "gold")
             assert list(tmp_path.iterdir())
@@ -102,7 +66,7 @@ async def test_a_password_is_in_no_page_log_or_process_list(floorwalker, databas
     password = urlsplit(database).password or f"made-up-{os.getpid()}"
     url = database if password in database else f"{database}{'&' if '?' in database else '?'}password={password}"
     assert (await asyncio.to_thread(floorwalker, "init", url))[0] == 0
-    with serving(tmp_path, "open", url) as server:
+    with serving(tmp_path, "open", url, "--web") as server:
         async with aiohttp.ClientSession() as session, tab(session, server.url) as websocket:
             await until_shown(websocket, "chats")
             page = await (await session.get(server.url)).text()
@@ -145,53 +109,11 @@ def test_a_missing_extra_is_told(floorwalker, monkeypatch):
     assert "needs the web extra" in errors
 
 
-class Tab:
-    """A page in Chromium that is never clicked: it must take the keyboard by itself."""
-
-    def __init__(self, page):
-        self.page, self.frames, self.fetched, self.errors = page, [], [], []
-        page.on("request", lambda request: self.fetched.append(request.url))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        page.on("websocket", lambda websocket: websocket.on("framereceived", lambda frame: self.frames.append(frame)))
-
-    def sees(self, text):
-        for _ in range(600):
-            if text in words(b"".join(frame for frame in self.frames if isinstance(frame, bytes))):
-                return
-            self.page.wait_for_timeout(100)
-        pytest.fail(f"{text} was never shown: {self.errors}")
-
-    def press(self, *keys, until):
-        self.frames.clear()
-        for key in keys:
-            self.page.keyboard.press(key)
-        self.sees(until)
-
-    def load(self, url):
-        self.page.goto(url)
-        self.frames.clear()
-        self.sees("Waiting in calls")
-        self.page.wait_for_selector("#opening", state="hidden")
-
-
-@pytest.fixture
-def chromium():
-    if (path := shutil.which("chromium")) is None:
-        give_up = pytest.fail if os.environ.get("FLOORWALKER_NEED_CHROMIUM") else pytest.skip
-        give_up("the browser tests need chromium on the PATH")
-    return path
-
-
 @posix_only
-def test_in_chromium_keys_work_with_no_click_and_a_draft_outlasts_a_reload(chromium, floorwalker, tmp_path):
-    from playwright.sync_api import sync_playwright
-
+def test_in_chromium_keys_work_with_no_click_and_a_draft_outlasts_a_reload(floorwalker, tmp_path):
     floor = str(tmp_path / "centre.db")
     floorwalker("init", floor)
-    with serving(tmp_path, "open", floor) as server, sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=[*flags, "--disable-sync"])
+    with serving(tmp_path, "open", floor, "--web") as server, chromium() as browser:
         tab = Tab(browser.new_page(viewport={"width": 1440, "height": 900}))
         tab.load(server.url)
         tab.press("ArrowDown", until="Waiting in chats")
@@ -206,7 +128,6 @@ def test_in_chromium_keys_work_with_no_click_and_a_draft_outlasts_a_reload(chrom
         tab.press("q", until="Quit all the same?")
         tab.page.keyboard.press("y")
         tab.page.wait_for_selector("#closed", state="visible")
-        browser.close()
     (added,) = [event for event in map(json.loads, floorwalker("events", floor)[1].splitlines()) if "name" in event]
     assert (added["agent"], added["name"]) == ("kim", "Kim Park")
     assert tab.errors == []

@@ -1,0 +1,83 @@
+"""`floorwalker web`: the dashboard, desks and the wall in a browser, behind a sign-in."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import TYPE_CHECKING
+
+from ...data.live.floor import Floor
+from ...data.live.roles import TokenFloor
+from ...data.locations import short_name
+from ...data.store.tokens import Token
+from ..browser.address import LOOPBACK, Address
+from ..options.values import number
+from ..options.web import MOST_TABS, RUN_JOB, hide_password, job, need_web_extra
+
+if TYPE_CHECKING:
+    from textual.app import App
+
+_PUBLIC_URL = re.compile(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:.]+\])(:[0-9]{1,5})?/?")
+_USUAL_PORTS = {"http": ":80", "https": ":443"}
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("floor", metavar="FLOOR", help="a live floor")
+    add("--host", default=LOOPBACK, help="the address to listen on (default: %(default)s, this computer alone)")
+    add("--port", type=number(int, 0, 65_535), default=8342, metavar="N", help="0 picks a free one (default: 8342)")
+    add("--public-url", type=_public_url, metavar="URL", help="what people type, where a proxy with TLS is in front")
+    add(
+        "--max-tabs",
+        type=number(int, 1, 1000),
+        default=MOST_TABS,
+        metavar="N",
+        help="how many tabs may be open at once, each a process (default: %(default)s)",
+    )
+    parser.epilog = "People sign in with a token: see `floorwalker token add`. Ctrl+C stops it."
+
+
+async def run(args: Namespace) -> None:
+    need_web_extra("`web`")
+    hide_password("web", args)
+    from ..browser.server import Server
+    from ..browser.tabs import Program
+
+    def program(token: Token | None) -> Program:
+        assert token is not None
+        tab = Namespace(floor=args.floor, name=token.name, role=token.role, created_ms=token.created_ms)
+        return Program(RUN_JOB, job("web", tab, show_tab.__name__))
+
+    async with await Floor.open(args.floor, kind="live", shown=False) as floor:
+        notes = [f"warning: {warning}" for warning in (floor.warning, floor.stale) if warning]
+        if all(token.role == "feed" for token in await floor.tokens()):
+            notes.append("nobody can sign in yet: make a token with `floorwalker token add`")
+        address = Address(args.host, args.port, args.public_url)
+        await Server(short_name(args.floor), address, program, args.max_tabs, floor).serve(*notes)
+
+
+async def show_tab(tab: Namespace) -> int | None:
+    """In the tab's own process."""
+    async with await TokenFloor.open_as(tab.floor, tab.name, tab.created_ms, read_only=tab.role == "viewer") as floor:
+        app = _app_for(floor)
+        await app.run_async()
+        return app.return_code
+
+
+def _app_for(floor: TokenFloor) -> "App[None]":
+    # Imported late, since the server itself draws nothing.
+    from ...tui.app import FloorwalkerApp
+    from ...tui.desk.app import DeskApp
+    from ...tui.wall.app import WallApp
+
+    match floor.token:
+        case Token(role="supervisor"):
+            return FloorwalkerApp(floor)
+        case Token(role="agent", agent=str(agent)):
+            return DeskApp(floor, agent)
+    return WallApp(floor)
+
+
+def _public_url(text: str) -> str:
+    """As a browser writes it in an Origin header."""
+    if (found := _PUBLIC_URL.fullmatch(text.lower())) is None:
+        raise ArgumentTypeError("must be a scheme and a host with no path, such as https://floor.example.com")
+    return found[0].removesuffix("/").removesuffix(_USUAL_PORTS[found[1]])

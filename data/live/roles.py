@@ -1,0 +1,99 @@
+"""Holds commands to a token's role, for the HTTP API and for a signed-in browser tab."""
+
+import asyncio
+from collections.abc import Mapping, Sequence
+from typing import Any, NoReturn, Protocol, Self
+
+from ...engine.machine import COMMANDS, Step
+from ...engine.model import quote
+from ..errors import UserError
+from ..store.tokens import Role, Token
+from .floor import Floor
+from .transaction import Job, Sent
+
+Fields = dict[str, Any]
+
+
+class ForbiddenError(UserError):
+    """The token does not allow it. Nothing was sent."""
+
+
+class Sender(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def role(self) -> Role: ...
+    @property
+    def agent(self) -> str | None: ...
+
+
+def authorised(sender: Sender, command: Mapping[str, Any]) -> Fields:
+    """The command as the engine will get it, or ForbiddenError. What is malformed is left for the engine to refuse."""
+    fields = {**command, "actor": sender.name}
+    do = fields.get("do")
+    if not isinstance(do, str) or do not in COMMANDS:
+        return fields
+    if sender.role not in COMMANDS[do].roles:
+        allowed = ", ".join(name for name, declared in COMMANDS.items() if sender.role in declared.roles)
+        raise ForbiddenError(f"the role {sender.role} may not send {do}{f', only {allowed}' if allowed else ''}")
+    if sender.role != "agent":
+        return fields
+    # The engine checks these under the write lock, so the item cannot change hands between check and commit.
+    if "agent" in COMMANDS[do].model.model_fields:
+        return _with_own_agent(sender, fields)
+    expect = fields.get("expect")
+    if expect is None or isinstance(expect, dict):
+        fields["expect"] = _with_own_agent(sender, expect or {})
+    return fields
+
+
+def _with_own_agent(sender: Sender, fields: Fields) -> Fields:
+    if fields.get("agent") not in (None, sender.agent):
+        raise ForbiddenError(f"this token acts only as the agent {quote(sender.agent)}")
+    return {**fields, "agent": sender.agent}
+
+
+class TokenFloor(Floor):
+    """A floor that takes only what one token allows, whatever the screen above it asks for."""
+
+    token: Token
+    _checking: asyncio.Lock
+
+    @classmethod
+    async def open_as(cls, location: str, name: str, created_ms: int, *, read_only: bool = False) -> Self:
+        """A revoked token's name can be used again, so it takes the time of its making too to tell which is meant."""
+        floor = await cls.open(location, read_only=read_only, actor=name, kind="live")
+        try:
+            found = [token for token in await floor.tokens() if (token.name, token.created_ms) == (name, created_ms)]
+            if not found:
+                raise ForbiddenError(_revoked(name))
+        except BaseException:
+            await floor.close()
+            raise
+        floor.token, floor._checking = found[0], asyncio.Lock()
+        return floor
+
+    async def send_many(self, commands: Sequence[Sent]) -> list[Step]:
+        return await super().send_many(await self._authorised(commands))
+
+    async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
+        return await super().send_some(await self._authorised(commands))
+
+    async def run(self, job: Job) -> NoReturn:
+        raise ForbiddenError("a token may only send commands")
+
+    async def reset_clock(self) -> NoReturn:
+        raise ForbiddenError("a token may only send commands")
+
+    async def _authorised(self, commands: Sequence[Sent]) -> list[Fields]:
+        async with self._checking:  # One at a time, so that commands keep their order.
+            if self.token not in await self.tokens():
+                raise ForbiddenError(_revoked(self.token.name))
+        records = [command for command in commands if isinstance(command, Mapping)]
+        if len(records) < len(commands):  # The engine would read text as JSON, and obey it unchecked.
+            raise ForbiddenError("a token may not send a command as text")
+        return [authorised(self.token, command) for command in records]
+
+
+def _revoked(name: str) -> str:
+    return f"the token {quote(name)} has been revoked"
