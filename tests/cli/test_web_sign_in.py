@@ -11,6 +11,7 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import aiohttp
 import pytest
@@ -45,6 +46,13 @@ def centre(floorwalker, tmp_path):
 def processes(server):
     listed = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
     return [int(pid) for pid, parent in map(str.split, listed) if int(parent) == server.pid]
+
+
+def arguments_of(process):
+    """Empty once it has ended."""
+    with suppress(OSError):
+        return Path(f"/proc/{process}/cmdline").read_text()
+    return ""
 
 
 async def until(condition):
@@ -151,6 +159,26 @@ async def test_a_dropped_desk_changes_nothing_and_frees_its_place_and_signing_ou
             await until_closed(wall)
             assert (await hall.get(f"{server.url}/status", cookies=cookies)).status == 401
     assert centre.run("events", centre.floor) == before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+async def test_a_databases_password_is_in_no_arguments_and_a_tab_ends_with_a_killed_server(floorwalker, database):
+    password = urlsplit(database).password or "made-up-password"
+    url = database if password in database else f"{database}{'&' if '?' in database else '?'}password={password}"
+    await asyncio.to_thread(floorwalker, "init", url)
+    token = (await asyncio.to_thread(floorwalker, "token", "add", url, "hall", "--role", "viewer"))[1]
+    command = [sys.executable, "-m", "floorwalker", "web", url, "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            server.url = re.search(r"(http://\S+)/", server.stderr.readline())[1]
+            async with visitor(server, token) as session, tab(session, server.url) as websocket:
+                await until_shown(websocket, "cases")
+                (process,) = processes(server)
+                assert password not in arguments_of(server.pid) + arguments_of(process)
+                server.kill()
+                await until(lambda: not arguments_of(process))
+        finally:
+            server.kill()
 
 
 async def test_a_token_has_a_limit_of_its_own(centre):
