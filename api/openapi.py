@@ -20,7 +20,7 @@ _PROBLEMS = {
     "403": "The token's role may not do this",
     "404": "There is no such thing, or the caller may not see it",
     "422": "A parameter's value is wrong. Unknown ones are named in `ignored_parameters`, and are no error",
-    "503": "The floor's store has failed, or the server has no room for another stream",
+    "503": "The floor's store has failed, or the server has no room for another stream or span",
 }
 _OF_BODIES = {
     "400": "The body is malformed",

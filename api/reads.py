@@ -38,7 +38,7 @@ FreshView = Annotated[View, Depends(_fresh_view)]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most on one page")]
 AfterName = Annotated[str, Query(description="The `next` of the page before")]
 AfterNumber = Annotated[int, Query(ge=0, description="The `next` of the page before")]
-_PAGE = 100
+PAGE = 100
 _TRIAL_BODY = {
     "requestBody": {
         "description": "An item's attributes or, if it has `attrs`, the fields of `add_item`",
@@ -49,9 +49,9 @@ _TRIAL_BODY = {
 
 
 @router.get("/v1/queues")
-async def list_queues(who: Calling, view: FreshView, after: AfterName = "", limit: Limit = _PAGE) -> records.QueuePage:
+async def list_queues(who: Calling, view: FreshView, after: AfterName = "", limit: Limit = PAGE) -> records.QueuePage:
     """By name."""
-    names, last = _page(queues_of(who, view), str, after, limit)
+    names, last = page_of(queues_of(who, view), str, after, limit)
     now_ms = who.floor.now_ms()
     return records.QueuePage(queues=[records.Queue.of(view.queues[name], now_ms) for name in names], next=last)
 
@@ -59,7 +59,7 @@ async def list_queues(who: Calling, view: FreshView, after: AfterName = "", limi
 @router.get("/v1/queues/{queue:any_id}")
 async def read_queue(who: Calling, view: FreshView, queue: str) -> records.Queue:
     if queue not in queues_of(who, view):
-        raise _missing("queue", queue)
+        raise missing("queue", queue)
     return records.Queue.of(view.queues[queue], who.floor.now_ms())
 
 
@@ -71,7 +71,7 @@ async def list_items(
     agent: str | None = None,
     state: ItemState | None = None,
     after: AfterNumber = 0,
-    limit: Limit = _PAGE,
+    limit: Limit = PAGE,
 ) -> records.ItemPage:
     """The open items, in the order in which they were added."""
     wanted = (
@@ -80,14 +80,14 @@ async def list_items(
         if queue in (None, item.queue) and state in (None, item.state)
         if (agent in (None, item.agent) or item.hold_of(agent)) and sees_item(who, item, view)
     )
-    items, last = _page(wanted, lambda item: item.serial, after, limit)
+    items, last = page_of(wanted, lambda item: item.serial, after, limit)
     return records.ItemPage(items=[records.Item.of(item, view) for item in items], next=last)
 
 
 @router.get("/v1/items/{item:any_id}")
 async def read_item(who: Calling, view: FreshView, item: str) -> records.Item:
     if item not in view.items or not sees_item(who, view.items[item], view):
-        raise _missing("open item", item)
+        raise missing("open item", item)
     return records.Item.of(view.items[item], view)
 
 
@@ -98,7 +98,7 @@ async def list_agents(
     queue: str | None = None,
     presence: Presence | None = None,
     after: AfterName = "",
-    limit: Limit = _PAGE,
+    limit: Limit = PAGE,
 ) -> records.AgentPage:
     """By id."""
     wanted = (
@@ -106,7 +106,7 @@ async def list_agents(
         for agent in view.agents.values()
         if who.agent in (None, agent.id) and presence in (None, agent.presence) and queue in (None, *agent.turns)
     )
-    agents, last = _page(wanted, lambda agent: agent.id, after, limit)
+    agents, last = page_of(wanted, lambda agent: agent.id, after, limit)
     return records.AgentPage(agents=[records.Agent.of(agent, view) for agent in agents], next=last)
 
 
@@ -115,7 +115,7 @@ async def read_agent(who: Calling, view: FreshView, agent: str) -> records.Agent
     if who.agent not in (None, agent):
         raise HTTPException(403, "an agent may read only itself")
     if agent not in view.agents:
-        raise _missing("agent", agent)
+        raise missing("agent", agent)
     return records.Agent.of(view.agents[agent], view)
 
 
@@ -126,7 +126,7 @@ async def list_offers(
     queue: str | None = None,
     agent: str | None = None,
     after: AfterNumber = 0,
-    limit: Limit = _PAGE,
+    limit: Limit = PAGE,
 ) -> records.OfferPage:
     """The open offers, oldest first."""
     wanted = (
@@ -134,7 +134,7 @@ async def list_offers(
         for hold in _offers_for(who, view)
         if queue in (None, view.items[hold.item].queue) and agent in (None, hold.agent)
     )
-    holds, last = _page(wanted, lambda hold: hold.offer or 0, after, limit)
+    holds, last = page_of(wanted, lambda hold: hold.offer or 0, after, limit)
     return records.OfferPage(offers=[records.Offer.of(hold, view) for hold in holds], next=last)
 
 
@@ -143,7 +143,7 @@ async def read_offer(who: Calling, view: FreshView, offer: int) -> records.Offer
     for hold in _offers_for(who, view):
         if hold.offer == offer:
             return records.Offer.of(hold, view)
-    raise _missing("open offer", offer)
+    raise missing("open offer", offer)
 
 
 @router.get("/v1/explanations")
@@ -178,24 +178,7 @@ async def try_item(who: Calling, request: Request) -> dict[str, Any]:
         raise HTTPException(STATUSES[refusal.code], refusal.message) from None
 
 
-@router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
-async def list_measures(
-    who: Calling, view: FreshView, queue: str | None = None, after: AfterName = "", limit: Limit = _PAGE
-) -> records.MeasuresPage:
-    """Today's service measures, overall and by queue."""
-    if queue is not None and queue not in view.queues:
-        raise _missing("queue", queue)
-    now_ms, chosen = who.floor.now_ms(), None if queue is None else [queue]
-    names, last = _page(chosen or view.queues, str, after, limit)
-    rows = [
-        records.QueueMeasures(queue=name, today=records.Measures.of(view.today(now_ms, [name]), of_one_queue=True))
-        for name in names
-    ]
-    overall = records.Measures.of(view.today(now_ms, chosen), of_one_queue=queue is not None)
-    return records.MeasuresPage(date=view.date(now_ms), overall=overall, measures=rows, next=last)
-
-
-def _page(rows: Iterable[T], key: Callable[[T], Cursor], after: Cursor, limit: int) -> tuple[list[T], Cursor | None]:
+def page_of(rows: Iterable[T], key: Callable[[T], Cursor], after: Cursor, limit: int) -> tuple[list[T], Cursor | None]:
     """By key and not by position, so that what comes and goes between pages neither repeats a row nor hides one."""
     page = nsmallest(limit + 1, (row for row in rows if key(row) > after), key=key)
     return page[:limit], key(page[limit - 1]) if len(page) > limit else None
@@ -205,5 +188,5 @@ def _offers_for(who: Caller, view: View) -> list[Hold]:
     return [hold for hold in view.offers() if who.agent in (None, hold.agent)]
 
 
-def _missing(kind: str, name: str | int) -> HTTPException:
+def missing(kind: str, name: str | int) -> HTTPException:
     return HTTPException(404, f"there is no {kind} {quote(name)}")

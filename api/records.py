@@ -227,3 +227,38 @@ class MeasuresPage(Record):
     """Of every queue that was asked for, on this page or another."""
     measures: list[QueueMeasures]
     next: str | None
+
+
+class SpanMeasures(Measures):
+    """A share or a mean of nothing is null."""
+
+    items: int
+    unfinished: int
+    mean_handle_s: float | None
+    mean_wrap_s: float | None
+
+
+class QueueSpan(Record):
+    queue: str
+    span: SpanMeasures
+
+
+class Interval(SpanMeasures):
+    """Of the items that entered in it."""
+
+    start: str
+    end: str
+
+
+class SpanPage(Record):
+    start: str
+    end: str
+    timezone: str
+    pruned: bool
+    """The history that is kept starts later than was asked."""
+    overall: SpanMeasures
+    """Of the waits that ended in the span, in every queue that was asked for."""
+    measures: list[QueueSpan]
+    intervals: list[Interval]
+    """Of those queues together. Empty without `every`."""
+    next: str | None

@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.json import decode, encode
 
+from ..engine.measures import team_in
 from ..engine.model import Agent
 
 
@@ -34,6 +35,4 @@ def attribute_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> di
 
 
 def team_of(agent: Agent) -> str | None:
-    """Its `team` attribute, as text. A roster's column of figures gives numbers, which name teams as well."""
-    team = agent.attrs.get("team")
-    return str(team).strip() or None if type(team) in (str, int, float) else None
+    return team_in(agent.attrs)

@@ -4,13 +4,15 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from ...data.locations import short_name, shown
 from ...data.scorers import SCORERS
 from ...engine.measures import Report
 from ...engine.model import count
 from ...engine.simulation import Replay, play, what_is_drawn
 from ..options.replay import add_replay_options, load_replay
-from ..render.report import add_output_options, check_output, show_report
+from ..render.report import add_output_options, check_output, layout_of, show_report
 from ..render.terminal import progress_bar, tell
 
 _MOST_PROBLEMS = 5
@@ -34,6 +36,7 @@ def run(args: Namespace) -> None:
         from ..options.calibration import calibrated  # Slow to import, for its worker processes.
 
         replay, notes, extra["calibration"] = calibrated(args, replay)
+    replay = replace(replay, layout=layout_of(args))
     report, observed = _play(replay, args.floor), replay.observed(SCORERS)
     rules = "" if args.rules is None else f" under {Path(args.rules).name}"
     show_report(

@@ -11,10 +11,10 @@ from ...data.locations import short_name
 from ...data.store.store import Store
 from ...data.store.timeline import beginning
 from ...engine.measures import NO_VALUE, Report
-from ...engine.model import count, quote
+from ...engine.model import Tally, count, quote
 from ...engine.text import write_when
 from ..options.values import add_span_options, duration_ms, read_span
-from ..render.report import add_output_options, check_output, show_report
+from ..render.report import add_output_options, check_output, layout_of, show_report
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,9 +31,17 @@ def run(args: Namespace) -> None:
     report, notes = asyncio.run(_measure(args))
     if unfinished := report.overall.tally.unfinished:
         notes.append(f"{count(unfinished, 'item')} still waiting at the end: among the items, but not in the waits")
+    if args.every and _differ(report):
+        notes.append("the intervals hold what entered in the span, and the totals the waits that ended in it")
+    if list(report.per.get("team", ())) == [NO_VALUE] and "team" in args.per:
+        notes.append('no agent in this span has an attribute "team"')
     if list(report.by_attribute) == [NO_VALUE]:
         notes.append(f"no item in this span has an attribute {quote(args.by)}")
     show_report(args, report, title=f"What happened on {short_name(args.floor)}", notes=notes)
+
+
+def _differ(report: Report) -> bool:
+    return sum((interval.overall.tally for interval in report.intervals), Tally()) != report.overall.tally
 
 
 async def _measure(args: Namespace) -> tuple[Report, list[str]]:
@@ -51,5 +59,7 @@ async def _measure(args: Namespace) -> tuple[Report, list[str]]:
             raise UserError(f"that span is outside the history of {store.location}, which runs {history}")
         span = await find_span(store, since_ms, until_ms)
         end_ms = min(until_ms, now_ms) if until_ms is not None else now_ms if live else None
-        report = await report_on(store, span, end_ms=end_ms, target_ms=args.target_ms, by=args.by or None)
+        report = await report_on(
+            store, span, end_ms=end_ms, target_ms=args.target_ms, by=args.by or None, layout=layout_of(args)
+        )
     return report, [f"the history before {write_when(first_ms, zone)} has been pruned"] if span.pruned else []

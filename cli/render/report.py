@@ -1,24 +1,40 @@
 """Gives a report as text, JSON or a table, for every command that makes one."""
 
 import json
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from ...data.errors import UserError
-from ...data.sheets import Value, csv_text, write_sheet
-from ...engine.measures import MOVES, Measures, Report, Work
+from ...data.sheets import Value, csv_text, write_file, write_sheet
+from ...engine.measures import EVERY, GROUPS, MOVES, Group, Layout, Measures, Report, Work
+from ...engine.model import PRESENCES, parse_time, to_datetime
 from .terminal import print_bytes, print_json_lines, print_text, tell
 
-_BREAKDOWNS = ("queue", "bucket", "hour", "attribute", "agent")
+_BREAKDOWNS = ("queue", "bucket", "hour", "attribute", "agent", "team", "code")
 _LAST_COLUMNS = (*MOVES, "overflow_closed", "mean_handle_s", "mean_wrap_s")
 """They follow the agents' columns, which spreadsheets may find by position."""
+_GROUP_COLUMNS = (
+    *("handled", "completed", "share", "reason"),
+    *(f"presence_{name}_s" for name in PRESENCES),
+    *("scheduled_s", "adherent_s", "outside_shift_s", "adherence"),
+)
 _INPUTS = ("traffic", "roster", "rules", "floor")
 
 
 def add_output_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("output")
+    group.add_argument("--every", choices=EVERY, help="also give the measures for each such interval")
+    group.add_argument(
+        "--per",
+        type=_groups,
+        action="extend",
+        default=[],
+        metavar="GROUPS",
+        help=f"also give tables for any of {','.join(GROUPS)}, with handle times, presence and adherence",
+    )
     group.add_argument("--json", action="store_true", help="print one JSON object instead of the text")
     group.add_argument(
         "--csv",
@@ -27,22 +43,47 @@ def add_output_options(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="print a table instead of the text, or also write it to NAME.csv or NAME.xlsx",
     )
+    group.add_argument("--xlsx", metavar="FILE", help="also write a workbook, with a sheet for each table and a chart")
+
+
+def _groups(text: str) -> list[Group]:
+    typed = [name.strip().lower() for name in text.split(",")]
+    if unknown := [name for name in typed if name not in GROUPS]:
+        raise ArgumentTypeError(
+            f"{unknown[0]!r} is none of {', '.join(GROUPS)}: for an attribute of the items, use --by"
+        )
+    return [group for group in GROUPS if group in typed]
+
+
+def _per(args: Namespace) -> tuple[Group, ...]:
+    return tuple(group for group in GROUPS if group in args.per)
+
+
+def layout_of(args: Namespace) -> Layout:
+    """What must be measured. A workbook has every group."""
+    return Layout(args.every, GROUPS if args.xlsx else _per(args))
 
 
 def check_output(args: Namespace) -> None:
     """Call it before the work, so that nobody waits for a report that cannot be written."""
     if args.csv == "-" and args.json:
         raise UserError("--json and --csv cannot both be printed: give --csv a FILE")
-    if args.csv in (None, "-"):
-        return
-    path = Path(args.csv)
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise UserError(f"--csv {path}: end the name with .csv or .xlsx")
+    taken = {f"the {name}": getattr(args, name, None) for name in _INPUTS}
+    if args.csv not in (None, "-"):
+        _check_file("--csv", Path(args.csv), (".csv", ".xlsx"), taken)
+        taken["the file of --csv"] = args.csv
+    if args.xlsx is not None:
+        _check_file("--xlsx", Path(args.xlsx), (".xlsx",), taken)
+
+
+def _check_file(flag: str, path: Path, endings: Sequence[str], taken: Mapping[str, str | None]) -> None:
+    if path.suffix.lower() not in endings:
+        raise UserError(f"{flag} {path}: end the name with {' or '.join(endings)}")
     if not path.parent.is_dir():
         raise UserError(f"cannot write {path}: there is no folder {path.parent}")
-    for name in _INPUTS:
-        if (source := getattr(args, name, None)) and Path(source).resolve() == path.resolve():
-            raise UserError(f"--csv {path} would replace the {name}: choose another name")
+    for name, source in taken.items():
+        if source and Path(source).resolve() == path.resolve():
+            raise UserError(f"{flag} {path} would replace {name}: choose another name")
 
 
 def show_report(
@@ -55,10 +96,15 @@ def show_report(
     extra: Mapping[str, Any] = {},
 ) -> None:
     """`notes` say what a reader must know about the figures. `extra` adds keys to the JSON."""
+    if args.xlsx is not None:
+        from ...data.history.workbook import report_workbook  # Slow to import, for the store.
+
+        write_file(Path(args.xlsx), report_workbook(report, observed, title, notes, _per(args)))
+        report, observed = report.narrowed(_per(args)), observed and observed.narrowed(_per(args))
     if args.csv not in (None, "-"):
         write_sheet(args.csv, list(_rows(report, observed)), "Report")
     if args.json:
-        observations = {} if observed is None else {"observed": _observed_json(observed)}
+        observations = {} if observed is None else {"observed": observed.as_log_json()}
         print_json_lines([json.dumps({**report.as_json(), **observations, "notes": list(notes), **extra}).encode()])
     elif args.csv == "-":
         print_bytes(csv_text(_rows(report, observed)).encode())
@@ -70,23 +116,37 @@ def show_report(
         print_text(report_lines(report, observed, title, notes))
 
 
-def _observed_json(observed: Report) -> dict[str, Any]:
-    """A log records no offers and no time on duty, so their figures are unknown rather than 0."""
-    figures = observed.as_json()
-    for row in [figures, *(row for name in _BREAKDOWNS for row in figures[f"by_{name}"].values())]:
-        row.update(dict.fromkeys(row.keys() & {"declines", "rejected", "missed", "on_duty_s"}))
-    return figures
-
-
 def _rows(report: Report, observed: Report | None) -> Iterator[list[Value]]:
     keys = sorted(Measures().as_json() | Work(name="").as_json(), key=_LAST_COLUMNS.__contains__)
     keys.remove("name")
+    if {*report.layout.per} - {"queue"}:
+        keys += _GROUP_COLUMNS
+    if report.layout.every is not None:
+        keys.append("interval")
     yield ["source", "by", "name", *keys]
     sides = {"measured": report.as_json()}
     if observed is not None:
-        sides = {"replayed": sides["measured"], "observed": _observed_json(observed)}
+        sides = {"replayed": sides["measured"], "observed": observed.as_log_json()}
+    zone = ZoneInfo(report.timezone)
     for source, figures in sides.items():
-        yield [source, "overall", None, *map(figures.get, keys)]
-        for by in _BREAKDOWNS:
-            for name, row in figures[f"by_{by}"].items():
-                yield [source, by, name, *map(row.get, keys)]
+        for by, name, row in _tables(figures, "overall", None):
+            yield [source, by, name, *map(row.get, keys)]
+        for interval in figures.get("intervals", ()):
+            start = to_datetime(parse_time(interval["start"]), zone).isoformat()
+            for by, name, row in _tables(interval, "interval", start):
+                yield [source, by, name, *map({**row, "interval": start}.get, keys)]
+
+
+def _tables(
+    figures: Mapping[str, Any], by: str, name: str | None
+) -> Iterator[tuple[str, str | None, Mapping[str, Any]]]:
+    yield by, name, figures
+    for table in _BREAKDOWNS:
+        for key, row in figures.get(f"by_{table}", {}).items():
+            yield table, key, row
+            for spent in row.get("reasons") or ():
+                yield (
+                    f"{table}_reason",
+                    key,
+                    {"reason": spent["reason"], f"presence_{spent['presence']}_s": spent["time_s"]},
+                )

@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 
 from rich.cells import cell_len, set_cell_size
 
-from ...engine.measures import MOVES, PERCENTILES, Measures, Report
-from ...engine.model import count, percent, spell_out, to_datetime
+from ...engine.measures import MOVES, PERCENTILES, Group, Measures, Report
+from ...engine.model import PRESENCES, count, percent, spell_out, to_datetime
 from ...engine.text import Axis, Series, plot, round_top
 
 Formatter = Callable[[Any], str]
@@ -35,6 +35,8 @@ def report_lines(report: Report, observed: Report | None, title: str, notes: Seq
         *_breakdowns(report, observed, width),
         *(_plots(report, observed, width) if can_draw else ()),
         _agents(report, observed, width),
+        *_groups(report, width),
+        *_intervals(report, width),
     ]
     return [line.rstrip() for part in parts if part for line in ("", *part)][1:]
 
@@ -49,6 +51,13 @@ def duration(seconds: float | None) -> str:
     if seconds < 1000:
         return f"{seconds:.1f} s"
     return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+
+
+def _hours(seconds: float | None) -> str:
+    if seconds is None:
+        return _NO_FIGURE
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 _OVERALL: Mapping[str, tuple[str, Formatter]] = {
@@ -83,6 +92,28 @@ _MOVED: Mapping[str, tuple[str, Formatter]] = {
     "transferred_out": ("Transferred", whole),
     "service_level_offered": ("Of offered", _percent),
 }
+_WORK: Mapping[str, tuple[str, Formatter]] = {
+    "mean_handle_s": ("Handle", duration),
+    "mean_wrap_s": ("Wrap-up", duration),
+}
+_SERVICE: Mapping[str, tuple[str, Formatter]] = {"items": ("Items", whole), **_PAIRED, **_WORK}
+_PEOPLE: Mapping[str, tuple[str, Formatter]] = {
+    "answered": ("Answered", whole),
+    "completed": ("Completed", whole),
+    **_WORK,
+    "adherence": ("Adherence", _percent),
+}
+_PRESENCE: Mapping[str, tuple[str, Formatter]] = {
+    **{f"presence_{name}_s": ("DND" if name == "dnd" else name.title(), _hours) for name in PRESENCES},
+    "scheduled_s": ("On shift", _hours),
+}
+_OF_SHIFTS = ("adherence", "scheduled_s")
+_GROUPS: Mapping[Group, tuple[str, Mapping[str, tuple[str, Formatter]]]] = {
+    "queue": ("Queue", _SERVICE),
+    "team": ("Team", _PEOPLE),
+    "agent": ("Agent", _PEOPLE),
+    "code": ("Outcome code", {"completed": ("Completed", whole), "share": ("Share", _percent), **_WORK}),
+}
 _OF_OFFERED = "Of offered: the service level, counting those who gave up, overflowed or were transferred as late."
 
 
@@ -105,7 +136,7 @@ def _summary(report: Report, observed: Report | None, title: str, width: int) ->
     zone = ZoneInfo(report.timezone)
     start, end = (f"{to_datetime(at_ms, zone):%Y-%m-%d %H:%M}" for at_ms in (report.start_ms, report.end_ms))
     sides = [each.overall.as_json() for each in (report, observed) if each is not None]
-    moved = any(side[key] for side in sides for key in MOVES)
+    moved = report.layout or any(side[key] for side in sides for key in MOVES)
     rows = [["", "Replayed", "Observed"]] if observed else []
     rows += [
         [label, *(spell(side[key]) for side in sides)]
@@ -131,7 +162,8 @@ def _breakdowns(report: Report, observed: Report | None, width: int) -> Iterator
         yield _breakdown("Queue / bucket", report.by_bucket, {}, width)
     if report.attribute is not None:
         yield _breakdown(report.attribute, report.by_attribute, observed.by_attribute if observed else {}, width)
-    yield _breakdown("Hour", report.by_hour, observed.by_hour if observed else {}, width)
+    if report.layout.every is None:
+        yield _breakdown("Hour", report.by_hour, observed.by_hour if observed else {}, width)
 
 
 def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
@@ -141,7 +173,7 @@ def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
         in_log = f" ({logged[agent].assigned:,})" if agent in logged else ""
         rows.append(
             [
-                f"(bot) {work.name}" if work.bot else work.name,
+                work.title,
                 whole(work.assigned) + in_log,
                 *map(whole, (work.rejected, work.missed)),
                 *(duration(span_ms / 1000) for span_ms in (work.busy_ms, work.on_duty_ms)),
@@ -157,6 +189,54 @@ def _agents(report: Report, observed: Report | None, width: int) -> list[str]:
             width,
         )
     return lines
+
+
+def _groups(report: Report, width: int) -> Iterator[list[str]]:
+    for group, table in report.per.items():
+        heading, keys = _GROUPS[group]
+        rows = [(_name(report, group, name), row) for name, row in table.items()]
+        yield _figures(heading, rows, keys, width)
+        if present := [(name, row) for name, row in rows if row.get("reasons") is not None]:
+            yield _figures(heading, present, _PRESENCE, width)
+            spent = [
+                (f"{name}: {each['reason']} ({each['presence']})", each)
+                for name, row in present
+                for each in row["reasons"]
+            ]
+            yield _figures(f"{heading}: reason", spent, {"time_s": ("Time", _hours)}, width)
+
+
+def _intervals(report: Report, width: int) -> Iterator[list[str]]:
+    starts = [to_datetime(interval.start_ms, ZoneInfo(report.timezone)) for interval in report.intervals]
+    clock = "%H:%M" if len({start.date() for start in starts}) == 1 else "%m-%d %H:%M"
+    clock += " %Z" if len({start.utcoffset() for start in starts}) > 1 else ""
+    heading, clock = ("Day", "%a %Y-%m-%d") if report.layout.every == "day" else ("Start", clock)
+    timed = [(start.strftime(clock), interval) for start, interval in zip(starts, report.intervals, strict=True)]
+    yield _figures(heading, [(when, interval.overall.as_json()) for when, interval in timed], _SERVICE, width)
+    for group in report.layout.per:
+        rows = [
+            (f"{when}  {_name(report, group, name)}", row)
+            for when, interval in timed
+            for name, row in interval.per[group].items()
+        ]
+        yield _figures(f"{heading}, {_GROUPS[group][0].lower()}", rows, _GROUPS[group][1], width)
+
+
+def _name(report: Report, group: Group, name: str) -> str:
+    return report.by_agent[name].title if group == "agent" else name
+
+
+def _figures(
+    heading: str, rows: Sequence[tuple[str, Mapping[str, Any]]], keys: Mapping[str, tuple[str, Formatter]], width: int
+) -> list[str]:
+    """A table that was asked for, and so is never cut short."""
+    keys = {
+        key: column
+        for key, column in keys.items()
+        if key not in _OF_SHIFTS or any(row[key] is not None for _, row in rows)
+    }
+    cells = [[name, *(spell(row[key]) for key, (_, spell) in keys.items())] for name, row in rows]
+    return _table([[heading, *(label for label, _ in keys.values())], *cells], width) if rows else []
 
 
 def _columns(

@@ -1,1 +1,1 @@
-"""The past: a floor as it stood, spans of its events, trends and rule versions. Nothing here writes."""
+"""The past: a floor as it stood, spans of its events, trends, workbooks and rule versions. Nothing here writes."""

@@ -1,5 +1,6 @@
 """A span of a floor's history: the state at its start, its events a page at a time, and their measures."""
 
+import asyncio
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from ...engine.machine import apply
-from ...engine.measures import Collector, Report
-from ...engine.model import EventRecord, State, events, format_time, parse_time, to_seconds
+from ...engine.measures import Collector, Layout, Report
+from ...engine.model import DAY_MS, EventRecord, State, events, format_time, parse_time, to_seconds
 from ..errors import FloorError
 from ..store.store import PAGE_EVENTS, Store
 from ..store.timeline import Reset, beginning, last_event_at, resets_after, true_ms
@@ -24,6 +25,10 @@ class HistorySpan(NamedTuple):
     """It was asked to start earlier than the history that is kept."""
     resets: Sequence[Reset] = ()
     """The clock's resets since the span's start."""
+    later: int = 0
+    """The last event of the day that follows the span."""
+    cut: bool = False
+    """It was asked to start at a given time."""
 
 
 async def find_span(store: Store, since_ms: int | None = None, until_ms: int | None = None) -> HistorySpan:
@@ -33,6 +38,7 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
             first, first_ms = await store.run(beginning)
             before = None if since_ms is None else await store.run(last_event_at, since_ms - 1)
             last = head.last_event if until_ms is None else await store.run(last_event_at, until_ms)
+            later = last if until_ms is None else await store.run(last_event_at, until_ms + DAY_MS)
             after = max(first, before or 0)
             start = await store.state_after(after)
             resets = await store.run(resets_after, after)
@@ -41,7 +47,7 @@ async def find_span(store: Store, since_ms: int | None = None, until_ms: int | N
                 apply(start, reset.event)
     start.header.clock_ms = max(first_ms or 0, since_ms or 0)
     pruned = first > 0 and (since_ms is None or since_ms <= (first_ms or 0))
-    return HistorySpan(start, after, max(after, last or 0), pruned, resets)
+    return HistorySpan(start, after, max(after, last or 0), pruned, resets, later or 0, since_ms is not None)
 
 
 async def events_in(store: Store, span: HistorySpan) -> AsyncIterator[list[EventRecord]]:
@@ -85,11 +91,40 @@ def damage_as_error(store: Store) -> Iterator[None]:
 
 
 async def report_on(
-    store: Store, span: HistorySpan, *, end_ms: int | None = None, target_ms: int | None = None, by: str | None = None
+    store: Store,
+    span: HistorySpan,
+    *,
+    end_ms: int | None = None,
+    target_ms: int | None = None,
+    by: str | None = None,
+    layout: Layout | None = None,
 ) -> Report:
-    """With no `end_ms`, agents' time is counted until an item last moved, as in a replay."""
+    """With no `end_ms`, agents' time is counted until an item last moved, as in a replay.
+
+    Intervals follow what entered in them for up to a day beyond the span, so that its end cuts no wait or call short.
+    """
     with damage_as_error(store):
-        collector = Collector(span.start, target_ms=target_ms, by=by)
+        collector = Collector(span.start, target_ms=target_ms, by=by, layout=layout, cut=span.cut)
         async for page in events_in(store, span):
             collector.follow(page)
-        return collector.report(end_ms)
+        report = collector.report(end_ms)
+        if report.layout.every is None:
+            return report
+        collector.end_intervals(report.end_ms)
+        async for page in events_in(store, span._replace(after=span.last, last=span.later)):
+            collector.follow(page)
+        return replace(report, intervals=collector.intervals(report))
+
+
+def measure_span(location: str, first_ms: int, last_ms: int, layout: Layout) -> tuple[Report, bool]:
+    """For a worker process. It also says whether the span's start has been pruned."""
+
+    async def measure() -> tuple[Report, bool]:
+        async with await Store.open(location, read_only=True) as store:
+            span = await find_span(store, first_ms, last_ms)
+            header = span.start.header
+            # Before a floor's first event nothing happened; before a pruned floor's, nothing is known.
+            header.clock_ms = min(header.clock_ms, last_ms) if span.pruned else first_ms
+            return await report_on(store, span, end_ms=last_ms, layout=layout), span.pruned
+
+    return asyncio.run(measure())

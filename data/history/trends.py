@@ -13,6 +13,10 @@ class Subject(NamedTuple):
     kind: Literal["all", "channel", "queue"]
     name: str = ""
 
+    @property
+    def title(self) -> str:
+        return self.name or "All queues"
+
 
 OVERALL = Subject("all")
 

@@ -2,5 +2,9 @@
 
 # mypy: implicit-reexport
 # ruff: noqa: F401
+from .attendance import team_in
 from .collector import Collector
-from .report import MOVES, NO_VALUE, PERCENTILES, Measures, Report, Work, attribute_of, spellings_of
+from .figures import MOVES, NO_VALUE, PERCENTILES, Measures
+from .groups import GROUPS, UNCODED, Group, Interval, Layout, Tables
+from .intervals import EVERY, Every
+from .report import Report, Work, attribute_of, spellings_of

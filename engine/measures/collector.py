@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
+from math import inf
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
@@ -13,7 +15,10 @@ from ..model import EventRecord, State, Tally, begins_wait, counted, events, lea
 from ..routing.order import Placer, bucket_name
 from ..rules.language.facts import Facts, Present
 from ..rules.rulebook.read import read_rules
-from .report import NO_VALUE, Count, Handling, Hours, Report, RowKey, attribute_of, spellings_of
+from .attendance import Stints
+from .figures import NO_VALUE, Count, Handling
+from .groups import UNCODED, Group, Groups, Interval, Layout
+from .report import Hours, Report, RowKey, attribute_of, spellings_of
 from .timesheet import Timesheet
 
 
@@ -24,8 +29,15 @@ class _Job:
     key: RowKey
     since_ms: int | None
     """When its present assignment or its wrap-up began. None while it is between assignees."""
+    entered_ms: int
+    holder: dict[Group, str | None]
+    """The agent who has it, and their team when they took it."""
     worked_ms: int = 0
+    others_ms: int = 0
+    """The part of its handling that earlier holders did."""
     wrapping: bool = False
+    code: str | None = None
+    """Once it is completed."""
 
     def pause(self, now_ms: int) -> None:
         self.worked_ms += 0 if self.since_ms is None else now_ms - self.since_ms
@@ -37,10 +49,19 @@ class Collector:
 
     The span begins at `since_ms`, or else at the state's clock. `target_ms` overrides every queue's own, and `by` names
     an item attribute to break the measures down by: its last value, since some are set only as the work is done.
+    `layout` asks for intervals and groups, which cost nothing otherwise. With `cut`, what entered before the span is
+    in no interval, since that would show only the few that waited longest.
     """
 
     def __init__(
-        self, state: State, *, since_ms: int | None = None, target_ms: int | None = None, by: str | None = None
+        self,
+        state: State,
+        *,
+        since_ms: int | None = None,
+        target_ms: int | None = None,
+        by: str | None = None,
+        layout: Layout | None = None,
+        cut: bool = False,
     ) -> None:
         self._start_ms = self._last_ms = state.header.clock_ms if since_ms is None else since_ms
         self._target_ms, self._by = target_ms, by
@@ -59,6 +80,10 @@ class Collector:
         self._items = State(replace(state.header))
         self._items.items = {name: replace(item, holds=(), agent=None) for name, item in state.items.items()}
         self._read_rules(state.header.rules_toml)
+        self._groups = Groups(layout, self._start_ms if cut else -inf) if layout else None
+        self._stints = Stints(state, self._start_ms, self._rules) if layout else None
+        self._completed = {item.id for item in state.items.values() if item.state == "wrapping"}
+        """The items that are in wrap-up, whose closing is no second completion."""
         self._handlers: dict[type[EventRecord], Callable[[Any, int], object]] = {
             **dict.fromkeys(leading_to("waiting"), self._moved),
             **dict.fromkeys((events.Diverted, events.Overflowed), self._add),
@@ -66,7 +91,7 @@ class Collector:
             events.Transferred: self._transferred,
             events.Requeued: self._requeued,
             events.Parked: self._parked,
-            events.Wrapping: self._wrapping,
+            events.Wrapping: self._completed_with_wrap_up,
             events.WrapUpEnded: self._wrap_up_ended,
             events.Assigned: self._assigned,
             events.Declined: self._declined,
@@ -95,7 +120,7 @@ class Collector:
             self._add_open_counts(item, counts)
         for item in self._waits_from_ms:
             counts[self._row_key(item, end_ms)].add(Tally(unfinished=1))
-        return Report.of(
+        report = Report.of(
             counts,
             by_agent=self._timesheet.until(end_ms),
             start_ms=self._start_ms,
@@ -103,6 +128,36 @@ class Collector:
             timezone=self._rules.zone.key,
             attribute=self._by,
         )
+        if self._groups is None or self._stints is None:
+            return report
+        groups, stints = self._with_unfinished(self._groups), self._stints.between(self._start_ms, end_ms)
+        return replace(report, layout=groups.layout, per=groups.totals(stints, self._rules.zone))
+
+    def intervals(self, report: Report) -> list[Interval]:
+        """Of a report's span, with all that has been followed since."""
+        if self._groups is None or self._stints is None:
+            return []
+        span = report.start_ms, report.end_ms
+        groups, zone = self._with_unfinished(self._groups), ZoneInfo(report.timezone)
+        return groups.intervals(self._stints.between(*span), zone, *span)
+
+    def end_intervals(self, end_ms: int) -> None:
+        """What enters after this time is in no interval."""
+        if self._groups is not None:
+            self._groups.last_ms = end_ms
+
+    def _with_unfinished(self, groups: Groups) -> Groups:
+        groups = groups.copy() if self._waits_from_ms else groups
+        for item, entered_ms in self._waits_from_ms.items():
+            for count in groups.rows(entered_ms, {"queue": self._items.items[item].queue}):
+                count.add(Tally(unfinished=1))
+        return groups
+
+    def _entered_ms(self, name: str) -> int:
+        return self._waits_from_ms.get(name, self._items.items[name].entered_ms)
+
+    def _people(self, agent: str | None) -> dict[Group, str | None]:
+        return {} if agent is None or self._stints is None else {"agent": agent, "team": self._stints.team_of(agent)}
 
     def _read_rules(self, toml: str) -> None:
         rules = self._rules = read_rules(toml)
@@ -116,6 +171,8 @@ class Collector:
             at_ms = event.at_ms
             if until_ms is None or at_ms <= until_ms:
                 self._timesheet.agent_changed(event, at_ms)
+                if self._stints is not None:
+                    self._stints.follow(event, at_ms, self._rules)
             else:
                 self._comings_and_goings.append(event)
 
@@ -155,6 +212,10 @@ class Collector:
         if tally.diverted:  # It never waited there, so it was in no bucket.
             key = key._replace(queue=queue, bucket=None)
         self._count(event.item, key).add(tally)
+        if self._groups is not None:
+            people = self._people(event.agent if isinstance(event, events.Assigned) else None)
+            for count in self._groups.rows(self._entered_ms(event.item), {"queue": key.queue, **people}):
+                count.add(tally)
         return key
 
     def _moved(self, event: events.ItemEvent, now_ms: int) -> None:
@@ -177,7 +238,7 @@ class Collector:
     def _requeued(self, event: events.Requeued, now_ms: int) -> None:
         self._timesheet.release(event.item, now_ms)
         if (job := self._jobs.get(event.item)) is not None:
-            job.pause(now_ms)
+            self._hand_over(job, now_ms)
         if begins_wait(event, answered=True):
             self._waits_from_ms[event.item] = now_ms
 
@@ -185,18 +246,50 @@ class Collector:
         if begins_wait(event, answered=True):
             self._waits_from_ms[event.item] = now_ms
         if (key := self._add(event, now_ms)) is not None and not event.bot:
-            self._jobs[event.item] = _Job(key, now_ms)
+            self._jobs[event.item] = _Job(key, now_ms, self._entered_ms(event.item), self._people(event.agent))
         elif (job := self._jobs.get(event.item)) is not None:
-            job.pause(now_ms)
-            job.since_ms = now_ms
+            self._hand_over(job, now_ms)
+            job.since_ms, job.holder = now_ms, self._people(event.agent)
         self._waits_from_ms.pop(event.item, None)
         self._timesheet.give(event.item, event.agent, now_ms)
+
+    def _hand_over(self, job: _Job, now_ms: int) -> None:
+        """The work goes on, but its holder's part in it is over."""
+        job.pause(now_ms)
+        if self._groups is not None:
+            for count in self._groups.rows(job.entered_ms, job.holder):
+                count.work += Handling(1, job.worked_ms - job.others_ms)
+        job.holder, job.others_ms = {}, job.worked_ms
+
+    def _add_work(self, count: Count, job: _Job, work: Handling) -> None:
+        count.work += work
+        if self._groups is not None:
+            for row in self._groups.rows(job.entered_ms, {"queue": job.key.queue, "code": job.code}):
+                row.work += work
+            for row in self._groups.rows(job.entered_ms, job.holder):
+                row.work += replace(work, handle_ms=work.handle_ms - job.others_ms) if work.handled else work
+
+    def _complete(self, event: events.Wrapping | events.Closed) -> None:
+        if self._groups is None:
+            return
+        code, job = event.code or UNCODED, self._jobs.get(event.item)
+        if job is None:
+            entered_ms, holder = self._entered_ms(event.item), self._people(event.agent)
+        else:
+            entered_ms, holder, job.code = job.entered_ms, job.holder, code
+        for count in self._groups.rows(entered_ms, {"code": code, **holder}):
+            count.completed += 1
+
+    def _completed_with_wrap_up(self, event: events.Wrapping, now_ms: int) -> None:
+        self._complete(event)
+        self._completed.add(event.item)
+        self._wrapping(event, now_ms)
 
     def _wrapping(self, event: events.ItemEvent, now_ms: int) -> None:
         """The handling ends, and its wrap-up begins."""
         if (job := self._jobs.get(event.item)) is not None and not job.wrapping:
             job.pause(now_ms)
-            self._count(event.item, job.key).work += Handling(1, job.worked_ms)
+            self._add_work(self._count(event.item, job.key), job, Handling(1, job.worked_ms))
             job.since_ms, job.worked_ms, job.wrapping = now_ms, 0, True
 
     def _free(self, name: str, now_ms: int) -> None:
@@ -205,7 +298,7 @@ class Collector:
         if (job := self._jobs.pop(name, None)) is not None:
             job.pause(now_ms)
             work = Handling(0, 0, 1, job.worked_ms) if job.wrapping else Handling(1, job.worked_ms, 1, 0)
-            self._count(name, job.key).work += work
+            self._add_work(self._count(name, job.key), job, work)
 
     def _parked(self, event: events.Parked, now_ms: int) -> None:
         self._free(event.item, now_ms)
@@ -214,11 +307,15 @@ class Collector:
         self._timesheet.end_wrap_up(event.agent, now_ms)
         if jobs := self._wrap_ups.get(name := (event.agent, event.item, event.until)):
             (job := jobs.pop()).pause(now_ms)
-            self._counts[job.key].work += Handling(0, 0, 1, job.worked_ms)
+            self._add_work(self._counts[job.key], job, Handling(0, 0, 1, job.worked_ms))
             if not jobs:
                 del self._wrap_ups[name]
 
     def _closed(self, event: events.Closed, now_ms: int) -> None:
+        if event.item in self._completed:
+            self._completed.remove(event.item)
+        elif event.outcome == "completed":
+            self._complete(event)
         if event.item in self._waits_from_ms:
             self._add(event, now_ms)
             del self._waits_from_ms[event.item]
@@ -234,7 +331,12 @@ class Collector:
         work, missed = self._timesheet.work_of(event.agent), event.reason == "timeout"
         work.missed += missed
         work.rejected += not missed
+        counts, names = [], self._people(event.agent)
         if not work.bot:
-            count = self._count(event.item, self._row_key(event.item, now_ms))
+            counts.append(self._count(event.item, self._row_key(event.item, now_ms)))
+            names["queue"] = event.queue
+        if self._groups is not None:
+            counts += self._groups.rows(self._entered_ms(event.item), names)
+        for count in counts:
             count.missed += missed
             count.rejected += not missed

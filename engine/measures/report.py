@@ -1,4 +1,4 @@
-"""What a replay, a log or a floor's history comes to. The service measures themselves are `Tally`'s."""
+"""What a replay, a log or a floor's history comes to."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,112 +9,9 @@ from typing import Any, NamedTuple, Self
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..model import MINUTE_MS, Tally, format_time, to_datetime
-
-PERCENTILES = (50, 80, 90, 95, 99)
-NO_VALUE = "(none)"
-MOVES = ("diverted", "overflowed", "transferred_out")
-"""The ways in which an item leaves a queue unanswered, without giving up."""
-
-
-class Handling(Struct, frozen=True, gc=False):
-    """Pieces of work that people have finished, and their wrap-ups that are over, each with their total time."""
-
-    handled: int = 0
-    handle_ms: int = 0
-    wrapped: int = 0
-    wrap_ms: int = 0
-
-    def __add__(self, other: "Handling") -> "Handling":
-        return Handling(
-            self.handled + other.handled,
-            self.handle_ms + other.handle_ms,
-            self.wrapped + other.wrapped,
-            self.wrap_ms + other.wrap_ms,
-        )
-
-
-class Count:
-    """Measures in the making."""
-
-    __slots__ = ("missed", "rejected", "tally", "waits_ms", "work")
-
-    def __init__(self) -> None:
-        self.tally = Tally()
-        self.waits_ms: list[int] = []
-        self.rejected = self.missed = 0
-        self.work = Handling()
-
-    def add(self, one: Tally) -> None:
-        """Take in one item."""
-        self.tally += one
-        if one.answered:
-            self.waits_ms.append(one.wait_ms)
-
-    def absorb(self, other: "Count") -> None:
-        self.tally += other.tally
-        self.waits_ms += other.waits_ms
-        self.rejected += other.rejected
-        self.missed += other.missed
-        self.work += other.work
-
-
-class Measures(Struct, frozen=True, kw_only=True):
-    tally: Tally = Tally()
-    percentiles_ms: dict[int, int] = {}
-    """Of answered items' waits, by nearest rank. Empty if there are none."""
-    rejected: int = 0
-    missed: int = 0
-    untimed: int = 0
-    """Answered after a wait that the log does not give. The figures of waiting leave them out."""
-    work: Handling = Handling()
-    of_queue: bool = False
-    """These are one queue's figures, or part of them, so whatever left it unanswered counts against it."""
-
-    @classmethod
-    def of(cls, counts: Sequence[Count], *, of_queue: bool = False) -> Self:
-        tally = sum((count.tally for count in counts), Tally())
-        waits_ms = sorted([wait_ms for count in counts for wait_ms in count.waits_ms])
-        return cls(
-            tally=tally,
-            percentiles_ms={p: waits_ms[(p * len(waits_ms) - 1) // 100] for p in PERCENTILES if waits_ms},
-            rejected=sum(count.rejected for count in counts),
-            missed=sum(count.missed for count in counts),
-            untimed=tally.answered - len(waits_ms),
-            work=sum((count.work for count in counts), Handling()),
-            of_queue=of_queue,
-        )
-
-    @property
-    def service_level_offered(self) -> float | None:
-        return self.tally.queue_service_level_offered if self.of_queue else self.tally.service_level_offered
-
-    def as_json(self) -> dict[str, Any]:
-        tally, work = self.tally, self.work
-        timed = replace(tally, answered=tally.answered - self.untimed)
-        offered = self.service_level_offered
-        if self.untimed and offered is not None:
-            offered = offered * tally.answered / timed.answered if timed.answered else None
-        return {
-            "items": tally.items,
-            "answered": tally.answered,
-            "abandoned": tally.abandoned,
-            "unfinished": tally.unfinished,
-            "answered_by_bots": tally.by_bots,
-            "service_level": timed.service_level,
-            "service_level_offered": offered,
-            "abandon_rate": tally.abandon_rate,
-            "mean_wait_s": timed.mean_wait_s,
-            "max_wait_s": timed.max_wait_s,
-            **{f"p{p}_wait_s": self.percentiles_ms[p] / 1000 if self.percentiles_ms else None for p in PERCENTILES},
-            "declines": self.rejected + self.missed,
-            "rejected": self.rejected,
-            "missed": self.missed,
-            **{key: getattr(tally, key) for key in MOVES},
-            "overflow_closed": tally.overflow_closed,
-            "mean_handle_s": work.handle_ms / work.handled / 1000 if work.handled else None,
-            "mean_wrap_s": work.wrap_ms / work.wrapped / 1000 if work.wrapped else None,
-        }
+from ..model import MINUTE_MS, format_time, to_datetime
+from .figures import MOVES, NO_VALUE, Count, Measures, numbers_first
+from .groups import Group, Interval, Layout, Tables, tables_json
 
 
 class Work(Struct, kw_only=True):
@@ -129,6 +26,10 @@ class Work(Struct, kw_only=True):
     """With at least one item assigned or in wrap-up."""
     on_duty_ms: int = 0
     """Available or busy, or finishing work after leaving. A log does not say."""
+
+    @property
+    def title(self) -> str:
+        return f"(bot) {self.name}" if self.bot else self.name
 
     @property
     def occupancy(self) -> float | None:
@@ -185,6 +86,10 @@ class Report(Struct, frozen=True, kw_only=True):
     attribute: str | None = None
     problems: dict[str, int] = {}
     """What the engine refused in a replay, and how often."""
+    layout: Layout = Layout()
+    per: Tables = {}
+    """The whole span, for each group of the layout."""
+    intervals: list[Interval] = []
 
     @classmethod
     def of(cls, counts: Mapping[RowKey, Count], **others: Any) -> Self:
@@ -233,7 +138,7 @@ class Report(Struct, frozen=True, kw_only=True):
 
     def as_json(self) -> dict[str, Any]:
         spread = self.spread
-        return {
+        figures: dict[str, Any] = {
             **self.overall.as_json(),
             "occupancy": self.occupancy,
             "spread": None if spread is None else spread._asdict(),
@@ -246,6 +151,31 @@ class Report(Struct, frozen=True, kw_only=True):
                 for name in ("by_queue", "by_bucket", "by_hour", "by_attribute", "by_agent")
             },
         }
+        for table, rows in tables_json(self.per).items():
+            known = figures.setdefault(table, {})
+            for name, row in rows.items():
+                known[name] = known.get(name, {}) | row
+        if self.layout.every is not None:
+            figures.update(every=self.layout.every, intervals=[interval.as_json() for interval in self.intervals])
+        return figures
+
+    def as_log_json(self) -> dict[str, Any]:
+        """A log records no offers, completions or time on duty, so their figures are unknown rather than 0."""
+        figures = self.as_json()
+        for part in [figures, *figures.get("intervals", ())]:
+            tables = [rows for key, rows in part.items() if key.startswith("by_")]
+            for row in [part, *(row for rows in tables for row in rows.values())]:
+                row.update(dict.fromkeys(row.keys() & {"declines", "rejected", "missed", "on_duty_s", "completed"}))
+        return figures
+
+    def narrowed(self, per: Sequence[Group]) -> Self:
+        """With only these of its groups."""
+        return replace(
+            self,
+            layout=self.layout._replace(per=tuple(per)),
+            per={group: self.per[group] for group in per},
+            intervals=[replace(each, per={group: each.per[group] for group in per}) for each in self.intervals],
+        )
 
 
 class Hours(dict[int, str]):
@@ -286,12 +216,7 @@ def _rows(keyed: Iterable[tuple[str | None, Count]], *, of_queue: bool = False) 
     for key, count in keyed:
         if key is not None:
             counts[key].append(count)
-    return {key: Measures.of(counts[key], of_queue=of_queue) for key in sorted(counts, key=_numbers_first)}
-
-
-def _numbers_first(key: str) -> tuple[bool, float, str]:
-    numeric = key.removeprefix("-").replace(".", "", 1).isdecimal()
-    return not numeric, float(key) if numeric else 0, key.casefold()
+    return {key: Measures.of(counts[key], of_queue=of_queue) for key in sorted(counts, key=numbers_first)}
 
 
 def _occupancy(works: Sequence[Work]) -> float | None:

@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..machine import Machine
-from ..measures import Report
+from ..measures import Layout, Report
 from ..measures.collector import Collector
 from ..model import Header, State, events
 from ..routing.scoring import Scorer
@@ -44,13 +44,16 @@ class Replay(Struct, frozen=True, kw_only=True):
     """None: each queue's own."""
     by: str | None = None
     """An item attribute to break the measures down by."""
+    layout: Layout = Layout()
 
     def observed(self, scorers: Mapping[str, Scorer] = {}) -> Report | None:
         """What really happened, if the log says."""
         if not any(contact.outcome for contact in self.contacts):
             return None
         contacts = self.after_intake(scorers)
-        return observed(contacts, read_rules(self.rules), self.queue, target_ms=self.target_ms, by=self.by)
+        return observed(
+            contacts, read_rules(self.rules), self.queue, target_ms=self.target_ms, by=self.by, layout=self.layout
+        )
 
     def after_intake(self, scorers: Mapping[str, Scorer] = {}) -> Sequence[Contact]:
         """The rows, with the queues that they lack and the attributes that rules set, as far as the measures need them.
@@ -81,7 +84,7 @@ class Run:
             self.world.schedule(at_ms, [command])
         start_ms = self.world.first_ms
         empty = State(Header(rules_toml=replay.rules, timezone="UTC", clock_ms=start_ms))
-        self._collector = Collector(empty, target_ms=replay.target_ms, by=replay.by)
+        self._collector = Collector(empty, target_ms=replay.target_ms, by=replay.by, layout=replay.layout)
         self._problems: Counter[str] = Counter()
 
     def advance(self, router: Router) -> None:
@@ -96,7 +99,8 @@ class Run:
         self.finished = self.world.next_ms(router) is None
 
     def report(self) -> Report:
-        return replace(self._collector.report(), problems=dict(self._problems))
+        report = self._collector.report()
+        return replace(report, intervals=self._collector.intervals(report), problems=dict(self._problems))
 
 
 def play(replay: Replay, scorers: Mapping[str, Scorer] = {}, progress: Progress | None = None) -> Report:

@@ -7,7 +7,9 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from ..measures import NO_VALUE, Report, Work, attribute_of
-from ..measures.report import Count, Handling, Hours, RowKey
+from ..measures.figures import Count, Handling
+from ..measures.groups import Groups, Layout
+from ..measures.report import Hours, RowKey
 from ..model import Rulebook, Tally
 
 Outcome = Literal["answered", "abandoned"]
@@ -74,40 +76,53 @@ def observed(
     *,
     target_ms: int | None = None,
     by: str | None = None,
+    layout: Layout | None = None,
 ) -> Report:
-    """`queue` is for rows that name none."""
+    """`queue` is for rows that name none. A log knows no teams and no outcome codes."""
     counts: defaultdict[RowKey, Count] = defaultdict(Count)
     agents: dict[str, Work] = {}
-    hours = Hours(rules.zone)
+    hours, groups = Hours(rules.zone), Groups(layout or Layout())
     for contact in contacts:
         name = contact.queue or queue
         key = RowKey(name or NO_VALUE, None, hours.of(contact.arrival_ms), attribute_of(contact.attrs, by))
         if contact.way is not None:
             for left, tally in contact.way.left:
-                counts[key._replace(queue=left)].add(tally)
+                for count in [counts[key._replace(queue=left)], *groups.rows(contact.arrival_ms, {"queue": left})]:
+                    count.add(tally)
             if contact.way.closed:
                 continue
-        count = counts[key]
-        if contact.outcome != "answered":
-            count.add(Tally(abandoned=1) if contact.outcome else Tally(unfinished=1))
-            continue
-        if contact.by_bot:
-            count.add(Tally(by_bots=1))
-        elif contact.wait_ms is None:
-            count.tally += Tally(answered=1)
-        else:
-            count.add(answer(rules, name, contact.arrival_ms, contact.wait_ms, target_ms))
-        if contact.handle_ms is not None and not contact.by_bot:
-            count.work += Handling(1, contact.handle_ms)
-        if contact.agent is not None:
-            work = agents.setdefault(contact.agent, Work(name=contact.agent, bot=contact.by_bot))
+        agent = contact.agent if contact.outcome == "answered" else None
+        rows = groups.rows(contact.arrival_ms, {"queue": key.queue, "agent": agent}) if layout else []
+        for count in [counts[key], *rows]:
+            _add(count, contact, rules, name, target_ms)
+        if agent is not None:
+            work = agents.setdefault(agent, Work(name=agent, bot=contact.by_bot))
             work.assigned += 1
             work.busy_ms += contact.handle_ms or 0
+    start_ms = contacts[0].arrival_ms
+    end_ms = max(c.arrival_ms + (c.wait_ms or 0) + (c.handle_ms or 0) for c in contacts)
     return Report.of(
         counts,
         by_agent=dict(sorted(agents.items())),
-        start_ms=contacts[0].arrival_ms,
-        end_ms=max(c.arrival_ms + (c.wait_ms or 0) + (c.handle_ms or 0) for c in contacts),
+        start_ms=start_ms,
+        end_ms=end_ms,
         timezone=rules.zone.key,
         attribute=by,
+        layout=groups.layout,
+        per=groups.totals((), rules.zone),
+        intervals=groups.intervals((), rules.zone, start_ms, end_ms),
     )
+
+
+def _add(count: Count, contact: Contact, rules: Rulebook, queue: str | None, target_ms: int | None) -> None:
+    if contact.outcome != "answered":
+        count.add(Tally(abandoned=1) if contact.outcome else Tally(unfinished=1))
+    elif contact.by_bot:
+        count.add(Tally(by_bots=1))
+    else:
+        if contact.wait_ms is None:
+            count.tally += Tally(answered=1)
+        else:
+            count.add(answer(rules, queue, contact.arrival_ms, contact.wait_ms, target_ms))
+        if contact.handle_ms is not None:
+            count.work += Handling(1, contact.handle_ms)

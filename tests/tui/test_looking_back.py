@@ -1,9 +1,36 @@
 """Trends, History and the past, as a supervisor uses them."""
 
 import re
+from datetime import timedelta
+
+from openpyxl import load_workbook
 
 from floorwalker.data.store.prune import prune
 from floorwalker.engine.model.times import DAY_MS, MINUTE_MS
+
+
+async def test_one_key_exports_what_trends_shows(open_desk, agent, item, time, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    async with open_desk(item("c1"), item("c2"), item("m1", "chats")) as desk:
+        time.now_ms += 5 * MINUTE_MS
+        await desk.happens({"do": "cancel", "item": "c2"}, agent("Ana", queues=["calls"]))
+        await desk.happens({"do": "accept", "item": "c1", "agent": "ana"})
+        await desk.press("7", "/", *"calls", "enter")
+        await desk.sees("Waiting in calls", "plots")
+        await desk.press("x")
+        await desk.sees("Saved")
+        await desk.press("[")
+        await desk.sees("No work had arrived")
+        await desk.press("x")
+        await desk.sees("nothing here to export")
+    (path,) = tmp_path.glob("trends-2031-03-03-*.xlsx")
+    book = load_workbook(path)
+    (calls,), points = (
+        [dict(zip(next(page.values), row, strict=True)) for row in [*page.values][1:]] for page in book.worksheets[:2]
+    )
+    assert (calls["Name"], calls["Mean wait"], calls["Abandon rate"]) == ("calls", timedelta(minutes=5), 0.5)
+    assert [(point["Most waiting"], point["Answered"]) for point in points] == [(2, 0)] * 5 + [(0, 1)]
+    assert len(book["Trends"]._charts) == 1
 
 
 async def test_trends_show_each_queue_and_survive_a_restart(open_desk, agent, item, time):

@@ -83,7 +83,7 @@ class Plots(TextWidget):
 
 
 def subject_name(trend: Trend) -> str:
-    return trend.subject.name or "All queues"
+    return trend.subject.title
 
 
 def plot_lines(trend: Trend, period: Period, zone: tzinfo, width: int, height: int) -> list[TextLine]:

@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 
 from ...data.history.past import read_past
 from ...data.history.trends import Period, Trend, read_trends
+from ...data.history.workbook import trends_workbook
 from ...data.store.minutes import first_minute_ms
 from ...data.store.store import Store
 from ...engine.model import HOUR_MS, MINUTE_MS, local_day, to_datetime
@@ -16,6 +17,7 @@ from ..context import Context, live_source
 from ..latest import Latest
 from ..panels.trends import Plots, SubjectsPanel, plot_lines
 from ..registry import ActionGroup
+from ..saving import save_file
 from ..source import Source
 from ..widgets.spans import Span
 from ..widgets.text_widget import TextLine
@@ -107,6 +109,23 @@ class TrendsScreen(MainScreen, digit="7", title="Trends"):
         at = to_datetime(window.at_ms, self.source.view.rules.zone)
         return f"{at:%a} {at.day} {at:%b %Y}" if window.by_day else f"{at.day} {at:%b}, to {at:%H:%M}"
 
+    @property
+    def can_export(self) -> bool:
+        trend = self.subjects.selected
+        return self._period is not None and trend is not None and bool(trend.points)
+
+    async def export(self) -> None:
+        """The list as it is sorted and filtered, and the points of the plots."""
+        plotted, period, zone = self.subjects.selected, self._period, self.source.view.rules.zone
+        if plotted is not None and period is not None:
+            shown = self.subjects.cursor.rows
+            listed = [shown.records[place] for place in range(len(shown))]
+            workbook = await asyncio.to_thread(trends_workbook, listed, plotted, period, zone)
+            start = to_datetime(period.start_ms, zone)
+            save_file(
+                self.app, f"trends-{start:%Y-%m-%d}{'' if self.window.by_day else f'-{start:%H%M}'}.xlsx", workbook
+            )
+
     def switch_span(self) -> None:
         """An hour gives way to its day, and a past day to the last hour of it in which a wait ended."""
         by_day, at_ms = self.window
@@ -158,3 +177,12 @@ def _needs_past(context: Context[TrendsScreen]) -> str | None:
 
 TRENDS.action("[", "Earlier", "The hour or day before", bar=2)(lambda context: context.screen.shift(-1))
 TRENDS.action("]", "Later", "The hour or day after", needs=_needs_past, bar=3)(lambda context: context.screen.shift(1))
+
+
+def _needs_plot(context: Context[TrendsScreen]) -> str | None:
+    return None if context.screen.can_export else "There is nothing here to export."
+
+
+@TRENDS.action("x", "Export", "Export these figures and the plot as a workbook", needs=_needs_plot, bar=4)
+async def export(context: Context[TrendsScreen]) -> None:
+    await context.screen.export()

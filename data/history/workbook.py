@@ -1,0 +1,202 @@
+"""A report, or trends, as a workbook to send on: a sheet for each table, and a chart of the day."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date, datetime, time, timedelta, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ...engine.measures import MOVES, NO_VALUE, PERCENTILES, UNCODED, Group, Measures, Report, Tables
+from ...engine.model import PRESENCES, Tally, parse_time, to_datetime
+from ..sheets import Cell, Chart, Share, Sheet, workbook_bytes
+from .trends import Period, Trend
+
+Figures = Mapping[str, Any]
+Row = tuple[Sequence[Cell], Figures]
+"""The cells that name a row, and its figures by their JSON keys."""
+
+_HEADERS = {
+    "items": "Items",
+    "peak": "Most waiting",
+    "answered": "Answered",
+    "abandoned": "Abandoned",
+    "unfinished": "Still waiting",
+    "answered_by_bots": "Answered by bots",
+    "service_level": "Service level",
+    "service_level_offered": "Service level of all offered",
+    "abandon_rate": "Abandon rate",
+    "mean_wait_s": "Mean wait",
+    **{f"p{p}_wait_s": f"{p}% answered within" for p in PERCENTILES},
+    "max_wait_s": "Longest wait",
+    "completed": "Completed",
+    "share": "Share of completed",
+    "mean_handle_s": "Mean handle time",
+    "mean_wrap_s": "Mean wrap-up",
+    "rejected": "Offers rejected",
+    "missed": "Offers missed",
+    "diverted": "Diverted",
+    "overflowed": "Overflowed",
+    "overflow_closed": "Closed by overflow",
+    "transferred_out": "Transferred unanswered",
+    "busy_s": "Time with work",
+    "on_duty_s": "Time on duty",
+    "occupancy": "Occupancy",
+    **{f"presence_{name}_s": "Do not disturb" if name == "dnd" else name.title() for name in PRESENCES},
+    "scheduled_s": "Time on shift",
+    "adherent_s": "Kept to shift",
+    "adherence": "Adherence",
+    "outside_shift_s": "At work outside shift",
+    "time_s": "Time",
+}
+_SHARES = {"service_level", "service_level_offered", "abandon_rate", "occupancy", "adherence", "share"}
+_ONLY_IF_ANY = {"unfinished", "answered_by_bots", "rejected", "missed", "overflow_closed", *MOVES}
+_ONLY_IF_ANY |= {"presence_busy_s", "presence_dnd_s"}
+_ONLY_IN_SUMMARY = {f"p{p}_wait_s" for p in PERCENTILES if p != 90}
+_GROUPS: Mapping[Group, str] = {"queue": "Queue", "team": "Team", "agent": "Agent", "code": "Outcome code"}
+_CHARTED = ("Answered", "Abandoned"), ("Service level", "Abandon rate")
+_MOST_BARS = 200
+
+
+def report_workbook(
+    report: Report, observed: Report | None, title: str, notes: Sequence[str], per: Sequence[Group]
+) -> bytes:
+    """The report has every group. Those in `per` are given by interval as well."""
+    zone, figures = ZoneInfo(report.timezone), report.as_json()
+    sheets = {sheet.title: sheet for sheet in _tables(report, figures, per) if sheet.rows[1:]}
+    if observed is not None:
+        logged = observed.as_log_json()
+        for sheet in _tables(observed, logged, ()):
+            if sheet.rows[1:] and sheet.title in ("Intervals", "Queues", "Attribute", "Hours"):
+                sheets[f"{sheet.title}, observed"] = sheet._replace(title=f"{sheet.title}, observed")
+    sides = {"Figure": figures} if observed is None else {"Replayed": figures, "Observed": logged}
+    summary: list[Sequence[Cell]] = [["Measure", *sides]]
+    summary += [
+        [edge, *(_local(parse_time(side[key]), zone) for side in sides.values())]
+        for edge, key in (("From", "start"), ("To", "end"))
+    ]
+    summary += [[_HEADERS[key], *(_cell(key, side[key]) for side in sides.values())] for key in _keys(sides.values())]
+    about = _about(title, f"Times are in {report.timezone}.", *notes)
+    return workbook_bytes([Sheet("Summary", summary), *sheets.values(), about], list(_charts(report, sheets)))
+
+
+def trends_workbook(listed: Sequence[Trend], plotted: Trend, period: Period, zone: tzinfo) -> bytes:
+    """The figures of those listed, and the points of the one that is plotted."""
+
+    def figures(trend: Trend, tally: Tally, peak: int) -> Figures:
+        measures = Measures(tally=tally, of_queue=trend.subject.kind == "queue")
+        return {**measures.as_json(), "peak": peak}
+
+    kinds = {"all": "Overall", "channel": "Channel", "queue": "Queue"}
+    rows: list[Row] = [([t.subject.title, kinds[t.subject.kind]], figures(t, t.total, t.peak)) for t in listed]
+    points = _timed("Plot", [(p.at_ms, [], figures(plotted, p.tally, p.waiting)) for p in plotted.points], [], zone)
+    start, end = (f"{to_datetime(at_ms, zone):%Y-%m-%d %H:%M}" for at_ms in period[:2])
+    about = _about(
+        f"Trends from {start} to {end} ({zone})",
+        f"The chart and the Plot sheet are of: {plotted.subject.title}",
+        "A wait counts at the time at which it ended.",
+    )
+    chart = Chart(f"{plotted.subject.title}, {start} to {end[-5:]}", points, *_CHARTED)
+    return workbook_bytes([_sheet("Trends", ["Name", "Kind"], rows), points, about], [chart])
+
+
+def _tables(report: Report, figures: Figures, per: Sequence[Group]) -> Iterator[Sheet]:
+    zone, by_day = ZoneInfo(report.timezone), report.layout.every == "day"
+    yield _timed("Intervals", [(i.start_ms, [], i.overall.as_json()) for i in report.intervals], [], zone, by_day)
+    totals: Tables = {group: figures.get(f"by_{group}", {}) for group in _GROUPS}
+    for group, heading in _GROUPS.items():
+        # A floor without teams or codes would have one row, which says nothing.
+        if group in per or group in ("queue", "agent") or totals[group].keys() - {NO_VALUE, UNCODED}:
+            yield _sheet(f"{heading}s", _headings(group), _named(report, group, totals[group]))
+        if group in per:
+            rows = [(i.start_ms, *row) for i in report.intervals for row in _named(report, group, i.per[group])]
+            yield _timed(f"{heading}s by interval", rows, _headings(group), zone, by_day)
+    yield _sheet(
+        "Reasons",
+        [*_headings("agent"), "Presence", "Reason"],
+        [
+            ([*names, _HEADERS[f"presence_{spent['presence']}_s"], spent["reason"]], spent)
+            for names, row in _named(report, "agent", totals["agent"])
+            for spent in row.get("reasons") or ()
+        ],
+    )
+    if len(report.by_bucket) > len(report.by_queue):
+        yield _sheet("Buckets", ["Queue / bucket"], [([name], row) for name, row in figures["by_bucket"].items()])
+    yield _sheet(
+        "Attribute", [report.attribute or ""], [([name], row) for name, row in figures["by_attribute"].items()]
+    )
+    hours = {int(name[:2]): row for name, row in figures["by_hour"].items()}
+    day = range(min(hours, default=0), max(hours, default=-1) + 1)
+    yield _sheet("Hours", ["Hour"], [([time(hour)], hours.get(hour) or Measures().as_json()) for hour in day])
+
+
+def _charts(report: Report, sheets: Mapping[str, Sheet]) -> Iterator[Chart]:
+    zone, every = ZoneInfo(report.timezone), report.layout.every
+    days = {_local(interval.start_ms, zone).date() for interval in report.intervals}
+    if len(days) == 1 and every != "day":
+        yield Chart(f"The day, every {every}", sheets["Intervals"], *_CHARTED)
+        return
+    if "Hours" in sheets:
+        one_day = _local(report.start_ms, zone).date() == _local(report.end_ms, zone).date()
+        yield Chart(f"The day, hour by hour{'' if one_day else ' (all days together)'}", sheets["Hours"], *_CHARTED)
+    if 1 < len(report.intervals) <= _MOST_BARS:
+        title, times = ("Day by day", "d mmm") if every == "day" else (f"Every {every}", "d mmm hh:mm")
+        yield Chart(title, sheets["Intervals"], *_CHARTED, times)
+
+
+def _headings(group: Group) -> list[str]:
+    return ["Agent", "Id"] if group == "agent" else [_GROUPS[group]]
+
+
+def _named(report: Report, group: Group, rows: Mapping[str, Figures]) -> list[Row]:
+    if group == "agent":
+        return [([report.by_agent[agent].title, agent], row) for agent, row in rows.items()]
+    return [([name], row) for name, row in rows.items()]
+
+
+def _timed(
+    title: str,
+    rows: Sequence[tuple[int, Sequence[Cell], Figures]],
+    headings: Sequence[str],
+    zone: tzinfo,
+    by_day: bool = False,
+) -> Sheet:
+    """A spreadsheet's times have no zone, so where the clocks change a column tells the two readings apart."""
+    offsets = {at_ms: f"UTC{to_datetime(at_ms, zone):%z}" for at_ms, _, _ in rows}
+    changed = not by_day and len(set(offsets.values())) > 1
+
+    def when(at_ms: int) -> list[Cell]:
+        start: date = _local(at_ms, zone).date() if by_day else _local(at_ms, zone)
+        return [start, offsets[at_ms]] if changed else [start]
+
+    first = ["Day"] if by_day else ["Start", "Clock"] if changed else ["Start"]
+    return _sheet(title, [*first, *headings], [([*when(at_ms), *names], row) for at_ms, names, row in rows])
+
+
+def _sheet(title: str, headings: Sequence[str], rows: Sequence[Row]) -> Sheet:
+    keys = [key for key in _keys([figures for _, figures in rows]) if key not in _ONLY_IN_SUMMARY]
+    cells = [[*names, *(_cell(key, figures.get(key)) for key in keys)] for names, figures in rows]
+    return Sheet(title, [[*headings, *(_HEADERS[key] for key in keys)], *cells])
+
+
+def _keys(rows: Collection[Figures]) -> list[str]:
+    """Those worth a column. The service level and the abandon rate always are, wherever they apply."""
+
+    def is_told(key: str, row: Figures) -> bool:
+        if key in ("service_level", "abandon_rate"):
+            return key in row
+        return bool(row.get(key)) if key in _ONLY_IF_ANY else row.get(key) is not None
+
+    return [key for key in _HEADERS if any(is_told(key, row) for row in rows)]
+
+
+def _cell(key: str, figure: float | None) -> Cell:
+    if figure is None:
+        return None
+    return timedelta(seconds=figure) if key.endswith("_s") else Share(figure) if key in _SHARES else figure
+
+
+def _local(at_ms: int, zone: tzinfo) -> datetime:
+    return to_datetime(at_ms, zone).replace(tzinfo=None)
+
+
+def _about(*lines: str) -> Sheet:
+    return Sheet("Notes", [["Notes"], *([line] for line in lines)])
