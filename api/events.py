@@ -120,7 +120,7 @@ class WholePages:
 
 
 def _names_agent(event: EventRecord, agent: str) -> bool:
-    if isinstance(event, explanations.ActiveExplained | explanations.AgentExplained):
+    if isinstance(event, explanations.ActiveExplained | explanations.AgentExplained | events.AlertEvent):
         return event.agent == agent
     return agent in event.changes()[1]
 
@@ -134,6 +134,7 @@ def _names_queue(event: EventRecord, queue: str) -> bool:
         | events.Lent
         | events.LoanEnded
         | events.ScorerFailed
+        | events.AlertEvent
         | explanations.ItemExplained
     )
     return isinstance(event, with_queue) and event.queue == queue

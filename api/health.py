@@ -94,6 +94,12 @@ def _figures(view: View, now_ms: int) -> Iterator[Metric]:
             items.add_metric([name, state], len(queue.line) if state == "waiting" else active[name, state])
     yield items
 
+    alerts = GaugeMetricFamily("floorwalker_alerts", "Open alerts", labels=["kind", "queue", "acknowledged"])
+    labels = ((each.kind, each.queue or "", str(each.acknowledged).lower()) for each in view.alerts.values())
+    for values, number in sorted(Counter(labels).items()):
+        alerts.add_metric(values, number)
+    yield alerts
+
     queues = view.queues.items()
     waits_s = {name: _wait_s(queue.longest_since_ms, now_ms) for name, queue in queues}
     yield _by_queue("longest_wait_seconds", "The longest wait that is under way", waits_s)

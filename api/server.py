@@ -15,7 +15,7 @@ from fastapi.responses import JSONResponse
 from .. import __version__
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
-from . import commands, events, health, measures, openapi, reads
+from . import alerts, commands, events, health, measures, openapi, reads
 from .access import TokenCache
 
 _OTHER_FILES = 200
@@ -76,7 +76,7 @@ def make_app(floor: Floor, most_streams: int = events.MOST_STREAMS) -> FastAPI:
     app.state.streams, app.state.most_streams = 0, most_streams
     app.state.whole_pages = events.WholePages()
     app.state.spans = measures.SpanReader()
-    for part in (commands, health, events, reads, measures, openapi):
+    for part in (commands, health, events, reads, alerts, measures, openapi):
         app.include_router(part.router)
     return app
 

@@ -9,7 +9,7 @@ from ..data.demo.player import Player
 from ..data.errors import FloorError
 from ..data.history.former_agents import FormerAgents
 from ..data.history.past import read_past
-from ..data.live.alerts import Alerts
+from ..data.live.attention import Attention
 from ..data.live.floor import Entry, Floor
 from ..data.live.phrases import agent_name
 from ..data.live.preferences import Preferences
@@ -60,7 +60,7 @@ class Source:
         self.view, self.now_ms = view, now_ms
         self.scope = Scope(view, None)
         self.preferences = Preferences()
-        self.attention = Alerts(self.preferences)
+        self.attention = Attention(self.preferences)
         self._free_agents = FreeAgents()
 
     def show(self, view: View, now_ms: int) -> None:
@@ -113,6 +113,9 @@ class Source:
     def update_lists(self) -> None:
         self.attention.update(self.scope, self.now_ms)
 
+    async def acknowledge(self, keys: Collection[str], *, undo: bool) -> None:
+        """Store it for everybody, where alerts are journalled."""
+
     async def read(self, question: Callable[[Machine], T]) -> T | None:
         """Ask the engine as it stands at this moment; None if there is none to ask."""
         return None
@@ -132,6 +135,7 @@ class LiveSource(Source):
         self._unshown: deque[Entry] = deque(maxlen=FEED_LENGTH)
         self._interval: float | None = None
         self._ring_at_s = 0.0
+        self.attention.journalled = floor.watch_alerts()
         if floor.read_only:
             self.badge, self.locked = "read-only", "This floor is open read-only."
         elif floor.kind == "simulated" and player is None:
@@ -186,11 +190,18 @@ class LiveSource(Source):
 
     def _add_events(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
-            if isinstance(entry.event, events.ScorerFailed):
-                self.attention.add_failure(entry.event)
-            elif isinstance(entry.event, events.Notice):
-                continue
-            self._unshown.append(entry)
+            event = entry.event
+            if isinstance(event, events.ScorerFailed) or not isinstance(event, events.Notice | events.AlertEvent):
+                self._unshown.append(entry)
+
+    def update_lists(self) -> None:
+        self.attention.update(self.scope, self.now_ms, self.floor.last_half_hour)
+
+    async def acknowledge(self, keys: Collection[str], *, undo: bool) -> None:
+        if self.attention.journalled:
+            await self.floor.acknowledge(keys, undo=undo)
+            self._take_news()
+            self.update_lists()
 
     async def read(self, question: Callable[[Machine], T]) -> T | None:
         return await self.floor.read(question)

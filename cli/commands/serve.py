@@ -48,6 +48,7 @@ async def run(args: Namespace) -> None:
                 if not has_tokens:
                     tell("nobody can call it yet: make a token with `floorwalker token add`")
 
+            floor.watch_alerts()
             await serve(floor, listener, announce, most_streams)
 
 

@@ -46,7 +46,8 @@ async def run(args: Namespace) -> None:
         tab = Namespace(floor=args.floor, name=token.name, role=token.role, created_ms=token.created_ms)
         return Program(RUN_JOB, job("web", tab, show_tab.__name__))
 
-    async with await Floor.open(args.floor, kind="live", shown=False) as floor:
+    async with await Floor.open(args.floor, kind="live") as floor:
+        floor.watch_alerts()
         notes = [f"warning: {warning}" for warning in (floor.warning, floor.stale) if warning]
         if all(token.role == "feed" for token in await floor.tokens()):
             notes.append("nobody can sign in yet: make a token with `floorwalker token add`")

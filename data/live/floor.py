@@ -2,14 +2,14 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any, Self, TypeVar
 
 from ...engine import queries
 from ...engine.machine import Machine, Step
-from ...engine.model import EventRecord, Rulebook, State, View, envelope, events
+from ...engine.model import EventRecord, OpenAlert, Rulebook, State, View, envelope, events
 from ..errors import FloorError
 from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
@@ -17,9 +17,12 @@ from ..store.columns import to_json
 from ..store.database import backend_for
 from ..store.journal import Entry, first_commands, recent_entries
 from ..store.preferences import load_preferences, save_preference
+from ..store.recent import Recent
 from ..store.store import Store
 from ..store.tables import Kind
 from ..store.tokens import Token, load_tokens
+from .alerts.kinds import Alert
+from .alerts.watch import Watch
 from .clock import Clock
 from .replica import Replica
 from .shared_reads import SharedReads
@@ -32,6 +35,8 @@ T = TypeVar("T")
 Listener = Callable[[Sequence[Entry]], None]
 Echo = Callable[[Sequence[Step]], None]
 
+WATCH_S = 0.5
+"""The least time between two looks for alerts."""
 _WRONG_KIND = {
     "live": "is a live floor, which keeps the wall clock's time. Use `floorwalker send` for it.",
     "simulated": "is a simulated floor, which keeps its script's time. Use `floorwalker run --floor` for it.",
@@ -51,6 +56,7 @@ class Floor:
         self.shared_reads = SharedReads(replica.long_reads)
         self._listeners: list[Listener] = []
         self._view_is_behind, self._view_is_wanted = False, True
+        self._watch = Watch()
         self._publish()
         self._writer = Writer(replica, self._publish, self._wrote, unwritable)
 
@@ -81,7 +87,7 @@ class Floor:
         is not `shown` has no `view`, and saves the cost of one at each commit. `echo` is called after each commit
         of ours with its steps, the timers' included.
         """
-        replica = Replica(location, clock or Clock(), read_only=read_only, actor=actor)
+        replica = Replica(location, clock or Clock(), read_only=read_only, actor=actor, shown=shown)
         try:
             await replica.refresh()
             if kind not in (None, replica.kind):
@@ -155,13 +161,48 @@ class Floor:
 
         It is stored even if the clocks agree, since another process may have seen a jump and stored nothing since.
         """
-        self._check_writable()
-        if self.kind != "live":
-            raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
+        self._check_live()
         (step,) = await self._write(lambda transaction: transaction.reset_clock(self._clock.stamp().wall_ms))
         event = step.own[0]
         assert isinstance(event, events.ClockSet)
         return event
+
+    @property
+    def last_half_hour(self) -> Recent | None:
+        """None on a floor that is not `shown`."""
+        return self._replica.recent
+
+    def watch_alerts(self) -> bool:
+        """Journal alerts' starts and recoveries until it closes. False if it is simulated, read-only or not `shown`."""
+        if self.kind == "live" and self._shown and not self.read_only:
+            self._writer.after_poll = self._look_for_alerts
+        return self._writer.after_poll is not None
+
+    async def acknowledge(
+        self, keys: Collection[str], *, undo: bool = False, actor: str | None = None
+    ) -> list[OpenAlert]:
+        """Gives those of the alerts that are open. To acknowledge one twice changes nothing."""
+        self._check_live()
+        records: list[OpenAlert] = []
+
+        async def decide(transaction: Transaction) -> None:
+            # A dashboard may list an alert a moment before it is journalled.
+            if self._writer.after_poll:
+                await self._review_alerts(transaction)
+            records.extend(await transaction.acknowledge(keys, actor, undo=undo))
+
+        await self._write(decide)
+        return records
+
+    async def raise_alert(self, alert: Alert) -> None:
+        """Start an alert whose kind is among `RAISED_BY_OTHERS`, unless it is open already."""
+        self._check_live()
+        await self._write(lambda transaction: transaction.raise_alert(alert))
+
+    async def clear_alert(self, key: str) -> None:
+        """End such an alert, if it is open."""
+        self._check_live()
+        await self._write(lambda transaction: transaction.clear_alert(key))
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         """Call `listener` after each commit, ours or another process's. Returns a function that stops that."""
@@ -239,6 +280,24 @@ class Floor:
     def _check_writable(self) -> None:
         if self.read_only:
             raise FloorError(f"{self.name} is open read-only")
+
+    def _check_live(self) -> None:
+        self._check_writable()
+        if self.kind != "live":
+            raise FloorError(f"{self.name} {_WRONG_KIND[self.kind]}")
+
+    async def _look_for_alerts(self) -> None:
+        """The lock is taken only if there is news, which is then worked out again: another process may have told it."""
+        if self._watch.is_resting:
+            return
+        with self._watch.then_rest(WATCH_S):
+            view = self.view
+            changes = self._watch.review(view, self.now_ms(), self._replica.recent, view.alerts).changes
+        if changes:
+            await self._writer.write(self._review_alerts)
+
+    async def _review_alerts(self, transaction: Transaction) -> None:
+        await transaction.review_alerts(self._watch, self._replica.recent)
 
     def _publish(self) -> None:
         if (entries := self._replica.take_unpublished()) is None:

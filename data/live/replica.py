@@ -14,7 +14,8 @@ from ..scorers import SCORERS
 from ..store.backend import Identity
 from ..store.head import Head
 from ..store.journal import Batch, Entry
-from ..store.minutes import Minutes
+from ..store.minutes import Minutes, load_recent
+from ..store.recent import Recent
 from ..store.store import Store
 from ..store.tables import Kind
 from .clock import Clock
@@ -44,7 +45,8 @@ class Replica:
     machine: Machine
     _minutes: Minutes
 
-    def __init__(self, location: str, clock: Clock, *, read_only: bool, actor: str | None) -> None:
+    def __init__(self, location: str, clock: Clock, *, read_only: bool, actor: str | None, shown: bool) -> None:
+        self.recent = Recent() if shown else None
         self.location, self.clock, self.read_only, self.actor = location, clock, read_only, actor
         self.long_reads, self.short_reads = Readers(location, LONG_READERS), Readers(location, 1)
         """Kept apart, so that a check of a token never waits behind searches and streams."""
@@ -120,6 +122,8 @@ class Replica:
                 await decide(transaction)
                 if batch:
                     await store.save(head, batch, self.machine.state, stamp)
+                    if batch.clock_set_ms is not None:  # Another half hour is now the last.
+                        await self._follow_from_here(store)
                     committing = True
         except StoreError as error:
             if committing:  # A commit can succeed and its answer be lost.
@@ -174,8 +178,9 @@ class Replica:
             return
         missed = await store.entries(max(seen, head.last_event - MOST_EVENTS_BEHIND), head.last_event)
         self.is_published = False
+        was_reset = any(isinstance(entry.event, events.ClockSet) for entry in missed)
         try:
-            if not self._loaded or len(missed) != head.last_event - seen:
+            if not self._loaded or len(missed) != head.last_event - seen or (self.recent and was_reset):
                 await self._load(store, head)
             elif len(missed) > _EVENTS_ON_THE_LOOP or any(isinstance(entry.event, REBUILDS) for entry in missed):
                 await asyncio.to_thread(self._apply, missed)
@@ -189,15 +194,20 @@ class Replica:
             raise FloorError(f"cannot read {store.location}: it is damaged ({error!r})") from error
         if self.kind == "live":
             # A reset may be among the events that were not read. If there was none, `follow` undoes this restart.
-            if len(missed) != head.last_event - seen or any(isinstance(e.event, events.ClockSet) for e in missed):
+            if len(missed) != head.last_event - seen or was_reset:
                 self.clock.restart()
             self.clock.follow(head.clock_ms, head.stamp)
         self._advance(head.last_event, missed)
 
     async def _load(self, store: Store, head: Head) -> None:
         self.machine = await asyncio.to_thread(Machine.restore, await store.state(head), SCORERS)
-        self._minutes = Minutes(self.machine.state, lambda: self.machine.rules)
+        await self._follow_from_here(store)
         self.kind, self._loaded = head.kind, True
+
+    async def _follow_from_here(self, store: Store) -> None:
+        state = self.machine.state
+        self.recent = self.recent and await store.run(load_recent, state.header.clock_ms)
+        self._minutes = Minutes(state, lambda: self.machine.rules, self.recent)
 
     def _apply(self, entries: Sequence[Entry]) -> None:
         for entry in entries:

@@ -1,11 +1,11 @@
 """Holds commands to a token's role, for the HTTP API and for a signed-in browser tab."""
 
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, Protocol, Self
 
 from ...engine.machine import COMMANDS, Step
-from ...engine.model import quote
+from ...engine.model import OpenAlert, quote
 from ..errors import UserError
 from ..store.tokens import Role, Token
 from .floor import Floor
@@ -78,6 +78,14 @@ class TokenFloor(Floor):
 
     async def send_some(self, commands: Sequence[Sent]) -> list[Step]:
         return await super().send_some(await self._authorised(commands))
+
+    async def acknowledge(
+        self, keys: Collection[str], *, undo: bool = False, actor: str | None = None
+    ) -> list[OpenAlert]:
+        await self._authorised([])
+        if self.token.role != "supervisor":
+            raise ForbiddenError(f"the role {self.token.role} may not acknowledge an alert")
+        return await super().acknowledge(keys, undo=undo, actor=self.token.name)
 
     async def run(self, job: Job) -> NoReturn:
         raise ForbiddenError("a token may only send commands")

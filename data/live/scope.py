@@ -27,7 +27,7 @@ class Scope:
         in_queues = self.only is None or not self.only.isdisjoint(agent.turns)
         return in_queues and (self.teams is None or team_of(agent) in self.teams)
 
-    def _has_work(self, item: Item, holder: str | None) -> bool:
+    def has_work(self, item: Item, holder: str | None) -> bool:
         """Work that is nobody's concerns every team."""
         agent = None if self.teams is None else self.view.agents.get(holder or "")
         return self.has_queue(item.queue) and (agent is None or team_of(agent) in (self.teams or ()))
@@ -53,7 +53,7 @@ class Scope:
     def offers(self) -> Sequence[Offer]:
         """Oldest first, so that a new offer moves no other."""
         offers = (Offer(self.view.items[hold.item], hold) for hold in self.view.offers())
-        return [offer for offer in offers if self._has_work(offer.item, offer.hold.agent)]
+        return [offer for offer in offers if self.has_work(offer.item, offer.hold.agent)]
 
     @cached_property
     def in_progress(self) -> Sequence[Item]:
@@ -80,7 +80,7 @@ class Scope:
         return any(agent.loans for agent in self.agents)
 
     def _longest_first(self, *states: str) -> list[Item]:
-        items = [i for i in self.view.active.values() if i.state in states and self._has_work(i, i.agent)]
+        items = [i for i in self.view.active.values() if i.state in states and self.has_work(i, i.agent)]
         return sorted(items, key=attrgetter("since_ms", "serial"))
 
     @cached_property

@@ -3,15 +3,19 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from ...engine import queries
 from ...engine.machine import Machine, Step
-from ...engine.model import Envelope, EventRecord, envelope
+from ...engine.model import Envelope, EventRecord, OpenAlert, envelope
 from ..store.journal import Batch, first_answers
 from ..store.minutes import tallies_between
+from ..store.recent import Recent
 from ..store.store import Store
+from .alerts import watch
+from .alerts.kinds import Alert
 
 Sent = Mapping[str, Any] | str | bytes
 """A command: a dictionary, or a line of JSON."""
@@ -75,6 +79,40 @@ class Transaction:
         sent = Envelope("clock_set", self._actor, None, '{"do":"clock_set"}')
         self._batch.add_command(sent, self._actor, wall_ms, step.due, step.own)
         self.steps.append(step)
+
+    async def review_alerts(self, watcher: watch.Watch, recent: Recent | None) -> None:
+        now_ms, view = await self._present_ms(), queries.view(self._machine)
+        self._batch.add_timers(self._applied(watcher.review(view, now_ms, recent, view.alerts).changes))
+
+    async def raise_alert(self, alert: Alert) -> None:
+        if alert.key not in self._machine.state.alerts:
+            self._batch.add_timers(self._applied([watch.start(alert, await self._present_ms())]))
+
+    async def clear_alert(self, key: str) -> None:
+        if record := self._machine.state.alerts.get(key):
+            self._batch.add_timers(self._applied([watch.recover(record, await self._present_ms())]))
+
+    async def acknowledge(self, keys: Collection[str], actor: str | None, *, undo: bool) -> list[OpenAlert]:
+        """Gives those of the alerts that are open, as they then stand."""
+        alerts, actor = self._machine.state.alerts, actor or self._actor
+        keys = [key for key in dict.fromkeys(keys) if key in alerts]
+        if changed := [key for key in keys if alerts[key].acknowledged == undo]:
+            now_ms = await self._present_ms()
+            own = self._applied([watch.acknowledge(alerts[key], now_ms, actor, undone=undo) for key in changed])
+            sent = envelope({"do": "unacknowledge" if undo else "acknowledge", "alerts": changed})
+            self._batch.add_command(sent, actor, now_ms, [], own)
+        return [alerts[key] for key in keys]
+
+    async def _present_ms(self) -> int:
+        """The time for an event that no command gives. It moves the clock, so what is due must come first."""
+        assert self._now_ms is not None
+        await self.fire_timers()
+        return max(self._now_ms, self._machine.now_ms)
+
+    def _applied(self, new: Sequence[EventRecord]) -> Sequence[EventRecord]:
+        for event in new:
+            self._machine.apply(event)
+        return new
 
     def _step(self, command: Sent, sent: Envelope) -> Step:
         if sent.key in self._answers:

@@ -47,6 +47,8 @@ class Writer:
         self._failure: str | None = None
         self._unwritable = unwritable
         self._give_up_at_s = 0.0
+        self.after_poll: Callable[[], Awaitable[None]] | None = None
+        """More work for each poll at which the floor can be written. It may use `write`."""
         replica.while_awaiting_lock = self._answering_reads
         self._replica, self._publish, self._echo = replica, publish, echo
         self._requests: deque[_Request] = deque()
@@ -137,6 +139,8 @@ class Writer:
         elif self._failure and not self._replica.read_only:
             await self._replica.run(prove_writable, write=True)
         self._failure = None
+        if self.after_poll and not self._unwritable:
+            await self.after_poll()
 
     @asynccontextmanager
     async def _answering_reads(self) -> AsyncIterator[float]:

@@ -11,6 +11,7 @@ from .tables import CHECKPOINT_RECORDS, CHECKPOINTS, EVENTS, FLOOR
 
 LACKS = frozenset({"diverted", "overflowed", "transferred_out", "overflow_closed", "events_by_event"})
 """Columns of `minutes`, and an index."""
+LACKS_TABLES = frozenset({"alerts"})
 
 
 def is_format_1(connection: Connection) -> bool:

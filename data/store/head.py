@@ -10,6 +10,7 @@ from ...engine.model import Header
 from ..errors import FloorError
 from .backend import ROOM_BYTES
 from .columns import Row
+from .format_1 import LACKS_TABLES
 from .records import header_row
 from .tables import FLOOR, FORMAT, METADATA, Kind
 
@@ -47,7 +48,8 @@ def check_format(connection: Connection, location: str) -> int:
     """The floor's format, if it is this release's or an earlier one. It reads the one column that every format has."""
     stored_format = convert(connection.execute(_FORMAT).scalar_one(), int)
     _refuse_other(stored_format, location)
-    if lost := METADATA.tables.keys() - inspect(connection).get_table_names():  # Every format has the same tables.
+    wanted = METADATA.tables.keys() - (LACKS_TABLES if stored_format == 1 else ())
+    if lost := wanted.difference(inspect(connection).get_table_names()):
         raise FloorError(f"{location} is damaged: it has lost its table `{min(lost)}`")
     return stored_format
 

@@ -50,7 +50,7 @@ class Batch:
     def __init__(self, head: Head, minutes: Minutes) -> None:
         self.last_command, self.last_event, self.minutes = head.last_command, head.last_event, minutes
         self.entries: list[Entry] = []
-        self.changed: dict[str, set[str]] = {"agents": set(), "items": set(), "queues": set()}
+        self.changed: dict[str, set[str]] = {"agents": set(), "items": set(), "queues": set(), "alerts": set()}
         """By table, the ids of the records that it may have changed or removed."""
         self.clock_set_ms: int | None = None
         """The time to which it puts the clock back, if it does."""
@@ -100,6 +100,8 @@ class Batch:
             self.changed["queues"].update(queues)
             if type(event) is events.ClockSet:
                 self.clock_set_ms = at_ms
+            elif isinstance(event, events.AlertEvent):
+                self.changed["alerts"].add(event.key)
             elif type(event) is events.RulesSet:
                 version, toml = event.version, event.toml
                 self._rulebooks.append({"version": version, "event": seq, "at_ms": at_ms, "actor": actor, "toml": toml})
@@ -136,7 +138,7 @@ def first_commands(connection: Connection, keys: Collection[str]) -> dict[str, s
 _ENTRIES = select(EVENTS.c.seq, EVENTS.c.body, COMMANDS.c.actor).outerjoin_from(
     EVENTS, COMMANDS, and_(COMMANDS.c.seq == EVENTS.c.command, ~EVENTS.c.by_clock)
 )
-_CHANGES = _ENTRIES.where(EVENTS.c.event.not_in(sorted(events.NOTICES)))
+_CHANGES = _ENTRIES.where(EVENTS.c.event.not_in(sorted(events.NOTICES | events.ALERTS)))
 
 
 def _entries(connection: Connection, query: Select[Any, Any, Any]) -> list[Entry]:

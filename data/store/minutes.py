@@ -10,6 +10,7 @@ from ...engine.model import MINUTE_MS, EventRecord, Rulebook, State, Tally, begi
 from .backend import Backend
 from .columns import Row
 from .format_1 import LACKS, is_format_1
+from .recent import Recent, window_start_ms
 from .tables import MINUTES
 
 _MOVED = ("diverted", "overflowed", "transferred_out", "overflow_closed")
@@ -20,9 +21,9 @@ SUMMED = ("added", *_TALLIED)
 class Minutes:
     """Follows every event from a state onwards, whichever process decided it."""
 
-    def __init__(self, state: State, rules: Callable[[], Rulebook]) -> None:
-        """`rules` gives the rulebook in force, and is asked again after each change of it."""
-        self._rules = rules
+    def __init__(self, state: State, rules: Callable[[], Rulebook], recent: Recent | None = None) -> None:
+        """`rules` gives the rulebook in force, and is asked again after each change of it. `recent` is kept up."""
+        self._rules, self._recent = rules, recent
         self._waits_in = {item.id: item.queue for item in state.items.values() if item.state == "waiting"}
         self._waiting = Counter(self._waits_in.values())
         self._answered = {item.id for item in state.items.values() if item.answered}
@@ -38,6 +39,8 @@ class Minutes:
         elif isinstance(event, events.ItemEvent):
             self._move(event, at_ms)
             self._count(event, at_ms)
+        elif type(event) is events.ScorerFailed and self._recent:
+            self._recent.add_failure(event)
 
     def take_rows(self) -> list[Row]:
         """What the events since the last call add to the table."""
@@ -64,6 +67,8 @@ class Minutes:
             for figure in _TALLIED:
                 row[figure] += getattr(tally, figure)
             row["max_wait_ms"] = max(row["max_wait_ms"], tally.max_wait_ms)
+            if self._recent:
+                self._recent.add(found[0], at_ms, tally)
         if type(event) is events.Assigned or type(event) is events.Parked:
             self._answered.add(event.item)
         elif answered and (type(event) is events.Closed or begins_wait(event, answered=True)):
@@ -145,3 +150,11 @@ def tallies_between(connection: Connection, start_ms: int, end_ms: int) -> dict[
         if minute.at_ms >= start_ms:
             tallies[minute.queue] = tallies.get(minute.queue, Tally()) + minute.tally
     return tallies
+
+
+def load_recent(connection: Connection, clock_ms: int) -> Recent:
+    recent, start_ms = Recent.with_failures(connection, clock_ms), window_start_ms(clock_ms)
+    for minute in minutes_between(connection, start_ms, clock_ms + 1, ()):
+        if minute.at_ms >= start_ms:
+            recent.add(minute.queue, minute.at_ms, minute.tally)
+    return recent

@@ -8,11 +8,11 @@ from msgspec.json import Decoder, decode
 from msgspec.structs import replace
 from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, literal, select
 
-from ...engine.model import Agent, Header, Item, Queue, State
+from ...engine.model import Agent, Header, Item, OpenAlert, Queue, State
 from .backend import Backend
 from .columns import Row, Write, to_json
-from .format_1 import is_format_1, item_converter
-from .tables import AGENTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
+from .format_1 import LACKS_TABLES, is_format_1, item_converter
+from .tables import AGENTS, ALERTS, CHECKPOINT_RECORDS, CHECKPOINTS, ITEMS, QUEUES, RULEBOOKS
 
 _LEAST_EVENTS_A_CHECKPOINT = 2000
 _EVENTS_A_RECORD = 4
@@ -48,6 +48,11 @@ def item_row(item: Item) -> Row:
 
 def queue_row(queue: Queue) -> Row:
     return {"id": queue.name, "paused": queue.paused, "body": to_json(queue)}
+
+
+def alert_row(alert: OpenAlert) -> Row:
+    columns = {"kind": alert.kind, "started_ms": alert.started_ms, "acknowledged": alert.acknowledged}
+    return {"id": alert.key, **columns, "body": to_json(alert)}
 
 
 def header_row(header: Header) -> Row:
@@ -86,7 +91,14 @@ STATE_TABLES = (
     StateTable(AGENTS, agent_row, Decoder(Agent).decode),
     StateTable(ITEMS, item_row, Decoder(Item).decode),
     StateTable(QUEUES, queue_row, Decoder(Queue).decode),
+    StateTable(ALERTS, alert_row, Decoder(OpenAlert).decode),
 )
+
+
+def state_tables(connection: Connection) -> list[StateTable]:
+    """Those that this floor's format has."""
+    lacking = LACKS_TABLES if is_format_1(connection) else ()
+    return [part for part in STATE_TABLES if part.table.name not in lacking]
 
 
 class StateWriter:
@@ -140,7 +152,6 @@ def _restore(connection: Connection, event: int, header_json: str, bodies: Calla
     header = header_from(header_json)
     toml = select(RULEBOOKS.c.toml).where(RULEBOOKS.c.version == header.rules_version)
     header.rules_toml = connection.execute(toml).scalar_one()
-    records = (
-        map(part.reader(connection, event), connection.scalars(bodies(part.table)).all()) for part in STATE_TABLES
-    )
+    parts = state_tables(connection)
+    records = (map(part.reader(connection, event), connection.scalars(bodies(part.table)).all()) for part in parts)
     return State.restore(header, *records)

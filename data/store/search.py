@@ -18,6 +18,8 @@ _UNLISTED = ("explained", "ordered", "ticked")
 _BY_ENGINE = ("classified", "diverted", "exhausted", "offered", "overflowed", "revived", "routed", "scorer_failed")
 
 _LISTED = EVENTS.c.event.not_in(_UNLISTED)
+# Among all events, these would only repeat their causes.
+_NO_ALERTS = EVENTS.c.event.not_in(("alert_recovered", "alert_started"))
 # What a cycle decides is stored under the command that set it off, but it is not shown as that sender's action.
 _SENDERS_OWN = and_(
     COMMANDS.c.seq == EVENTS.c.command,
@@ -95,6 +97,8 @@ def find(connection: Connection, search: Search, before: int | None, limit: int)
         within.append(func.lower(COMMANDS.c.actor) == func.lower(literal(search.actor, Words)))
     elif search.manual:
         within.append(COMMANDS.c.actor.is_not(None))
+    if search.queue is None and search.agent is None:
+        within.append(_NO_ALERTS)
     found: dict[int, Happening] = {}
     for conditions in _queries(search, refusals_named=not is_format_1(connection)):
         matches = (
@@ -191,5 +195,6 @@ def step_from(connection: Connection, seq: int, steps: int) -> int | None:
     """The event that many on, or back if negative; or the last there is that way. None if there is none."""
     side, order = (EVENTS.c.seq > seq, EVENTS.c.seq.asc()) if steps > 0 else (EVENTS.c.seq < seq, EVENTS.c.seq.desc())
     kept = EVENTS.c.seq >= select(func.min(CHECKPOINTS.c.event)).scalar_subquery()
-    found = connection.scalars(select(EVENTS.c.seq).where(side, kept, _LISTED).order_by(order).limit(abs(steps))).all()
+    listed = select(EVENTS.c.seq).where(side, kept, _LISTED, _NO_ALERTS)
+    found = connection.scalars(listed.order_by(order).limit(abs(steps))).all()
     return found[-1] if found else None

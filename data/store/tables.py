@@ -88,6 +88,16 @@ class QueueRow(_Table, table=True):
     body: str = _column(Text)
 
 
+class AlertRow(_Table, table=True):
+    __tablename__ = "alerts"
+
+    id: str = _column(Words, key=True)
+    kind: str = _column(Text)
+    started_ms: int = _column(BigInteger)
+    acknowledged: bool
+    body: str = _column(Text)
+
+
 class RulebookRow(_Table, table=True):
     __tablename__ = "rulebooks"
 
@@ -199,6 +209,7 @@ FLOOR: Table = METADATA.tables["floor"]
 AGENTS: Table = METADATA.tables["agents"]
 ITEMS: Table = METADATA.tables["items"]
 QUEUES: Table = METADATA.tables["queues"]
+ALERTS: Table = METADATA.tables["alerts"]
 RULEBOOKS: Table = METADATA.tables["rulebooks"]
 COMMANDS: Table = METADATA.tables["commands"]
 EVENTS: Table = METADATA.tables["events"]

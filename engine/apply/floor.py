@@ -36,6 +36,7 @@ def _clock_set(state: State, event: events.ClockSet, now: int) -> None:
     was_ms = parse_time(event.was)
     _rewind_items(state, now, was_ms - now)
     _rewind_agents(state, now, was_ms)
+    state.alerts = {key: replace(each, started_ms=min(each.started_ms, now)) for key, each in state.alerts.items()}
     for name in sorted(state.queues.keys() | event.tallies.keys()):  # The waits counted so far may include the jump.
         edit_queue(state, name, day=state.day(now).date, tally=event.tallies.get(name, Tally()))
 

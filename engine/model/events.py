@@ -6,7 +6,7 @@ Treat records as read-only: the state shares their parts.
 import re
 from typing import Any, Literal
 
-from msgspec import UNSET, Struct, UnsetType
+from msgspec import UNSET, Struct, UnsetType, field
 
 from .state import MISSED, Cost, Presence, Selector, Why
 from .tally import Tally
@@ -22,6 +22,7 @@ WithdrawReason = Literal[
     "presence", "left_queue", "agent_removed", "cancelled", "transferred", "reassigned", "overdue", "taken"
 ]
 Ending = Literal["completed", "abandoned", "removed", "diverted", "overflowed"]
+AlertEnding = Literal["cleared", "closed", "off"]
 RefusalCode = Literal["invalid", "unknown", "duplicate", "conflict"]
 
 
@@ -338,6 +339,37 @@ class ClockSet(EventRecord, frozen=True):
     tallies: dict[str, Tally]
 
 
+class AlertEvent(EventRecord, frozen=True):
+    """It changes the alert with that key, and nothing else. Only a live floor has them, and no command gives one."""
+
+    key: str
+    trouble: str = field(name="kind")
+    name: str
+    """Of what it is about."""
+    message: str
+    """A sentence for people, with no customer's attributes."""
+    queue: str | None = None
+    agent: str | None = None
+    item: str | None = None
+
+
+class AlertStarted(AlertEvent, frozen=True):
+    """An open alert starts once more, unacknowledged, when it becomes urgent."""
+
+    urgent: bool = False
+    again: bool = False
+    """It had only just recovered."""
+
+
+class AlertRecovered(AlertEvent, frozen=True, kw_only=True):
+    reason: AlertEnding
+
+
+class AlertAcknowledged(AlertEvent, frozen=True):
+    by: str | None = None
+    undone: bool = False
+
+
 class Notice(EventRecord, frozen=True):
     """An event that moves the clock and changes nothing else."""
 
@@ -374,3 +406,4 @@ def _records(base: type[EventRecord]) -> list[type[EventRecord]]:
 RECORDS = {str(record.__struct_config__.tag): record for record in _records(EventRecord)}
 """By kind."""
 NOTICES = frozenset(kind for kind, record in RECORDS.items() if issubclass(record, Notice))
+ALERTS = frozenset(kind for kind, record in RECORDS.items() if issubclass(record, AlertEvent))

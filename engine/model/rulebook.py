@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
+from .alerts import FloorAlertRules, QueueAlertRules
 from .expression import Expression
 from .hours import OpeningHours
 from .state import Channel, Item, Presence
@@ -123,6 +124,7 @@ class QueueRules:
     """For its `service_level_offered`."""
     codes: tuple[str, ...]
     require_code: bool
+    alerts: QueueAlertRules
 
     def is_open(self, at_ms: int) -> bool:
         return self.hours is None or self.hours.is_open(at_ms)
@@ -162,6 +164,7 @@ class Rulebook:
     fallback_queue: str | None
     reasons: Mapping[str, PresenceReason]
     """By folded name."""
+    alerts: FloorAlertRules
 
     @property
     def can_route(self) -> bool:

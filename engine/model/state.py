@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import replace
 
+from .alerts import OpenAlert
 from .tally import Tally
 from .times import Day, local_day
 
@@ -267,22 +268,31 @@ class Header(Struct, kw_only=True):
 
 
 class State:
-    """A header, with the agents, open items and queues by name."""
+    """A header, with the agents, open items, queues and open alerts by name."""
 
     def __init__(self, header: Header) -> None:
         self.header = header
         self.agents: dict[str, Agent] = {}
         self.items: dict[str, Item] = {}
         self.queues: dict[str, Queue] = {}
+        self.alerts: dict[str, OpenAlert] = {}
         self._day = ("", Day("", 0, 0))
 
     @classmethod
-    def restore(cls, header: Header, agents: Iterable[Agent], items: Iterable[Item], queues: Iterable[Queue]) -> Self:
+    def restore(
+        cls,
+        header: Header,
+        agents: Iterable[Agent],
+        items: Iterable[Item],
+        queues: Iterable[Queue],
+        alerts: Iterable[OpenAlert] = (),
+    ) -> Self:
         """Build a state from stored records, in any order, working out each agent's load."""
         state = cls(header)
         state.agents = {agent.id: replace(agent, load=Load()) for agent in sorted(agents, key=lambda a: a.joined)}
         state.items = {item.id: item for item in sorted(items, key=lambda i: i.serial)}
         state.queues = {queue.name: queue for queue in queues}
+        state.alerts = {alert.key: alert for alert in alerts}
         holds = [hold for item in state.items.values() for hold in item.holds]
         for hold in holds + [hold for agent in state.agents.values() for hold in agent.wrap_ups]:
             holder = state.agents[hold.agent]
@@ -292,6 +302,7 @@ class State:
     def copy(self) -> "State":
         state = State(replace(self.header))
         state.agents, state.items, state.queues = self.agents.copy(), self.items.copy(), self.queues.copy()
+        state.alerts = self.alerts.copy()
         return state
 
     def __eq__(self, other: object) -> bool:
@@ -299,7 +310,7 @@ class State:
 
     def _records(self) -> tuple[object, ...]:
         agents = {name: replace(agent, load=Load()) for name, agent in self.agents.items()}
-        return self.header, agents, self.items, self.queues
+        return self.header, agents, self.items, self.queues, self.alerts
 
     def day(self, at_ms: int) -> Day:
         """The floor's local day at that time."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from .alerts import OpenAlert
 from .rulebook import QueueRules, Rulebook
 from .state import Agent, Hold, Item
 from .tally import Tally
@@ -59,6 +60,8 @@ class View:
     exhausted: Mapping[str, Item]
     tallies: Mapping[str, tuple[str, Tally]]
     """By queue, the last local date on which a wait ended there, and that date's tally."""
+    alerts: Mapping[str, OpenAlert]
+    """Those that the journal has as open, by key."""
 
     def offers(self) -> list[Hold]:
         """The open ones, oldest first."""

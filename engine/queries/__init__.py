@@ -51,6 +51,7 @@ def view(machine: Machine, now_ms: int = 0) -> View:
             active=index.active.copy(),
             exhausted=index.exhausted.copy(),
             tallies={name: (queue.day, queue.tally) for name, queue in state.queues.items()},
+            alerts=state.alerts.copy(),
         )
 
 

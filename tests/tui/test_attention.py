@@ -2,7 +2,8 @@
 
 import pytest
 
-from floorwalker.data.live import alerts
+from floorwalker.data.live.alerts import find
+from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
 from floorwalker.engine.model.times import HOUR_MS, MINUTE_MS, SECOND_MS
 from floorwalker.tui import source
@@ -100,6 +101,7 @@ async def test_acknowledging_survives_a_restart_and_ends_with_the_trouble(open_d
         await desk.sees("Attention △2")
         await desk.happens(presence("ana", "available"))
         await desk.sees("Nothing needs you now.")
+        await desk.until(lambda: not desk.floor.view.alerts)
         await desk.happens(presence("ana", "away"))
         await desk.sees("Attention △3")
 
@@ -119,7 +121,7 @@ async def test_the_bell_rings_once_for_a_new_entry_if_it_is_on(open_desk, monkey
 
 
 async def test_only_my_queues_are_listed_and_a_flood_is_summed_up(open_desk, monkeypatch, agent, item):
-    monkeypatch.setattr(alerts, "MOST_OF_A_KIND", 2)
+    monkeypatch.setattr(find, "MOST_OF_A_KIND", 2)
     odd = [item(f"call-{n}", skills=[f"skill{n}"]) for n in range(5)]
     async with open_desk(agent("Ana"), *odd) as desk:
         await desk.press("2")
@@ -138,7 +140,7 @@ async def test_an_acknowledgement_outlasts_the_first_item_and_a_visit_to_the_pas
         await desk.sees("call-1 abandoned", "journal")
         await desk.press("enter")
         await desk.sees("THE PAST")
-        await desk.press("[", "[", "[")
+        await desk.press("[", "[", "[", "[")
         await desk.sees("THE PAST Ana joined")
         await desk.press("escape", "2")
         await desk.happens(item("call-3", skills=["dutch"]))
@@ -158,3 +160,52 @@ async def test_a_transferred_exhausted_item_blames_declines_only_if_they_are_the
         await desk.sees("Nobody is on in chats", "exhausted")
         await desk.happens(moved | {"queue": "calls"})
         await desk.sees("Ana: 3 rejected", "exhausted")
+
+
+async def test_a_failing_queue_is_the_first_alert_and_every_supervisor_sees_who_has_it(open_desk, time, agent, item):
+    busy = agent("Ana"), item("call-0"), act("accept", "call-0"), item("chat-1", "chats", skills=["welsh"])
+    async with open_desk(*busy, *(item(f"call-{n}") for n in range(1, 17))) as desk:
+        await desk.press("2")
+        await desk.sees("Attention ▲1")
+        time.now_ms += 12 * MINUTE_MS
+        await desk.sees("Attention ▲3")
+        assert desk.text("attention").split("\n")[2].startswith("▲ Long wait calls 12:00 16 waiting, longest 12 min")
+        await desk.press("home")
+        await desk.sees("calls: 16 waiting, longest 12 min, target 20 s", "advice")
+        await desk.until(lambda: "longest_wait:calls" in desk.floor.view.alerts)
+        async with await Floor.open(desk.floor.location, clock=time.clock(), actor="maya") as elsewhere:
+            await elsewhere.acknowledge(["longest_wait:calls"])
+        await desk.sees("Attention ▲2")
+        await desk.press("end")
+        await desk.sees("Acknowledged by maya", "advice")
+        await desk.happens(*({"do": "cancel", "item": f"call-{n}"} for n in range(1, 17)))
+        await desk.sees("Abandoned 16 (94%)")
+        await desk.sees("▲ Service level calls")
+        await desk.sees("Recovering 1")
+        time.now_ms += 5 * MINUTE_MS
+        await desk.until(lambda: "longest_wait:calls" not in desk.floor.view.alerts)
+        await desk.until(lambda: "Recovering" not in desk.text())
+
+
+async def test_a_break_that_overruns_is_ended_from_the_list(open_desk, time, agent):
+    rules = starter_rules() + "\n[reasons.coffee]\nlength = 600\n"
+    async with open_desk(
+        agent("Ana"), agent("Ben"), presence("ana", "away") | {"reason": "coffee"}, rules=rules
+    ) as desk:
+        await desk.press("2")
+        time.now_ms += 14 * MINUTE_MS
+        await desk.sees("△ Long break Ana 14:00 coffee for 14 min, 10 min allowed")
+        await desk.press("p", *"available", "enter")
+        await desk.sees("Nothing needs you now.")
+
+
+async def test_the_demo_shows_a_failing_queue_and_journals_no_alert(open_demo):
+    async with open_demo() as desk:
+        for queue in desk.floor.view.queues:
+            await desk.player.send({"do": "pause", "queue": queue})
+        await desk.player.advance(10 * MINUTE_MS)
+        await desk.press("2")
+        await desk.sees("▲ Abandons", "attention")
+        await desk.press("home", "o")
+        await desk.sees("Acknowledged 1")
+        assert not desk.floor.view.alerts

@@ -89,11 +89,12 @@ class Headline(TextWidget):
         queues, exhausted = source.scope.queues, len(source.scope.exhausted)
         today = source.view.today(source.now_ms, None if source.only is None else list(source.only))
         since = [queue.longest_since_ms for queue in queues if queue.longest_since_ms is not None]
+        rate = "" if today.abandon_rate is None else f" ({percent(today.abandon_rate)})"
         measures: list[tuple[str, str, str, Tone]] = [
             ("Waiting", "Waiting", f"{sum(len(queue.line) for queue in queues):,}", "strong"),
             ("Longest wait", "Longest", duration(source.now_ms - min(since)) if since else "-", "strong"),
             ("Service level today", "SL", percent(today.service_level), "strong"),
-            ("Abandoned today", "Abandoned", f"{today.abandoned:,}", "strong"),
+            ("Abandoned today", "Abandoned", f"{today.abandoned:,}{rate}", "strong"),
             ("Agents free", "Free", f"{source.free_agents.free:,}/{len(source.scope.agents):,}", "strong"),
             ("Exhausted", "Exhausted", f"{exhausted:,}!" if exhausted else "0", "bad" if exhausted else "strong"),
         ]

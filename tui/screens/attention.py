@@ -6,7 +6,7 @@ from typing import Any
 
 from textual.app import ComposeResult
 
-from ...data.live.alerts import Alert, Trouble
+from ...data.live.alerts.kinds import Alert, Trouble
 from ...data.live.phrases import other_cause
 from ...engine.model import Item
 from ..context import Context
@@ -19,17 +19,31 @@ from ..widgets.spans import AMBER, RED, Cell, Span, fit
 from ..widgets.text_widget import TextLine, TextWidget
 from .base import MainScreen
 
+_MORE_HANDS = "On the Team screen, bring a member back (p) or lend somebody (L)."
 _ADVICE = {
+    Trouble.LONGEST_WAIT: _MORE_HANDS,
+    Trouble.SERVICE_LEVEL: _MORE_HANDS,
+    Trouble.ABANDONS: _MORE_HANDS,
+    Trouble.FALLING_DUE: "Assign the oldest from the Floor screen (a), or lend somebody on Team (L).",
+    Trouble.CONNECTOR_DOWN: "Tell whoever runs the connectors.",
+    Trouble.LONG_BREAK: "Ask them back. If they are back already, set their presence with p.",
+    Trouble.ABSENT: "Ask after them. If they are not coming, change their shifts (e).",
+    Trouble.AFTER_SHIFT: "If they have gone home, set them offline with p, so that no work rings out.",
     Trouble.UNSTAFFED: "On the Team screen, bring a member back (p), add one (e) or lend one (L).",
     Trouble.EXHAUSTED: "Assign it (a), reset its declines (R), transfer it (T) or cancel it (X).",
     Trouble.UNSERVABLE: "Enter says what rules each agent out. Assign it (a) or transfer it (T).",
     Trouble.STRANDED: "Give it to somebody else (a), or send it back to a queue (T).",
     Trouble.SCORER: "Routing goes on with the queue's own score. Tell whoever wrote the scorer.",
     Trouble.SET_AWAY: "They get no offers until their presence changes. Ask them, then press p.",
-    Trouble.MISSING: "Customers wait while each offer rings out. Ask them, or set them away with p.",
+    Trouble.MISSING_OFFERS: "Customers wait while each offer rings out. Ask them, or set them away with p.",
     Trouble.LONG_PARKED: "Reopen it (u), or finish it (f) if the customer is not coming back.",
 }
+_RECOVERING = "Nothing to do: it leaves the list unless the trouble comes back."
 _NOT_BY_DECLINES = "Bring somebody on who can take it, assign it (a) or transfer it (T)."
+
+
+def _detail(alert: Alert) -> str:
+    return f"{alert.detail}: {alert.private}" if alert.private else alert.detail
 
 
 class AttentionPanel(Panel[Alert]):
@@ -45,16 +59,21 @@ class AttentionPanel(Panel[Alert]):
             Column("Trouble", self._kind, 18, sort=lambda alert: alert.kind.value),
             name_column("About", lambda alert: alert.name, 11, 20),
             Column("For", lambda alert: self.since(alert.since_ms), 6, right=True, sort=self._age_ms),
-            Column("Detail", lambda alert: Span(alert.detail, "dim"), 32, 200, 1),
+            Column("Detail", lambda alert: Span(_detail(alert), "dim"), 32, 200, 1),
         ]
 
     def rows(self) -> Rows[Alert]:
         attention = self.source.attention
         self._acknowledged = attention.acknowledged
         new = sorted(attention.open, key=lambda alert: not alert.urgent)
-        known = [alert for key, alert in attention.current.items() if key in self._acknowledged]
-        groups = [RowGroup("New", 0, len(new)), RowGroup("Acknowledged", len(new), len(known))]
-        return Rows([*new, *known], [group for group in groups if group.size and known])
+        recovering = [alert for alert in attention.current.values() if alert.recovering]
+        known = [each for key, each in attention.current.items() if key in self._acknowledged and not each.recovering]
+        groups = [
+            RowGroup("New", 0, len(new)),
+            RowGroup("Acknowledged", len(new), len(known)),
+            RowGroup("Recovering", len(new) + len(known), len(recovering)),
+        ]
+        return Rows([*new, *known, *recovering], [group for group in groups if group.size and (known or recovering)])
 
     @property
     def chosen(self) -> list[Any]:
@@ -78,7 +97,7 @@ class AttentionPanel(Panel[Alert]):
         return -1 if alert.since_ms is None else self.source.now_ms - alert.since_ms
 
     def _kind(self, alert: Alert) -> Cell:
-        if alert.key in self._acknowledged:
+        if alert.key in self._acknowledged or alert.recovering:
             return Span(f" · {alert.kind.value}", "dim")
         sign = RED if alert.urgent else AMBER
         return Span(f" {sign.text} {alert.kind.value}", sign.tone)
@@ -95,7 +114,9 @@ class Advice(TextWidget):
         width = self.size.width - 2
         if (alert := self._panel.selected) is None or width < 1:
             return []
-        said = [Span(part) for part in textwrap.wrap(f"{alert.name}: {alert.detail}", width, max_lines=2)]
+        by = self._panel.source.attention.acknowledged_by(alert.key)
+        words = f"{alert.name}: {_detail(alert)}" + (f". Acknowledged by {by}" if by else "")
+        said = [Span(part) for part in textwrap.wrap(words, width, max_lines=2)]
         advice = [] if self._panel.source.locked else [Span(self._advice(alert), "dim")]
         rule = TextLine([Span("─" * (width + 1), "faint")])
         return [rule, *(TextLine([Span(" "), *fit(span, width + 1)]) for span in (*said, *advice))]
@@ -110,7 +131,7 @@ class Advice(TextWidget):
             and other_cause(item, view, self._panel.source.now_ms)
         ):
             return _NOT_BY_DECLINES
-        return _ADVICE[alert.kind]
+        return _RECOVERING if alert.recovering else _ADVICE[alert.kind]
 
 
 class AttentionScreen(MainScreen, digit="2", title="Attention"):
@@ -126,17 +147,17 @@ _needs_alert = needs_chosen(Alert, "Nothing needs attention.")
 @ATTENTION.action(
     "o", "Acknowledge", "Acknowledge an entry, or take that back", needs=_needs_alert, bar=6, guards=chosen_rows
 )
-def acknowledge(context: Context) -> None:
+async def acknowledge(context: Context) -> None:
     attention, keys = context.source.attention, [alert.key for alert in context.chosen(Alert)]
     context.unmark()
-    if attention.acknowledged.issuperset(keys):
-        attention.unacknowledge(keys)
-        return
-    attention.acknowledge(keys)
-    if rows := context.rows:
-        # The cursor stays where it is, so that the next entry comes under it, and stops at the last new one.
-        rows.cursor.record = None
-        rows.cursor.index = min(rows.cursor.index, max(len(attention.open) - 1, 0))
+    undo = attention.acknowledged.issuperset(keys)
+    with attention.acknowledging(keys, undo=undo):
+        if not undo and (rows := context.rows):
+            # The cursor stays where it is, so that the next entry comes under it, and stops at the last new one.
+            rows.cursor.record = None
+            rows.cursor.index = min(rows.cursor.index, max(len(attention.open) - 1, 0))
+        context.app.redraw()
+        await context.source.acknowledge(keys, undo=undo)
 
 
 @ATTENTION.action("b", "Bell", "Turn the bell for new entries on or off", bar=7)

@@ -56,6 +56,7 @@ class PastSource(Source):
     def _stand_at(self, moment: Moment) -> None:
         self.moment, self.until_event = moment, moment.seq
         self.show(moment.view, moment.at_ms)
+        self.attention.start_afresh()
         self.replaced = moment.replaced
         for removal in moment.removed:
             self.former_agents.add(removal)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from textual.app import ComposeResult
 
-from ...data.live.alerts import is_long_parked
+from ...data.live.alerts.find import is_long_parked
 from ...data.live.phrases import agent_name
 from ...engine.model import Item, countdown, skill_list
 from ..panels.base import ItemPanel, name_column

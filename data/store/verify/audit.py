@@ -13,7 +13,7 @@ from ....engine.machine import apply
 from ....engine.model import MINUTE_MS, EventRecord, Header, State, events, read_event
 from ....engine.rules import read_rules
 from ..columns import Row
-from ..format_1 import LACKS
+from ..format_1 import LACKS, LACKS_TABLES
 from ..head import Head
 from ..journal import event_columns, refusal_columns
 from ..minutes import Minutes
@@ -58,7 +58,7 @@ def _audit(connection: Connection, head: Head, location: str) -> AuditResult:
 
 
 def _lacking(head: Head) -> frozenset[str]:
-    return LACKS if head.format == 1 else frozenset()
+    return LACKS | LACKS_TABLES if head.format == 1 else frozenset()
 
 
 class _Audit:

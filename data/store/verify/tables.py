@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Result, and_, func, inspect, or_, select
 from ....engine.model import Header, State, envelope, quote
 from ..columns import Row
 from ..head import Head
-from ..records import STATE_TABLES, StateTable, header_from, header_row
+from ..records import STATE_TABLES, StateTable, header_from, header_row, state_tables
 from ..tables import CHECKPOINT_RECORDS, CHECKPOINTS, COMMANDS, EVENTS, FLOOR, METADATA
 
 _PAGE_COMMANDS = 2000
@@ -26,6 +26,8 @@ def file_faults(connection: Connection) -> Iterator[str]:
 def schema_faults(connection: Connection, lacking: Collection[str]) -> Iterator[str]:
     inspector = inspect(connection)
     for name, table in METADATA.tables.items():
+        if name in lacking:
+            continue
         found = {part["name"] for part in (*inspector.get_columns(name), *inspector.get_indexes(name))}
         for part in sorted({*table.c.keys(), *(str(index.name) for index in table.indexes)} - {*found, *lacking}):
             yield f"table {name} has lost {part}"
@@ -74,7 +76,7 @@ def _records_differ(
 def present_differs(connection: Connection, event: int, state: State) -> Iterator[str]:
     floor = connection.execute(select(FLOOR)).mappings().one()
     yield from _header_differs("table floor", floor, "clock_ms", state.header)
-    for part in STATE_TABLES:
+    for part in state_tables(connection):
         read, rows = part.reader(connection, event), connection.execute(select(part.table))
         yield from _records_differ(f"table {part.table.name}", rows, part, read, state)
 

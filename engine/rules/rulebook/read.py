@@ -26,6 +26,7 @@ from ...model.rulebook import OrderKey, Profile
 from ..language.parse import ASSIGN, PRIORITIZE
 from . import methods
 from .problems import Findings, RulebookError
+from .read_alerts import floor_alerts, queue_alerts
 from .read_lists import ListReader, in_ms
 from .schema import QueueTable, RuleTable, WorkstreamTable
 
@@ -97,6 +98,7 @@ class _Reader(ListReader):
             route=route,
             fallback_queue=settings.fallback_queue,
             reasons=reasons,
+            alerts=floor_alerts(file.alerts),
         )
 
     def opening_hours(self, name: str, table: parts.Schedule) -> OpeningHours:
@@ -175,6 +177,7 @@ class _Reader(ListReader):
             goal=table.goal,
             codes=tuple(dict.fromkeys(table.codes)),
             require_code=table.require_code,
+            alerts=queue_alerts(self.file.alerts, table),
         )
 
     def method(self, path: Path, table: QueueTable, workstream: Workstream) -> Method:

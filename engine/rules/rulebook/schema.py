@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...model import Channel, Method, limits
+from ...model import AgentTrouble, Channel, Method, QueueTrouble, limits
 from ...model.fields import WHOLE, Count, Id, Label, Level, PresenceName, Seconds, Size, Strict, Timeout, Zone
 from ...model.parts import Attributes, Schedule, Skills
 
@@ -113,6 +113,37 @@ class ReasonTable(Strict):
     """Seconds for which it may last. Left out: no limit."""
 
 
+class ThresholdsTable(Strict):
+    longest_wait: Timeout | None = None
+    """Seconds of open time. By default three times the target, at most ten minutes past it, and at least a minute."""
+    min_items: Size = 5
+    """Waits that must have ended in the last half hour, for its service level to start an alert."""
+    abandon_rate: Annotated[float, Field(ge=0, le=1)] = 0.1
+    """The share of the last half hour's work that may be abandoned."""
+    min_abandons: Size = 3
+    """Abandons in the last half hour that it takes to start an alert."""
+    due_within: Seconds | None = None
+    """Seconds of warning. By default a quarter of a target of ten minutes or more, up to an hour."""
+    recover_after: Seconds = 300
+    """Seconds for which a figure must stay within its threshold, for its alert to recover."""
+
+
+class QueueAlertsTable(ThresholdsTable):
+    """Each key that is given replaces the floor's."""
+
+    off: list[QueueTrouble] = Field(default=[])
+    """The kinds of alert that this queue never raises."""
+
+
+class AlertsTable(ThresholdsTable):
+    off: list[Literal[QueueTrouble, AgentTrouble]] = Field(default=[])
+    """The kinds of alert that are never raised."""
+    break_grace: Seconds = 60
+    """Seconds by which a reason's `length` may be overrun."""
+    shift_grace: Seconds = 300
+    """Seconds for which an agent may be offline during a shift, or available after one."""
+
+
 class QueueTable(Strict):
     workstream: Id | None = None
     """Left out: a workstream of defaults."""
@@ -150,6 +181,8 @@ class QueueTable(Strict):
     """The outcome codes with which its items may be completed."""
     require_code: bool = False
     """An agent's desk completes nothing without one."""
+    alerts: QueueAlertsTable | None = None
+    """Its own thresholds."""
 
 
 class RulebookFile(Strict):
@@ -162,6 +195,7 @@ class RulebookFile(Strict):
     hours: dict[Id, Schedule] = Field(default={})
     reasons: dict[Id, ReasonTable] = Field(default={})
     """The usual reasons for a presence, such as lunch."""
+    alerts: AlertsTable = Field(default_factory=AlertsTable)
     prioritize: list[RuleTable] = Field(default=[])
     """The buckets of every queue that has none of its own."""
     classify: list[ClassifyTable] = Field(default=[])

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from msgspec import to_builtins
 
+from floorwalker.data.live.alerts.kinds import Alert, Trouble
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.store.tables import FORMAT
@@ -71,12 +72,18 @@ async def make(path):
     async with await Floor.open(path, clock=Clock(lambda: wall_ms, lambda: monotonic_ms)) as floor:
         for command in commands((await floor.snapshot()).header.rules_toml, format_time(wall_ms + 3_600_000)):
             assert "refused" not in [event.kind for event in await floor.send(command)], command
+        for name in ("made-up-mail", "made-up-hook"):
+            await floor.raise_alert(Alert(f"connector_down:{name}", Trouble.CONNECTOR_DOWN, name, "no answer"))
+        await floor.acknowledge(["connector_down:made-up-mail"], actor="made-up-supervisor")
+        await floor.clear_alert("connector_down:made-up-hook")
         state = await floor.snapshot()
     with closing(sqlite3.connect(path)) as connection:
         connection.execute("UPDATE floor SET host = 'made-up-host'")
         (application,) = connection.execute("PRAGMA application_id").fetchone()
         heading = f"-- A made-up live floor of format {FORMAT}. Once that is released, never edit or remake it."
-        records = {part: to_builtins(getattr(state, part)) for part in ("header", "agents", "items", "queues")}
+        records = {
+            part: to_builtins(getattr(state, part)) for part in ("header", "agents", "items", "queues", "alerts")
+        }
         files = {
             "sql": [heading, f"PRAGMA application_id = {application};", *connection.iterdump()],
             "events.jsonl": [body for (body,) in connection.execute("SELECT body FROM events ORDER BY seq")],

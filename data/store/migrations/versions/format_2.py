@@ -1,4 +1,4 @@
-"""Format 2: several holds on an item, what intake remembers, work that leaves a queue, and quicker searches.
+"""Format 2: several holds on an item, what intake remembers, work that leaves a queue, alerts, and quicker searches.
 
 A record's new fields have defaults, so most bodies stay as they are. Two things are worked out from the journal: which
 items have begun, and how many left each queue unanswered. `verify` plays the journal and must find the same, so this
@@ -34,6 +34,15 @@ def upgrade() -> None:
     for figure in _NEW_FIGURES:
         op.add_column("minutes", sa.Column(figure, sa.Integer(), nullable=False, server_default=sa.text("0")))
     op.create_index("events_by_event", "events", ["event", "seq"])
+    op.create_table(
+        "alerts",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("started_ms", sa.BigInteger(), nullable=False),
+        sa.Column("acknowledged", sa.Boolean(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="alerts_pk"),
+    )
     _name_refusals()
     history, after = _History(), None
     for event, header in _run("SELECT event, body FROM checkpoints ORDER BY event"):
