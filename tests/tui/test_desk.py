@@ -378,3 +378,35 @@ async def test_the_rulebooks_reasons_are_offered(sit):
         await desk.sees("away: coaching 15:00")
         await desk.press("c")
         await desk.sees("Ann Lee ○ away: coaching")
+
+
+async def test_an_agent_sees_their_own_day_and_nobody_elses(sit, item, time):
+    async with sit(colleague("Ben", queues=["calls"])) as desk:
+
+        async def after(minutes, *commands):
+            time.now_ms += round(minutes * 60_000)
+            await desk.happens(*commands)
+
+        def given(name, agent):
+            return item(name, skills=["tax"]), {"do": "assign", "item": name, "agent": agent}
+
+        def done(name):
+            return {"do": "complete", "item": name}
+
+        await after(0, *given("call-1", "ann"), *given("bens", "ben"))
+        await after(2, {"do": "book_callback", "item": "call-1", "not_before": "2031-03-05T09:00:00Z"}, done("call-1"))
+        await after(0.25, {"do": "tick"})
+        await after(0.75, *given("call-2", "ann"))
+        await after(5, done("call-2"), done("bens"))
+        await after(0.25, {"do": "tick"})
+        await after(1.75, {"do": "set_presence", "agent": "ann", "presence": "away", "reason": "lunch"})
+        await after(30, {"do": "set_presence", "agent": "ann", "presence": "away"})
+        await after(5, {"do": "tick"})
+        await desk.press("M")
+        await desk.sees("Items handled 2\nCompleted 2\nMean handle time 3:30\nMean wrap-up 0:15", "details")
+        await desk.sees("available 10:00\naway 35:00\nlunch 30:00", "details")
+        await desk.sees("Wed 09:00 on call-1", "details")
+        await after(13 * 60, {"do": "tick"})
+        await desk.press("escape", "M")
+        await desk.sees("Items handled 0", "details")
+        await desk.sees("away 25:00", "details")

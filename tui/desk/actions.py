@@ -16,6 +16,7 @@ from ..registry import ActionGroup
 from ..widgets.guards import ChoiceGuard
 from ..widgets.rowlist import RowList
 from .item_page import ItemPage
+from .my_day import MyDay
 from .panels import lacking
 from .questions import code_menu, colleague_picker, note_field
 from .screen import DeskScreen
@@ -224,6 +225,11 @@ async def read_own(context: Context[DeskScreen]) -> None:
 async def read_waiting(context: Context[DeskScreen]) -> None:
     if item := _waiting_item(context):
         await context.ask(ItemPage(context.screen.source, item))
+
+
+@READING.action("M", "My day", "See my day so far", present=lambda context: context.screen.source.me, bar=21)
+async def show_day(context: Context[DeskScreen]) -> None:
+    await context.ask(MyDay(context.screen.source))
 
 
 @_on_waiting("enter", "Pick", "Pick a waiting item", do="pick", bar=3)
