@@ -10,9 +10,13 @@ from msgspec.structs import replace
 from ...engine.machine import apply
 from ...engine.measures import Collector, Layout, Report
 from ...engine.model import DAY_MS, EventRecord, State, events, format_time, parse_time, to_seconds
-from ..errors import FloorError
+from ..errors import FloorError, UserError
 from ..store.store import PAGE_EVENTS, Store
 from ..store.timeline import Reset, beginning, last_event_at, resets_after, true_ms
+
+
+class PrunedError(UserError):
+    """None of a span is kept."""
 
 
 class HistorySpan(NamedTuple):
@@ -123,8 +127,10 @@ def measure_span(location: str, first_ms: int, last_ms: int, layout: Layout) -> 
         async with await Store.open(location, read_only=True) as store:
             span = await find_span(store, first_ms, last_ms)
             header = span.start.header
-            # Before a floor's first event nothing happened; before a pruned floor's, nothing is known.
-            header.clock_ms = min(header.clock_ms, last_ms) if span.pruned else first_ms
+            if not span.pruned:
+                header.clock_ms = first_ms  # Before a floor's first event nothing happened, which is worth telling.
+            elif header.clock_ms > last_ms:
+                raise PrunedError(f"the history before {format_time(header.clock_ms)} has been pruned")
             return await report_on(store, span, end_ms=last_ms, layout=layout), span.pruned
 
     return asyncio.run(measure())
