@@ -1,7 +1,8 @@
 """An agent's settings as commands spell them, and what differs between two sets of them."""
 
 import json
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from msgspec.json import decode, encode
@@ -36,3 +37,9 @@ def attribute_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> di
 
 def team_of(agent: Agent) -> str | None:
     return team_in(agent.attrs)
+
+
+def team_sizes(agents: Iterable[Agent]) -> dict[str, int]:
+    """In alphabetical order."""
+    sizes = Counter(filter(None, map(team_of, agents)))
+    return {team: sizes[team] for team in sorted(sizes, key=str.casefold)}

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
+from ..data.agents import team_sizes
 from ..data.demo.player import Player
 from ..data.errors import UserError
 from ..data.live.floor import Floor
@@ -82,8 +83,13 @@ class FloorwalkerApp(SourceApp):
         )
         if preferences.get("theme") == "light":
             self.theme = LIGHT.name
-        if isinstance(queues := preferences.get("queues"), list):
-            self.source.narrow([name for name in self.source.view.queues if name in queues] or None)
+        view = self.source.view
+        queues, teams = (kept if isinstance(kept := preferences.get(key), list) else [] for key in ("queues", "teams"))
+        if queues or teams:
+            self.source.narrow(
+                [name for name in view.queues if name in queues] or None,
+                [name for name in team_sizes(view.agents.values()) if name in teams] or None,
+            )
 
     def on_unmount(self) -> None:
         self._while_open.close()

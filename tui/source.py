@@ -57,6 +57,8 @@ class Source:
         self.former_agents = FormerAgents()
         self.only: frozenset[str] | None = None
         """The queues on show; None for all."""
+        self.teams: frozenset[str] | None = None
+        """The teams on show; None for all."""
         self.view, self.now_ms = view, now_ms
         self.scope = Scope(view, None)
         self.preferences = Preferences()
@@ -65,12 +67,13 @@ class Source:
 
     def show(self, view: View, now_ms: int) -> None:
         if view is not self.view:
-            self.view, self.scope = view, Scope(view, self.only)
+            self.view, self.scope = view, Scope(view, self.only, self.teams)
         self.now_ms = now_ms
 
-    def narrow(self, queues: Collection[str] | None) -> None:
+    def narrow(self, queues: Collection[str] | None, teams: Collection[str] | None = None) -> None:
         self.only = None if queues is None else frozenset(queues)
-        self.scope = Scope(self.view, self.only)
+        self.teams = None if teams is None else frozenset(teams)
+        self.scope = Scope(self.view, self.only, self.teams)
 
     def names_at(self, seq: int) -> Callable[[str | None], str]:
         """From an id to the name of whoever had it at that event."""
@@ -103,6 +106,14 @@ class Source:
     def free_agents(self) -> FreeAgents:
         self._free_agents.update(self.view, self.now_ms, self.only)
         return self._free_agents
+
+    @property
+    def free_count(self) -> int:
+        """Of the agents on show."""
+        free = self.free_agents
+        if self.teams is None:
+            return free.free
+        return sum(any(free.is_free(a, q) for q in a.turns if self.scope.has_queue(q)) for a in self.scope.agents)
 
     def catch_up(self) -> object:
         """Move to the latest state. While the result stays equal, there is nothing new to draw."""

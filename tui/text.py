@@ -34,4 +34,4 @@ def attributes(attrs: Mapping[str, Any], prefix: str = "") -> str:
 
 
 def shifts(schedule: Schedule) -> str:
-    return "; ".join(f"{' '.join(shift.days)} {shift.start}-{shift.end}" for shift in schedule.shifts)
+    return "; ".join(f"{' '.join((*shift.days, *shift.dates))} {shift.start}-{shift.end}" for shift in schedule.shifts)

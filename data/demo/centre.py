@@ -101,6 +101,9 @@ _AGENTS: Sequence[dict[str, Any]] = (
     },
 )
 
+_TEAMS = ("Phones",) * 6 + ("Chat",) * 4 + ("Cases",) * 5
+"""Of each agent, in order."""
+
 _USUAL = Habits(
     answer_ms=(2 * SECOND_MS, 8 * SECOND_MS),
     reject_share=0.05,
@@ -122,7 +125,8 @@ def centre_rules() -> str:
 def centre(seed: int) -> World:
     """The centre before its first instant, `START_MS`."""
     world = World(_customers(seed), seed=seed, habits=_USUAL, personal=_PERSONAL)
-    world.schedule(START_MS, add_agents(_AGENTS))
+    agents = [{**a, "attrs": {"team": team, **a.get("attrs", {})}} for a, team in zip(_AGENTS, _TEAMS, strict=True)]
+    world.schedule(START_MS, add_agents(agents))
     return world
 
 

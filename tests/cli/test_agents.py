@@ -12,12 +12,14 @@ import pytest
 from floorwalker.cli.commands import agents as cli_agents
 from floorwalker.data.agents import settings_of
 from floorwalker.data.importers.roster.read import roster_commands
+from floorwalker.data.importers.roster.shifts import read_shifts, spread
 from floorwalker.data.live.floor import Floor
 from floorwalker.data.rules import starter_rules
 from floorwalker.engine.rules.rulebook.read import read_rules
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rosters.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```csv\n(.*?)```", PAGE, re.DOTALL)[1]
+WEEKDAYS, DATES, SHIFT_ROWS = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)[1:]
 RULES = starter_rules() + '\n[queues."VIP, gold; 金"]\n'
 NIGHTS = {
     "shifts": [{"days": ["sat", "sun", "mon"], "from": "22:00", "to": "06:00"}],
@@ -64,7 +66,13 @@ def load(floorwalker):
 
 def test_the_documented_roster_adds_its_agents(make_floor, load):
     make_floor("floor")
-    assert load(EXAMPLE) == (0, "2 agents added, 0 updated, 0 unchanged.\nRead as attributes: team, desk.floor.\n", "")
+    status, said, errors = load(EXAMPLE)
+    assert (status, errors) == (0, "")
+    assert said.splitlines() == [
+        "2 agents added, 0 updated, 0 unchanged.",
+        "2 agents made available, to be offered work at once. --offline starts new agents offline.",
+        "Read as attributes: team, desk.floor.",
+    ]
     ana, ben = stored("floor").values()
     assert (ana["name"], ana["queues"], ana["skills"]) == (
         "Ana Núñez",
@@ -164,3 +172,96 @@ def test_a_roster_exported_after_a_profile_was_dropped_imports(floorwalker, make
     assert "0 updated, 1 unchanged" in floorwalker("agents", "import", "floor.db", "roster.csv")[1]
     Path("names.csv").write_text("agent,name\nana,Ana\n")
     assert "1 updated" in floorwalker("agents", "import", "floor.db", "names.csv")[1]
+
+
+def shifts_of(name):
+    return stored("floor")[name]["schedule"]["shifts"]
+
+
+def test_an_import_says_whom_it_would_make_available_and_can_start_them_offline(make_floor, load):
+    make_floor("floor", {"agent": "old"})
+    roster = "agent,presence\nold,\nana,\nben,available\ncy,away\n"
+    said = load(roster, "--dry-run")[1]
+    assert said.startswith("3 agents would be added, 0 updated, 1 unchanged.\n2 agents would be made available")
+    assert list(stored("floor")) == ["old"]
+    assert "Nobody was made available." in load(roster, "--offline")[1]
+    assert [agent["presence"] for agent in stored("floor").values()] == ["available", *["offline"] * 3]
+
+
+def test_a_roster_with_a_column_for_each_weekday(make_floor, load):
+    make_floor("floor")
+    assert load(WEEKDAYS)[1].endswith("Read as attributes: team.\n")
+    assert shifts_of("Ana") == read_shifts("mon,tue 9-17; thu 9-13; fri 9-12, 13-17")
+    assert load("Name,Saturday start,Saturday end\nBen,8:00 AM,12:00:00\n")[0] == 0
+    assert shifts_of("Ben") == read_shifts("wed,thu 22-06; sat 8-12")
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        DATES,
+        SHIFT_ROWS,
+        "Rota\nName;Mon 28/12/2026;Tue 29/12/2026;Wed 30/12/2026\nAna;0900-1700;Rest;9am-5pm\n",
+        "Name,Day,Date,Shift,Paid\nAna,Mon,12/28/2026,09:00-17:00,8\nAna,Wed,12/30/2026,09:00-17:00,7\n",
+        "Name,Start,End\nAna,2026-12-28 09:00,2026-12-28 17:00\nAna,2026-12-30 09:00,2026-12-30 17:00\n",
+    ],
+)
+def test_dated_shifts_replace_only_those_of_the_same_dates(make_floor, load, roster):
+    make_floor("floor", {"agent": "Ana", "schedule": {"shifts": read_shifts("2026-12-21,2026-12-29 8-12")}})
+    assert load(roster)[0] == 0
+    assert shifts_of("Ana") == read_shifts("2026-12-21 8-12; 2026-12-28,2026-12-30 9-17")
+    assert stored("floor")["Ana"]["attrs"].keys() <= {"team"}
+    assert "0 agents added, 0 updated" in load(roster)[1]
+
+
+def test_dated_shifts_beside_weekly_ones(make_floor, load):
+    make_floor("floor", {"agent": "Ana", "schedule": {"shifts": read_shifts("mon-fri 8-12")}})
+    assert "row 2: their weekly shifts apply on those dates as well" in load(DATES)[2]
+    assert stored("floor")["Ana"]["schedule"]["off"] == ["2026-12-29"]
+    assert load("name,shifts,2026-12-29\nAna,,9-17\n")[2] == ""
+    assert stored("floor")["Ana"]["schedule"] == {"shifts": read_shifts("2026-12-29 9-17")}
+
+
+@pytest.mark.parametrize(
+    ("roster", "complaint"),
+    [
+        ("name,Mon,Tue\nAna,early,9-17", 'row 2: Mon: "early" is neither hours such as 09:00-17:00, nor off'),
+        ("name,Mon,Monday\nAna,9-17,9-17", "give mon one column"),
+        ("name,Mon 28 Dec,Tue 29 Dec\nAna,9-17,off", '"Mon 28 Dec" has no year'),
+        ("name,01/02/2027,02/02/2027\nAna,9-17,off", "--date-order dmy"),
+        ("name,Mon,Tue\nAna,9-17,\nPrinted on Friday", 'row 3: "Printed on Friday" stands alone'),
+        ("name,date,start,end\nAna,2027-01-04,9:00,17:00\nAna,2027-01-05,9:00,", "row 3: start: a shift needs both"),
+        ("name,day,shift\nAna,mon,9-17\nANA,tue,9-17", 'row 3: name: "ANA" differs from "Ana" in row 2'),
+        ("name,date,start,end\nAna,soon,9:00,17:00", 'row 2: date: "soon" is not a date'),
+        ("name,queues,day,shift\nAna,calls,mon,9-17\nAna,chats,tue,9-17", 'row 3: queues: "chats" differs from'),
+    ],
+)
+def test_a_doubtful_shift_is_named_and_nothing_is_imported(make_floor, load, roster, complaint):
+    make_floor("floor")
+    status, _, errors = load(roster)
+    assert (status, stored("floor")) == (2, {}) and complaint in errors
+
+
+def test_the_order_of_dates_can_be_given_and_lookalike_columns_stay_attributes(make_floor, load):
+    make_floor("floor")
+    assert load("name,01/02/2027\nAna,9-17\n", "--date-order", "mdy")[0] == 0
+    assert shifts_of("Ana") == read_shifts("2027-01-02 9-17")
+    assert "attributes: sat, start, end." in load("name,SAT,Start,End\nBen,1200,2026-01-01,2027-01-01\n")[1]
+
+
+@pytest.mark.parametrize("file", ["out.csv", "out.xlsx"])
+@pytest.mark.parametrize("layout", ["cell", "columns", "rows"])
+def test_every_layout_of_shifts_reads_back(make_floor, floorwalker, layout, file):
+    def agents(floor):
+        found = stored(floor)
+        for schedule in filter(None, (agent["schedule"] for agent in found.values())):
+            schedule["shifts"] = set(spread(schedule["shifts"]))
+        return found
+
+    mixed = {"shifts": read_shifts("fri,2026-12-28 to 2026-12-31 9-12, 13-24; mon 0-24"), "off": ["2026-12-29"]}
+    make_floor("floor", *ODD, {"agent": "di", "schedule": mixed, "attrs": {"mon": 1, "tue": 2, "date": "x"}})
+    make_floor("other")
+    assert floorwalker("agents", "export", "floor", file, "--shifts", layout)[0] == 0
+    assert floorwalker("agents", "import", "floor", file)[1].startswith("0 agents added, 0 updated, 6 unchanged.")
+    assert floorwalker("agents", "import", "other", file)[0] == 0
+    assert agents("other") == agents("floor")

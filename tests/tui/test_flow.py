@@ -53,7 +53,7 @@ async def passes(desk, time, span_ms):
 
 
 async def test_queues_say_when_they_close_and_open_and_a_closed_night_makes_nothing_late(open_desk, item, time):
-    async with open_desk(item("m-1", "mail"), rules=HOURS) as desk:
+    async with open_desk(item("m-1", "mail"), rules=HOURS, size=(200, 24)) as desk:
         await desk.sees("closes 11:00", "queues")
         await desk.sees("m-1 0:00 22h00m", "line")
         await passes(desk, time, 10 * HOUR_MS)
@@ -109,7 +109,7 @@ async def test_trends_count_what_left_a_queue_and_hold_it_against_that_queue(ope
         await passes(desk, time, MINUTE_MS)
         await desk.press("z")
         await desk.sees("SL offered")
-        await desk.sees("- 0%", "queues")
+        await desk.sees("- ▲ 0%", "queues")
         await desk.press("7", "/", *"sales", "enter")
         await desk.sees("1 overflowed, 1 transferred out")
         await desk.sees("offered: 0%")

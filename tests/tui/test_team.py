@@ -32,10 +32,10 @@ async def test_the_team_shows_last_releases_and_the_spread_of_work(open_desk, ag
         time.now_ms += 65_000
         await desk.sees("2 ━━━━━━━━ 10:42 1:05", "team")
         await desk.sees("0 10:40 3:05", "team")
-        await desk.sees("whole team 0 0 2 ●━━", "spread")
+        await desk.sees("everyone 0 0 2 ●━━", "spread")
         await desk.sees("chats 2 2 2", "spread")  # Cy, offline all day, does not count.
         time.now_ms += 86_400_000
-        await desk.sees("whole team 0 0 0", "spread")
+        await desk.sees("everyone 0 0 0", "spread")
 
 
 async def test_adding_an_agent_with_every_setting_on_a_small_screen(open_desk):

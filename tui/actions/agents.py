@@ -4,12 +4,14 @@ from typing import Any
 
 from ...data.errors import UserError
 from ...engine.model import Agent, EventRecord, count
-from ..context import Context
+from ..context import Context, refusal
 from ..dialogs.agent_form import AgentForm, add_command, new_agent_fields
+from ..dialogs.agents_form import changes_for, shared_fields
 from ..dialogs.base import Confirm
 from ..dialogs.form import Form
 from ..dialogs.presence import ask_presence
-from ..registry import ActionGroup, chosen_rows, edits_one, needs_chosen
+from ..panels.agents import AgentsPanel
+from ..registry import ActionGroup, chosen_rows, needs_chosen
 from ..screens.base import MainScreen
 from ..words import agents_named
 
@@ -29,10 +31,44 @@ async def add_agent(context: Context) -> None:
 
 
 @AGENTS.action(
-    "e", "Edit", "Edit an agent", present=lambda c: c.chosen(Agent), needs=edits_one(Agent), bar=21, guards=chosen_rows
+    "e", "Edit", "Edit an agent, or all that are marked", present=lambda c: c.chosen(Agent), bar=21, guards=chosen_rows
 )
-async def edit_agent(context: Context) -> None:
-    source, (agent,) = context.source, context.chosen(Agent)
+async def edit_agents(context: Context) -> None:
+    agents = context.chosen(Agent)
+    await (_edit_one(context, agents[0]) if len(agents) == 1 else _edit_many(context, agents))
+
+
+async def _edit_many(context: Context, agents: list[Agent]) -> None:
+    source = context.source
+
+    async def send(edits: dict[str, Any]) -> list[EventRecord]:
+        # Every change is worked out before any is sent, so that a mistake in the form changes nobody.
+        planned = [(now, changes_for(now, edits)) for agent in agents if (now := _as_now(context, agent))]
+        changed = [(agent, changes) for agent, changes in planned if changes]
+        for done, (agent, changes) in enumerate(changed):
+            if refusal(own := await source.send({"do": "update_agent", "agent": agent.id, **changes})):
+                context.app.notify(f"Stopped at {agent.name}, after {count(done, 'agent')}.", severity="warning")
+                return own
+        gone = f" {count(len(agents) - len(planned), 'agent')} had been removed." * (len(planned) < len(agents))
+        context.app.notify(f"Changed {len(changed):,} of {count(len(agents), 'agent')}.{gone}")
+        context.unmark()
+        return []
+
+    await context.ask(Form(f"Edit {count(len(agents), 'agent')}", shared_fields(source.view, agents), send))
+
+
+@ActionGroup("Agents", MainScreen).action(
+    "*", "Mark all", "Mark every agent in this list", present=lambda c: isinstance(c.rows, AgentsPanel)
+)
+def mark_all(context: Context) -> None:
+    if (rows := context.rows) and not rows.sort_filter.busy:
+        shown = rows.cursor.rows.records
+        rows.marks = {rows.key(shown[n]): shown[n] for n in range(len(shown))}
+        rows.take_choice()
+
+
+async def _edit_one(context: Context, agent: Agent) -> None:
+    source = context.source
     form = AgentForm.of(agent, source.view.rules)
 
     async def send(edited: dict[str, Any]) -> list[EventRecord]:

@@ -1,8 +1,8 @@
-"""Pausing a queue, and narrowing the dashboard to some."""
+"""Pausing a queue, and narrowing the dashboard to some queues or teams."""
 
 from ...engine.model import QueueView
 from ..context import Context
-from ..dialogs.my_queues import MyQueues
+from ..dialogs.mine import Mine
 from ..dialogs.picker import Choice, Menu
 from ..registry import ActionGroup, chosen_rows
 from ..screens.base import MainScreen
@@ -19,14 +19,17 @@ def _needs_shown(context: Context) -> str | None:
     return None if context.source.scope.queues else "No queue is on show."
 
 
-@QUEUES.action("m", "My queues", "Show only my team's queues", needs=_needs_queues, bar=47)
+@QUEUES.action("m", "Mine", "Show only my queues or my teams", needs=_needs_queues, bar=47)
 async def narrow(context: Context) -> None:
-    dialog = MyQueues(context.source)
+    dialog = Mine(context.source)
     if under_cursor := await context.ask(dialog):
-        wanted = dialog.wanted(under_cursor)
+        queues, teams = dialog.wanted("Queues", under_cursor), dialog.wanted("Teams", under_cursor)
         for source in (context.source, context.app.source):  # These differ while the past is on show.
-            source.narrow(wanted)
-        context.app.source.preferences.set("queues", wanted)
+            source.narrow(queues, teams)
+        preferences = context.app.source.preferences
+        preferences.set("queues", queues)
+        if teams != preferences.get("teams"):
+            preferences.set("teams", teams)
 
 
 @QUEUES.action("H", "Hold", "Pause or resume a queue", needs=_needs_shown, changes=True, bar=46, guards=chosen_rows)

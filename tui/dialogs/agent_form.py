@@ -65,7 +65,7 @@ class AgentForm:
         rules, settings = self._rules, self._settings
         schedule = settings.get("schedule") or {}
         zone, off, capacity = schedule.get("timezone", ""), ", ".join(schedule.get("off", ())), settings["capacity"]
-        shifts_hint = "Such as: mon-fri 09:00-17:00; sat 10am-2pm"
+        shifts_hint = "Such as: mon-fri 09:00-17:00; sat 10am-2pm; 2026-12-27 10-14"
         zone_hint = f"Of the shifts; {rules.zone.key} if left empty"
         levels = f". Levels: {', '.join(rules.levels)}" if rules.levels else ""
         usual = ", ".join(f"{name} {profile.max}" for name, profile in rules.profiles.items())

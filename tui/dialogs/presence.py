@@ -15,8 +15,8 @@ from .picker import Choice, Menu
 
 _PRESENCE_KEYS = {"w" if presence == "away" else presence[0]: presence for presence in PRESENCES}
 _OTHER_KEY = "x"
-_LIST_KEYS = "gjksz"
-"""Every list answers to these."""
+_LIST_KEYS = "gjk"
+"""These move the cursor."""
 _USUAL_REASONS = [PresenceReason(name, "away", None) for name in ("lunch", "break", "meeting", "training")]
 """For a rulebook that lists none."""
 

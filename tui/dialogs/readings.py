@@ -38,7 +38,7 @@ def _kind(value: Any) -> str:
 
 def shifts(worked: Iterable[Mapping[str, Any]]) -> str:
     spelled = (
-        f"{', '.join(shift['days'])} {shift['from']} to {shift['to']}"
+        f"{', '.join([*shift['days'], *shift.get('dates', ())])} {shift['from']} to {shift['to']}"
         + " the next day" * (shift["to"] <= shift["from"])
         for shift in worked
     )

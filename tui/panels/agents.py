@@ -1,14 +1,16 @@
 """The agents: what they chose, what they are doing, and how full they are."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 
+from ...data.agents import team_of
 from ...data.live.scope import Offer
-from ...engine.model import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence, skill_list
+from ...engine.model import AT_WORK, PRESENCES, Agent, Item, ItemState, Presence, duration, fold, skill_list
 from ..source import Source
+from ..text import attributes
 from ..widgets.columns import Column
 from ..widgets.guards import ChoiceGuard
 from ..widgets.rows import Rows
-from ..widgets.spans import DASH, Cell, Span, Tone
+from ..widgets.spans import DASH, RED, Cell, Span, Tone
 from ..widgets.text_widget import TextLine
 from .base import Panel
 
@@ -44,13 +46,18 @@ class AgentsPanel(Panel[Agent]):
         return lines
 
     def make_columns(self) -> Sequence[Column[Agent]]:
+        def time_column(width: int, drop: int, present: Callable[[], bool]) -> Column[Agent]:
+            return Column("For", self._for, width, drop=drop, right=True, sort=_longest_last, present=present)
+
         return [
             Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold(), names=True),
-            Column("Presence", shown_presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence)),
-            Column("For", self._for, 5, drop=3, right=True, sort=lambda a: -a.presence_since_ms),
+            Column("Team", lambda a: team_of(a) or DASH, 6, 10, 2, sort=_team, names=True, present=self._has_teams),
+            Column("Presence", self._presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence), names=True),
+            time_column(5, 3, lambda: not self._has_lengths()),
+            time_column(11, 1, self._has_lengths),
             Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
             Column("Capacity", self._capacity, 9, 11, sort=self._share),
-            Column("Holding", self._holding, 17, 40, 2, sort=lambda a: a.load.holds, names=True),
+            Column("Holding", self._holding, 13, 40, 2, sort=lambda a: a.load.holds, names=True),
             Column("On loan to", self._loans, 18, 40, 1, sort=lambda a: list(a.loans), present=self._has_loans),
             Column("Idle", self._idle, 5, drop=4, right=True, sort=self._idle_ms),
             Column("Declines", self._declines, 4, 8, 5, right=True, short="Decl", sort=self._declined),
@@ -68,7 +75,7 @@ class AgentsPanel(Panel[Agent]):
         return self.source.view.agents.get(record.id)
 
     def search_text(self, record: Agent) -> str:
-        return f"{record.id} {super().search_text(record)}"
+        return f"{record.id} {super().search_text(record)} {attributes(record.attrs)}"
 
     def empty_text(self) -> str:
         if self.source.locked or self.source.view.agents:
@@ -80,7 +87,28 @@ class AgentsPanel(Panel[Agent]):
         return sorted((items[name] for name in agent.load.items if name in items), key=lambda item: item.serial)
 
     def _for(self, agent: Agent) -> Cell:
-        return self.since(agent.presence_since_ms, "dim")
+        if (allowed_ms := self._allowed_ms(agent)) is None:
+            return self.since(agent.presence_since_ms, "dim")
+        used = self.since(agent.presence_since_ms, "bad" if self._has_overrun(agent) else "plain")
+        return [used, Span(f"/{duration(allowed_ms)}", "dim")]
+
+    def _presence(self, agent: Agent) -> Cell:
+        mark, words = shown_presence(agent)
+        return [RED, Span(f" {words.text}", "bad")] if self._has_overrun(agent) else [mark, words]
+
+    def _allowed_ms(self, agent: Agent) -> int | None:
+        reason = self.source.view.rules.reasons.get(fold(agent.reason or ""))
+        return reason.length_ms if reason else None
+
+    def _has_overrun(self, agent: Agent) -> bool:
+        allowed_ms = self._allowed_ms(agent)
+        return allowed_ms is not None and self.source.now_ms - agent.presence_since_ms > allowed_ms
+
+    def _has_lengths(self) -> bool:
+        return any(reason.length_ms is not None for reason in self.source.view.rules.reasons.values())
+
+    def _has_teams(self) -> bool:
+        return self.source.scope.has_teams
 
     def _doing(self, agent: Agent) -> Span:
         states = {item.state for item in self._held(agent)} | {hold.state for hold in agent.wrap_ups}
@@ -123,6 +151,16 @@ class AgentsPanel(Panel[Agent]):
     def _declines(self, agent: Agent) -> Cell:
         declined = self._declined(agent)
         return str(declined) if declined else DASH
+
+
+def _team(agent: Agent) -> tuple[bool, str]:
+    """Those in no team come last."""
+    team = team_of(agent)
+    return team is None, (team or "").casefold()
+
+
+def _longest_last(agent: Agent) -> int:
+    return -agent.presence_since_ms
 
 
 def oldest_offer(agent: Agent, items: Mapping[str, Item]) -> Offer | None:

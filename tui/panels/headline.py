@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from textual.geometry import Offset
 
@@ -36,6 +36,7 @@ class Headline(TextWidget):
         badges = [
             source.badge,
             f"{len(source.scope.queues)} of {len(source.view.queues)} queues" if source.only else "",
+            _teams_badge(source.teams or ()),
         ]
         notes = [Span(f"[{badge}] ", "warn") for badge in badges if badge]
         tabs = self._tab_spans(width)
@@ -95,7 +96,7 @@ class Headline(TextWidget):
             ("Longest wait", "Longest", duration(source.now_ms - min(since)) if since else "-", "strong"),
             ("Service level today", "SL", percent(today.service_level), "strong"),
             ("Abandoned today", "Abandoned", f"{today.abandoned:,}{rate}", "strong"),
-            ("Agents free", "Free", f"{source.free_agents.free:,}/{len(source.scope.agents):,}", "strong"),
+            ("Agents free", "Free", f"{source.free_count:,}/{len(source.scope.agents):,}", "strong"),
             ("Exhausted", "Exhausted", f"{exhausted:,}!" if exhausted else "0", "bad" if exhausted else "strong"),
         ]
         for wordy, gap in ((True, 5), (True, 3), (False, 3), (False, 2), (False, 1)):
@@ -105,6 +106,10 @@ class Headline(TextWidget):
             if width_of(spans[:-1]) <= self.size.width:
                 break
         return spans[:-1]
+
+
+def _teams_badge(teams: Collection[str]) -> str:
+    return f"team {min(teams)}" if len(teams) == 1 else f"{len(teams)} teams" if teams else ""
 
 
 def _with_bright_key(tab: Span) -> list[Span]:

@@ -19,21 +19,18 @@ class QueuesPanel(Panel[QueueView]):
     EMPTY = "No queues. Add a [queues.NAME] table to the rulebook."
 
     def make_columns(self) -> Sequence[Column[QueueView]]:
-        # Where hours take up room, the settings give way before the day's figures do.
-        setting = 8 if self.source.view.rules.hours else 3
+        # How a queue is doing outlasts its settings. A closed queue is marked by its name, so hours can go early.
         return [
             Column("Queue", self._signed_name, 11, 18, sort=lambda q: q.rules.name.casefold(), names=True),
-            Column(
-                "Pri", lambda q: str(q.rules.priority), 3, drop=setting, right=True, sort=lambda q: q.rules.priority
-            ),
-            Column("Method", _method, 12, 16, setting + 1, sort=lambda q: q.rules.method),
+            Column("Pri", lambda q: str(q.rules.priority), 3, drop=4, right=True, sort=lambda q: q.rules.priority),
+            Column("Method", _method, 12, 16, 5, sort=lambda q: q.rules.method),
             Column("Waiting", _waiting, 4, 7, right=True, short="Wait", sort=lambda q: len(q.line)),
             Column("Longest", self._longest, 5, 7, right=True, short="Max", sort=self._longest_ms),
-            Column("Target", _target, 6, drop=7, right=True, sort=lambda q: q.rules.target_ms),
-            Column("Free/all", self._agents, 5, 9, 1, right=True, short="Free", sort=lambda q: len(q.members)),
-            Column("SL today", self._service_level, 8, drop=5, right=True),
-            Column("SL offered", self._offered_level, 10, drop=6, right=True, present=self._passes_work_on),
-            Column("Hours", self._hours, 15, 19, 2, present=lambda: self.source.view.rules.hours),
+            Column("Target", _target, 6, drop=3, right=True, sort=lambda q: q.rules.target_ms),
+            Column("Free/all", self._agents, 5, 9, 2, right=True, short="Free", sort=lambda q: len(q.members)),
+            Column("SL today", self._service_level, 8, drop=7, right=True),
+            Column("SL offered", self._offered_level, 10, drop=1, right=True),
+            Column("Hours", self._hours, 12, 19, 6, present=lambda: self.source.view.rules.hours),
         ]
 
     def rows(self) -> Rows[QueueView]:
@@ -74,15 +71,16 @@ class QueuesPanel(Panel[QueueView]):
         return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).service_level)
 
     def _offered_level(self, queue: QueueView) -> Cell:
-        return percent(self.source.view.today(self.source.now_ms, [queue.rules.name]).queue_service_level_offered)
-
-    def _passes_work_on(self) -> bool:
-        return any(queue.rules.overflow for queue in self.source.scope.queues)
+        """The goal is set for this figure, which abandoned work pulls down."""
+        level = self.source.view.today(self.source.now_ms, [queue.rules.name]).queue_service_level_offered
+        if level is None:
+            return DASH
+        return Span(percent(level), "good") if level >= queue.rules.goal else [RED, Span(f" {percent(level)}", "bad")]
 
     def _hours(self, queue: QueueView) -> Cell:
         if not (text := self.source.hours_of(queue.rules)):
             return DASH
-        return Span(text, "plain" if queue.rules.is_open(self.source.now_ms) else "dim")
+        return Span(text, "plain" if queue.rules.is_open(self.source.now_ms) else "dim", short=text.split(" ", 1)[-1])
 
 
 def _target(queue: QueueView) -> Cell:

@@ -36,7 +36,7 @@ class Workload:
         """The whole team's, and then each queue's. Bots, and people who are offline and had nothing, are left out."""
         source = self._source
         small = len(source.view.agents) <= _ALWAYS_FRESH_AGENTS
-        moment = (source.only, source.now_ms // SECOND_MS)
+        moment = (source.only, source.teams, source.now_ms // SECOND_MS)
         if small or moment != self._moment:
             basis = (source.scope, source.view.date(source.now_ms))
             if basis != self._basis:

@@ -10,7 +10,7 @@ from textual.widget import Widget
 
 from ...data.live.phrases import agent_name
 from ...data.live.scope import Offer
-from ...engine.model import Item, QueueView, countdown, skill_list
+from ...engine.model import MINUTE_MS, Item, QueueView, countdown, skill_list
 from ...engine.text import reason
 from ..panels.agents import AgentsPanel
 from ..panels.base import LAST_MOMENTS_MS, ItemPanel, Panel, name_column
@@ -26,6 +26,7 @@ from ..words import times_declined
 from .base import MainScreen
 
 _ROOMY = (150, 32)
+_LONG_TARGET_MS = 15 * MINUTE_MS
 
 
 class WaitingPanel(ItemPanel):
@@ -68,7 +69,10 @@ class WaitingPanel(ItemPanel):
         return "Waiting" if self.queue is None else f"Waiting in {self.queue}"
 
     def _has_due_times(self) -> bool:
-        """Where neither hours, an overflow nor the buckets bear on it, the wait and the target say it all."""
+        """Where neither hours, an overflow nor the buckets bear on it, the wait and the target say it all.
+
+        So they do where the target is a few minutes, unless the line is ordered by due times.
+        """
         queues = self.source.view.rules.queues
         if (queue := queues.get(self.queue or "")) is None:
             return False
@@ -76,7 +80,8 @@ class WaitingPanel(ItemPanel):
         overflows = (
             rule for other in queues.values() for rule in other.overflow if queue.name in (other.name, rule.to)
         )
-        return queue.hours is not None or any(overflows) or any("due_at" in each.text for each in read)
+        can_wait = queue.target_ms >= _LONG_TARGET_MS
+        return (can_wait and (queue.hours is not None or any(overflows))) or any("due_at" in each.text for each in read)
 
     def empty_text(self) -> str:
         quiet = self.source.locked or self.source.view.items

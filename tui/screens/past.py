@@ -35,7 +35,7 @@ class PastSource(Source):
         self.present, self.rewinder, self.preferences = present, rewinder, present.preferences
         # `attention` keeps preferences of its own: an alert that is absent then has not ended now.
         self.former_agents = present.former_agents
-        self.narrow(present.only)
+        self.narrow(present.only, present.teams)
         self._lock = asyncio.Lock()
         self._stand_at(moment)
 
@@ -96,7 +96,7 @@ class PastScreen(FloorScreen):
         super().__init__(past)
         if queue is not None and queue in past.view.queues:
             if past.only is not None:
-                past.narrow({*past.only, queue})
+                past.narrow({*past.only, queue}, past.teams)
             self.queues.cursor.follow(self.queues.rows(), find=False)
             self.queues.cursor.move_to([each.rules.name for each in past.scope.queues].index(queue))
         self.past, self.feed = past, _JustBefore(past, id="feed")

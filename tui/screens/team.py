@@ -31,14 +31,18 @@ class TeamPanel(AgentsPanel):
         self._workload = workload
 
     def make_columns(self) -> Sequence[Column[Agent]]:
-        usual = {column.title: column for column in super().make_columns()}
+        columns = super().make_columns()
+
+        def usual(*titles: str) -> list[Column[Agent]]:
+            return [column for column in columns if column.title in titles]
+
         return [
-            *(usual[title] for title in ("Agent", "Presence", "For", "Capacity", "On loan to")),
+            *usual("Agent", "Team", "Presence", "For", "Capacity", "On loan to"),
             Column("Items today", self._today, _BAR_CELLS + 4, sort=self._assigned),
-            Column("Last release", self._release, 16, drop=1, sort=lambda agent: agent.last_released_ms),
-            *(usual[title] for title in ("Idle", "Declines")),
+            Column("Last release", self._release, 16, drop=3, sort=lambda agent: agent.last_released_ms),
+            *usual("Idle", "Declines"),
             Column("Shift", self._shift, 5, drop=5, sort=lambda agent: self._shift(agent).text),
-            *(usual[title] for title in ("Queues", "Skills")),
+            *usual("Queues", "Skills"),
         ]
 
     def _assigned(self, agent: Agent) -> int:
@@ -109,7 +113,7 @@ class SpreadPanel(Panel[WorkRange]):
 
 
 def _whose(spread: WorkRange) -> Cell:
-    return Span("whole team", "strong") if spread.queue is None else spread.queue
+    return Span("everyone", "strong") if spread.queue is None else spread.queue
 
 
 class AgentCard(TextWidget):

@@ -1,10 +1,10 @@
 """A floor's agents as the rows of a roster, which reads back as the same agents."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
-from ....engine.model import Agent, Rulebook
-from ...agents import same
+from ....engine.model import DAYS, Agent, Rulebook
+from ...agents import same, settings_of
 from ...sheets import Value
 from ..tables.columns import Columns
 from ..tables.rows import Row
@@ -12,13 +12,41 @@ from ..tables.table import Table
 from ..tables.values import find_attributes
 from .cells import NAMES, Reader, as_json, readers, spell, survives
 from .read import is_total, row_attributes, settings_under
-from .shifts import spell_shifts
+from .shift_columns import may_hold_shifts
+from .shifts import NEVER, Worked, day_order, spell_shifts, spread
 
 _MOST_ATTRIBUTE_COLUMNS = 100
 
+ShiftLayout = Literal["cell", "columns", "rows"]
 
-def roster_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]:
-    """The header, and then a row for each agent."""
+
+def roster_rows(agents: Collection[Agent], rules: Rulebook, layout: ShiftLayout = "cell") -> list[list[Value]]:
+    """The header, and then a row for each agent, or for each of its shifts."""
+    header, *rows = _agent_rows(agents, rules)
+    if layout == "cell":
+        return [header, *rows]
+    worked = [_worked(agent) for agent in agents]
+    # An empty cell under `shifts` is what tells someone who is always working from someone who never is.
+    place, is_needed = header.index("shifts"), any(agent.schedule is None for agent in agents)
+    for agent, row, own in zip(agents, rows, worked, strict=True):
+        row[place : place + 1] = [NEVER if agent.schedule and not own else None] * is_needed
+    header[place : place + 1] = ["shifts"] * is_needed
+    if layout == "rows":
+        shifts = ([*row, *each] for row, own in zip(rows, worked, strict=True) for each in own or [Worked("", "", "")])
+        return [[*header, "day", "start", "end"], *shifts]
+    used = {each.day for own in worked for each in own}
+    days = sorted(used if used and used.isdisjoint(DAYS) else used.union(DAYS), key=day_order)
+    for row, own in zip(rows, worked, strict=True):
+        row += [", ".join(f"{each.start}-{each.end}" for each in own if each.day == day) for day in days]
+    return [[*header, *days], *rows]
+
+
+def _worked(agent: Agent) -> list[Worked]:
+    shifts = settings_of(agent)["schedule"]["shifts"] if agent.schedule else ()
+    return sorted(set(spread(shifts)), key=lambda each: (day_order(each.day), each))
+
+
+def _agent_rows(agents: Collection[Agent], rules: Rulebook) -> list[list[Value]]:
     read = readers(rules)
     columns: dict[str, list[Value]] = {}
     leftover = set()
@@ -65,6 +93,8 @@ def _attribute_columns(name: str, agents: Collection[Agent]) -> dict[str, list[V
     leaves = [dict(_leaves(attrs)) for attrs in wanted]
     header = list(dict.fromkeys(path for found in leaves for path in found))
     if len(header) > _MOST_ATTRIBUTE_COLUMNS or any(Columns(NAMES, {}).recognise([path]) for path in header):
+        return None
+    if any(map(may_hold_shifts, header)):
         return None
     values = [[found.get(path, "") for path in header] for found in leaves]
     if not all(map(_fits_a_cell, (*header, *(value for row in values for value in row)))):

@@ -10,19 +10,20 @@ from typing import Any, NamedTuple
 
 from ....engine.machine import Machine
 from ....engine.model import Agent, Rulebook, count, events
-from ....engine.text import plain_lower
+from ....engine.text import DateOrder, plain_lower
 from ...agents import attribute_changes, same, settings_of
 from ...errors import UserError
 from ...scorers import SCORERS
-from ..tables.columns import find_table, missing
+from ..tables.columns import Columns, missing
 from ..tables.files import file_named_in_errors, read_file
 from ..tables.numbers import DecimalMark
 from ..tables.rows import Row, Skipped
-from ..tables.table import Table
+from ..tables.table import Table, read_table
 from ..tables.text import key, quoted
 from ..tables.values import Attribute, attribute_path, find_attributes, read_attributes
 from .cells import NAMES, parts, readers
-from .shifts import day_gap_warning, order_of_days_off
+from .shift_columns import Days, ShiftColumns, names_a_day, weekly_dates
+from .shifts import day_gap_warning, order_of_days_off, spread
 
 _TOTALS = frozenset({"total", "totals", "subtotal", "grandtotal"})
 
@@ -53,29 +54,43 @@ def read_roster(
     agents: Mapping[str, Agent],
     chosen: Mapping[str, str] | None = None,
     decimal: DecimalMark | None = None,
+    order: DateOrder | None = None,
 ) -> Roster:
     """Raises UserError with every bad row. `chosen` gives the user's own header for a column."""
     with file_named_in_errors(path):
-        table, places = find_table(read_file(path), NAMES, chosen or {})
+        table, places = _find_roster(path, chosen or {})
         if "agent" not in places and "name" not in places:
             raise missing("agent", table.header, can_choose=chosen is not None)
-        reader = _Reader(table, places, rules, agents, decimal)
+        reader = _Reader(table, places, rules, agents, decimal, order)
         roster = Roster(attributes=[".".join(attribute.path) for attribute in reader.attributes])
-        roster.warnings += table.notes
+        roster.warnings += [*table.notes, *reader.notes]
         problems = [row for row in table.skipped if row.reason != "it repeats the header"]
-        for row in table.rows:
+        for rows in reader.rows_by_agent:
             try:
-                if command := reader.command_for(row):
-                    roster.changes.append(Change(row.line, command))
+                if command := reader.command_for(rows):
+                    roster.changes.append(Change(rows[0].line, command))
                 else:
                     roster.unchanged += 1
             except _BadRow as bad:
-                problems += [Skipped(row.line, reason) for reason in bad.args]
+                problems += bad.args
         if problems:
             raise bad_rows(problems)
         for warning, lines in reader.warned.items():
             roster.warnings.append(f"{'row' if len(lines) == 1 else 'rows'} {', '.join(map(str, lines))}: {warning}")
         return roster
+
+
+def _find_roster(path: str | Path, chosen: Mapping[str, str]) -> tuple[Table, dict[str, list[int]]]:
+    columns = Columns(NAMES, chosen)
+
+    def recognise(cells: Sequence[str]) -> int:
+        """Dates beside the agent's column are headers too, though a row of dates is usually taken for values."""
+        named = columns.recognise(cells)
+        days = sum(map(names_a_day, cells)) if named == 1 else 0
+        return named + bool(days > 2 or (days and columns.recognise(cells[:1])))
+
+    table = read_table(read_file(path), recognise)
+    return table, columns.match(table.header)
 
 
 def bad_rows(problems: Sequence[Skipped]) -> UserError:
@@ -115,7 +130,7 @@ def _put(attrs: dict[str, Any], path: Sequence[str], value: Any) -> None:
 
 
 class _BadRow(Exception):
-    """Its arguments are the reasons."""
+    """Its arguments are the reasons, each a `Skipped`."""
 
 
 class _Reader:
@@ -126,10 +141,13 @@ class _Reader:
         rules: Rulebook,
         agents: Mapping[str, Agent],
         decimal: DecimalMark | None,
+        order: DateOrder | None,
     ) -> None:
+        self._spread = ShiftColumns(table, places, order)
+        places = {name: several for name, several in places.items() if self._spread.taken.isdisjoint(several)}
         self._header, self._places, self._agents = table.header.cells, places, agents
         days_off = (cell for place in places.get("days_off", ()) for cell in table.column(place))
-        self._readers = readers(rules, order_of_days_off(days_off))
+        self._readers = readers(rules, order or order_of_days_off(days_off))
         self._trial = Machine(rules, SCORERS)
         self._rules = rules
         self.warned: dict[str, list[int]] = {}
@@ -137,13 +155,53 @@ class _Reader:
         self._named: dict[str, list[str]] = {}
         for agent in agents.values():
             self._named.setdefault(plain_lower(agent.name), []).append(agent.id)
-        taken = {place for several in places.values() for place in several}
+        taken = {place for several in places.values() for place in several} | self._spread.taken
+        self.rows_by_agent = self._group(table.rows)
+        # What differs from shift to shift, such as paid hours, says nothing of the agent.
+        free = (place for place in range(len(self._header)) if place not in taken)
+        varying = [place for place in free if any(len(_values(rows, place)) > 1 for rows in self.rows_by_agent)]
+        self.notes = [f"left out: {quoted(self._header[n])}, which differs between an agent's rows" for n in varying]
+        taken.update(varying)
         self.attributes = find_attributes(table, taken, decimal)
         empty = (n for n in range(len(self._header)) if n not in taken and not any(table.column(n)))
         self.attributes[:0] = [Attribute(n, path, None) for n in empty if (path := attribute_path(self._header[n]))]
 
-    def command_for(self, row: Row) -> dict[str, Any] | None:
-        """None if the floor has that agent already, just as the row says."""
+    def _group(self, rows: Sequence[Row]) -> list[list[Row]]:
+        groups: dict[object, list[Row]] = {}
+        places = self._places.get("agent") or self._places["name"]
+        for row in rows:
+            name = "".join(row.cells[place] + "\n" for place in places).strip()
+            if "agent" not in self._places:  # So that ANA and Ana are queried, and do not become two people.
+                name = plain_lower(name)
+            groups.setdefault(name if name and self._spread.by_row else row.line, []).append(row)
+        return list(groups.values())
+
+    def command_for(self, rows: Sequence[Row]) -> dict[str, Any] | None:
+        """None if the floor has that agent already, just as its rows say."""
+        days, problems = Days([], []), []
+        for row in rows:
+            try:
+                worked, off = self._spread.read(row)
+            except ValueError as error:
+                problems += [Skipped(row.line, reason) for reason in error.args]
+            else:
+                days = Days(days.worked + worked, days.off + off)
+        for place in (place for several in self._places.values() for place in several):
+            if len(values := list(_values(rows, place).items())) > 1:
+                (first, first_line), (second, line) = values[:2]
+                reason = f"{self._header[place]}: {quoted(second)} differs from {quoted(first)} in row {first_line}"
+                problems.append(Skipped(line, reason))
+        row = Row(rows[0].line, [next(iter(_values(rows, place)), "") for place in range(len(self._header))])
+        try:
+            command = self._command(row, days)
+        except ValueError as error:
+            raise _BadRow(*(Skipped(row.line, reason) for reason in error.args), *problems) from None
+        if problems:
+            raise _BadRow(*problems)
+        return command
+
+    def _command(self, row: Row, days: Days) -> dict[str, Any] | None:
+        """Raises ValueError, with an argument for each thing that is wrong."""
         reasons: list[str] = []
         given: dict[str, Any] = {}
         for column, places in self._places.items():
@@ -154,16 +212,16 @@ class _Reader:
         try:
             name = self._identify(row, given)
         except ValueError as error:
-            raise _BadRow(str(error), *reasons) from None
+            raise ValueError(str(error), *reasons) from None
         agent = self._agents.get(name)
         before = settings_under(agent, self._rules) if agent else {}
         try:
-            wanted = self._as_stored(name, self._settings(row, given, before))
+            wanted = self._as_stored(name, self._settings(row, given, before, days))
         except ValueError as error:
             reasons.append(str(error))
         if reasons:
-            raise _BadRow(*reasons)
-        if given.get("shifts") and (warning := day_gap_warning(wanted["schedule"]["shifts"])):
+            raise ValueError(*reasons)
+        if (given.get("shifts") or days.worked) and (warning := day_gap_warning(wanted["schedule"]["shifts"])):
             self.warned.setdefault(warning, []).append(row.line)
         if agent is None:
             return {"do": "add_agent", "agent": name, **wanted, "presence": given.get("presence") or "available"}
@@ -177,7 +235,10 @@ class _Reader:
         name: str | None = given[column]
         if name is None:
             raise ValueError(f"{self._header[self._places[column][0]]} is empty")
-        if len(self._places) > 2 and sum(map(bool, row.cells)) == 1:
+        is_wide = len(self._places) > 2 or (
+            self._spread and name not in self._agents and plain_lower(name) not in self._named
+        )
+        if is_wide and sum(map(bool, row.cells)) == 1:
             raise ValueError(f"{quoted(name)} stands alone, like a note: fill in the row, or remove it")
         if is_total(row.cells[self._places[column][0]]) and name not in self._agents:
             raise ValueError(f"{quoted(name)} looks like a row of totals: remove it")
@@ -189,7 +250,7 @@ class _Reader:
             raise ValueError(f"{quoted(name)} is in row {self._lines[name]} too")
         return name
 
-    def _settings(self, row: Row, given: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
+    def _settings(self, row: Row, given: Mapping[str, Any], before: Mapping[str, Any], days: Days) -> dict[str, Any]:
         settings = {**before}
         for setting in ("name", "queues", "capacity", "profiles", "skills", "bot"):
             if given.get(setting) is not None:
@@ -198,10 +259,28 @@ class _Reader:
         schedule = {"shifts": None, "timezone": None, "off": [], **(before.get("schedule") or {})}
         for part, column in (("shifts", "shifts"), ("timezone", "timezone"), ("off", "days_off")):
             schedule[part] = given.get(column, schedule[part])
+        if self._spread and (days.worked or days.off or schedule["shifts"] is not None or "shifts" not in given):
+            schedule |= self._with_days(row, schedule, days, before.get("schedule"))
         if schedule["shifts"] is None and given.get("days_off") and ("shifts" in given or "shifts" not in self._places):
             raise ValueError("days off need shifts")
         settings["schedule"] = None if schedule["shifts"] is None else schedule
         return settings | {"attrs": attrs | (given.get("attributes") or {})}
+
+    def _with_days(
+        self, row: Row, schedule: Mapping[str, Any], days: Days, before: Mapping[str, Any] | None
+    ) -> dict[str, Any]:
+        try:
+            shifts = self._spread.over(schedule["shifts"] or (), days)
+        except (KeyError, TypeError):
+            raise ValueError("shifts: each needs its days, from and to") from None
+        if before and set(spread(shifts)) == set(spread(before["shifts"])):
+            shifts = before["shifts"]
+        worked = {each.day for each in days.worked}
+        if "shifts" not in self._places and weekly_dates(shifts, worked):
+            warning = "their weekly shifts apply on those dates as well: an empty shifts column would drop them"
+            self.warned.setdefault(warning, []).append(row.line)
+        off = [day for day in schedule["off"] if day not in worked or "days_off" in self._places]
+        return {"shifts": shifts, "off": list(dict.fromkeys([*off, *weekly_dates(shifts, days.off)]))}
 
     def _as_stored(self, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Tried on an empty floor, so that the engine's own rules judge it, and spell it as a real floor would."""
@@ -213,6 +292,11 @@ class _Reader:
         return stored
 
 
+def _values(rows: Sequence[Row], place: int) -> dict[str, int]:
+    """What those rows hold in a column, each with a line that has it."""
+    return {row.cells[place]: row.line for row in rows if row.cells[place]}
+
+
 def is_total(cell: str) -> bool:
     return not cell.startswith('"') and key(cell) in _TOTALS
 
@@ -220,7 +304,7 @@ def is_total(cell: str) -> bool:
 def roster_queues(path: str | Path) -> list[str]:
     """The queues that a roster names, each once, for when there is no rulebook to check them by. Raises UserError."""
     with file_named_in_errors(path):
-        table, places = find_table(read_file(path), NAMES, {})
+        table, places = _find_roster(path, {})
     names: dict[str, str] = {}
     for place in places.get("queues", ()):
         for cell in table.column(place):

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC
+from datetime import UTC, date
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....engine.model import DAYS, Shift
 from ....engine.text import DateOrder, parse_moment, plain_lower, read_clock, read_weekday
@@ -18,28 +18,65 @@ NEVER = "never"
 _DAY_GROUPS = {"daily": DAYS, "weekdays": DAYS[:5], "weekends": DAYS[5:]}
 _DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*|\s+to\s+")
 _TIME = r"\d{1,2}(?:[:.]\d\d(?::00)?)?\s*(?:[ap]m)?"
-_SHIFT = re.compile(rf"([^\d;|]*)({_TIME})-({_TIME})(?:[\s,;|]+|$)", re.ASCII)
+_DATE = r"\d{4}-\d\d-\d\d"
+_MOST_DATES = 3660
+_SHIFT = re.compile(rf"((?:{_DATE}|[^\d;|])*)({_TIME})-({_TIME})(?:[\s,;|]+|$)", re.ASCII)
 
 
-def read_shifts(text: str) -> list[dict[str, Any]] | None:
-    """Reads "mon-fri 09:00-17:00; sat 10am-2pm". A shift that names no day is daily."""
+class Worked(NamedTuple):
+    day: str
+    """A weekday such as mon, or a date."""
+    start: str
+    end: str
+
+
+def read_shifts(text: str, example: str = "mon-fri 09:00-17:00") -> list[dict[str, Any]] | None:
+    """Reads "mon-fri 09:00-17:00; sat 10am-2pm; 2026-12-27 10-14". A shift that names no day is daily."""
     rest = _DASH.sub("-", plain_lower(text)).strip()
     if rest in ("", NEVER):
         return [] if rest else None
     shifts: list[dict[str, Any]] = []
     while rest:
         if not (found := _SHIFT.match(rest)):
-            raise ValueError(f"{quoted(rest)} is not a shift such as mon-fri 09:00-17:00")
+            raise ValueError(f"{quoted(rest)} is not a shift such as {example}")
         if re.fullmatch(r"[1-9]([:.]\d\d)?", found[3].strip()) and _clock(found[3]) <= _clock(found[2]) < "13:00":
             raise ValueError(f"{quoted(found[0])} could end by day or by night: write hours such as 09:00-17:00")
         # In "mon 09:00-12:00, 13:00-17:00", the second half is on the same days.
-        days = _days(found[1]) or (shifts[-1]["days"] if shifts else list(DAYS))
+        days = _days(found[1]) or ([*shifts[-1]["days"], *shifts[-1].get("dates", ())] if shifts else DAYS)
         start = _clock(found[2])
         if start == "24:00":
             raise ValueError("a shift that starts at midnight starts at 00:00")
-        shifts.append({"days": days, "from": start, "to": _clock(found[3])})
+        shifts.append(_shift(days, start, _clock(found[3])))
         rest = rest[found.end() :]
     return shifts
+
+
+def _shift(days: Sequence[str], start: str, end: str) -> dict[str, Any]:
+    shift = {"days": [day for day in days if day in DAYS], "from": start, "to": end}
+    return {**shift, "dates": dates} if (dates := [day for day in days if day not in DAYS]) else shift
+
+
+def spread(shifts: Iterable[Mapping[str, Any]]) -> list[Worked]:
+    """An entry for each day of each shift."""
+    return [Worked(day, s["from"], s["to"]) for s in shifts for day in (*s["days"], *s.get("dates", ()))]
+
+
+def gather(worked: Iterable[Worked]) -> list[dict[str, Any]]:
+    """The days that have the same hours make one shift."""
+    days: dict[tuple[str, str], list[str]] = {}
+    for day, start, end in sorted(set(worked), key=lambda each: (day_order(each.day), each)):
+        days.setdefault((start, end), []).append(day)
+    return [_shift(on, *hours) for hours, on in days.items()]
+
+
+def day_order(day: str) -> tuple[int, str]:
+    """Weekdays from Monday, and then dates."""
+    return DAYS.index(day) if day in DAYS else len(DAYS), day
+
+
+def dates_from(first: str, last: str) -> list[str]:
+    numbers = range(date.fromisoformat(first).toordinal(), date.fromisoformat(last).toordinal() + 1)
+    return [date.fromordinal(number).isoformat() for number in numbers]
 
 
 def day_gap_warning(shifts: Iterable[Mapping[str, Any]] | None) -> str | None:
@@ -56,6 +93,11 @@ def _days(text: str) -> list[str]:
     for word in re.findall(r"[^\s,/&+:]+", text):
         if word in _DAY_GROUPS:
             days += _DAY_GROUPS[word]
+        elif found := re.fullmatch(rf"({_DATE})(?:-({_DATE}))?", word):
+            dates = dates_from(read_date(found[1], None), read_date(found[2] or found[1], None))
+            if not 0 < len(dates) <= _MOST_DATES:
+                raise ValueError(f"{found[2]} must come after {found[1]}, and within ten years of it")
+            days += dates
         elif word != "and":
             start, dash, end = word.partition("-")
             first, last = _day(start), _day(end if dash else start)
@@ -77,7 +119,7 @@ def _clock(text: str) -> str:
 
 def read_days_off(text: str, order: DateOrder | None = None) -> list[str]:
     """A spreadsheet saves a lone date in its own way, so the usual ways are taken where they leave no doubt."""
-    return [_date(part, order) for part in _dates_in(text)]
+    return [read_date(part, order) for part in _dates_in(text)]
 
 
 def order_of_days_off(cells: Iterable[str]) -> DateOrder | None:
@@ -92,7 +134,7 @@ def _dates_in(text: str) -> list[str]:
     return [part.strip() for part in re.split(r"[;|]|,(?! ?\d{4}(?![-/.\d]))", text) if part.strip()]
 
 
-def _date(text: str, order: DateOrder | None) -> str:
+def read_date(text: str, order: DateOrder | None) -> str:
     spelt = without_serials(text)
     orders: tuple[DateOrder, ...] = ("dmy", "mdy") if order is None else (order,)
     readings = {moment.date().isoformat() for each in orders if (moment := parse_moment(spelt, each, UTC))}
@@ -104,7 +146,14 @@ def _date(text: str, order: DateOrder | None) -> str:
 
 def spell_shifts(shifts: Sequence[Shift]) -> str:
     """A shift on no day is never worked, and is left out."""
-    return "; ".join(f"{_spell_days(shift.days)} {shift.start}-{shift.end}" for shift in shifts if shift.days) or NEVER
+    days = [",".join(filter(None, [_spell_days(shift.days), _spell_dates(shift.dates)])) for shift in shifts]
+    return "; ".join(f"{on} {shift.start}-{shift.end}" for on, shift in zip(days, shifts, strict=True) if on) or NEVER
+
+
+def _spell_dates(dates: Sequence[str]) -> str:
+    by_run = groupby(enumerate(dates), lambda entry: date.fromisoformat(entry[1]).toordinal() - entry[0])
+    runs = [[day for _, day in run] for _, run in by_run]
+    return ",".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ",".join(run) for run in runs)
 
 
 def _spell_days(days: Sequence[str]) -> str:
