@@ -66,7 +66,7 @@ class Watch:
             elif (reason := why_quiet(kind, record.queue, view, now_ms)) or clear_ms >= hold_ms:
                 changes.append(recover(record, now_ms, reason or "cleared"))
             else:
-                detail = f"Clear for {span_words(clear_ms)} of the {span_words(hold_ms)} that end it"
+                detail = f"Ends in {span_words(hold_ms - clear_ms)} if it stays clear"
                 alerts[record.key] = _as_recorded(record, view)._replace(detail=detail, urgent=False, recovering=True)
         changes.sort(key=lambda event: RANKS[Trouble.of(event.trouble)])
         return Review({alert.key: alert for alert in sorted(alerts.values(), key=lambda a: RANKS[a.kind])}, changes)

@@ -6,6 +6,7 @@ from pathlib import Path
 import asyncpg
 import pytest
 
+from floorwalker.data.store.format_1 import LACKS_TABLES
 from floorwalker.data.store.tables import METADATA
 
 DUMPS = Path(__file__).parent / "first_release"
@@ -32,7 +33,9 @@ def first_release(site, tmp_path, monkeypatch):
 
 @pytest.fixture
 def contents():
-    return lambda site: {table: sorted(site.sql(f"SELECT * FROM {table}"), key=repr) for table in METADATA.tables}
+    """Of the tables that the first release has."""
+    tables = sorted(METADATA.tables.keys() - LACKS_TABLES)
+    return lambda site: {table: sorted(site.sql(f"SELECT * FROM {table}"), key=repr) for table in tables}
 
 
 @pytest.fixture
