@@ -35,6 +35,8 @@ def figures(quick: bool) -> Iterator[Figure]:
                 server.terminate()
         stored = list(enumerate(map(decode, _output("events", floor).splitlines()), 1))
     streamed = [(int(seq), decode(body)) for seq, body in _MESSAGE.findall(load.stream)]
+    while len(stored) > len(streamed) and stored[-1][1]["event"].startswith("alert_"):
+        stored.pop()  # The server may journal an alert after the stream has been left.
     if streamed != stored or len(stored) < load.commands:
         raise RuntimeError(
             f"{load.commands} commands: the {len(streamed)} events streamed are not the {len(stored)} stored"

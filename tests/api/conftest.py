@@ -23,8 +23,8 @@ async def _add_tokens(location):
 
 
 @contextmanager
-def _serving(location, program=("-m", "floorwalker")):
-    assert main(["init", location]) == 0
+def _serving(location, program=("-m", "floorwalker"), rules=None):
+    assert main(["init", location, *(["--rules", str(rules)] if rules else [])]) == 0
     tokens = asyncio.run(_add_tokens(location))
     command = [sys.executable, *program, "serve", location, "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:

@@ -11,8 +11,17 @@ import pytest
 from floorwalker.api.events import JournalReader, PrunedError
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
+from floorwalker.data.rules import starter_rules
 from floorwalker.data.store.prune import prune
 from floorwalker.engine.model import event_dict
+
+
+@pytest.fixture
+def server(serving, tmp_path):
+    """These tests count events, so work that waits with nobody on must add none."""
+    (rules := tmp_path / "rules.toml").write_text(starter_rules() + '[alerts]\noff = ["unstaffed", "longest_wait"]\n')
+    with serving(str(tmp_path / "floor.db"), rules=rules) as running:
+        yield running
 
 
 @pytest.fixture

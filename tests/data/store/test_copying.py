@@ -10,6 +10,7 @@ from floorwalker.data.store import copying, journal, minutes, preferences, recor
 from floorwalker.data.store.search import Search
 from floorwalker.data.store.store import Store, copy_floor
 from floorwalker.data.store.tables import METADATA
+from floorwalker.engine.model import OpenAlert
 
 AWKWARD = "Sam's 100% \0 ␀0 中"
 
@@ -54,6 +55,8 @@ async def test_there_and_back_keeps_every_row_and_every_answer(location, tmp_pat
             await store.run(preferences.save_preference, AWKWARD, "theme", '"dark"')
             token = {"hash": "h", "name": AWKWARD, "role": "viewer", "created_ms": 1}
             await store.run(lambda connection: connection.execute(METADATA.tables["tokens"].insert(), token))
+            alert = records.alert_row(OpenAlert(key=AWKWARD, kind="absent", name="", message="", started_ms=1))
+            await store.run(lambda connection: connection.execute(METADATA.tables["alerts"].insert(), alert))
         await copy_floor(source, location)
         rows, answers = await ask(source, every_row), await ask(source, every_answer)
     await copy_floor(location, back := str(tmp_path / "back.db"))
