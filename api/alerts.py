@@ -40,7 +40,7 @@ class AlertList(BaseModel):
     alerts: list[Alert]
 
 
-@router.get("/v1/alerts", dependencies=[Depends(allow("supervisor", "viewer", "feed"))])
+@router.get("/v1/alerts", dependencies=[Depends(allow("supervisor", "viewer", "feed", "connector"))])
 async def list_alerts(view: FreshView) -> AlertList:
     """Those that have started and not recovered: the urgent first, and then the gravest kinds."""
 

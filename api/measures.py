@@ -52,7 +52,7 @@ class SpanReader:
             self._asked -= 1
 
 
-@router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "viewer"))])
+@router.get("/v1/measures", dependencies=[Depends(allow("supervisor", "feed", "connector", "viewer"))])
 async def list_measures(
     request: Request,
     who: Calling,

@@ -166,7 +166,9 @@ async def explain(who: Calling, item: str | None = None, agent: str | None = Non
     return event_dict(explained) | ({"way": way} if way else {})
 
 
-@router.post("/v1/trials", dependencies=[Depends(allow("supervisor", "feed", "viewer"))], openapi_extra=_TRIAL_BODY)
+@router.post(
+    "/v1/trials", dependencies=[Depends(allow("supervisor", "feed", "connector", "viewer"))], openapi_extra=_TRIAL_BODY
+)
 async def try_item(who: Calling, request: Request) -> dict[str, Any]:
     """Where an item would go now. Nothing changes, and nothing is journalled."""
     given, now_ms = await read_json(request), who.floor.now_ms()

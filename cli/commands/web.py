@@ -49,7 +49,7 @@ async def run(args: Namespace) -> None:
     async with await Floor.open(args.floor, kind="live") as floor:
         floor.watch_alerts()
         notes = [f"warning: {warning}" for warning in (floor.warning, floor.stale) if warning]
-        if all(token.role == "feed" for token in await floor.tokens()):
+        if all(token.role in ("feed", "connector") for token in await floor.tokens()):
             notes.append("nobody can sign in yet: make a token with `floorwalker token add`")
         address = Address(args.host, args.port, args.public_url)
         await Server(short_name(args.floor), address, program, args.max_tabs, floor).serve(*notes)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 
 from .tables import TOKENS
 
-Role = Literal["supervisor", "feed", "agent", "viewer"]
+Role = Literal["supervisor", "feed", "connector", "agent", "viewer"]
 ROLES: tuple[Role, ...] = get_args(Role)
 _IN_FORCE = TOKENS.c.revoked_ms.is_(None)
 

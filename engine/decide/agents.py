@@ -91,7 +91,7 @@ class SetPresence(AgentCommand):
     reason: Text | None = None
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def set_presence(floor: IndexedFloor, command: SetPresence) -> None:
     holding.change_presence(floor, floor.agent(command.agent), command.presence, command.reason, typed=True)
 

@@ -26,7 +26,7 @@ class Answer(ItemCommand):
     """A conflict if the open offer has another number."""
 
 
-@command("accept", roles=("agent",), cycle="eager")
+@command("accept", roles=("agent", "connector"), cycle="eager")
 def accept(floor: IndexedFloor, command: Answer) -> None:
     offer = _offer(floor, command)
     for other in floor.item(offer.item).holds:
@@ -35,7 +35,7 @@ def accept(floor: IndexedFloor, command: Answer) -> None:
     holding.assign(floor, floor.item(offer.item), floor.agent(offer.agent), "offer", cost=offer.cost)
 
 
-@command("reject", roles=("agent",))
+@command("reject", roles=("agent", "connector"))
 def reject(floor: IndexedFloor, command: Answer) -> None:
     holding.decline(floor, _offer(floor, command), "rejected")
 
@@ -53,7 +53,7 @@ class Complete(Finish):
     """One of the queue's outcome codes."""
 
 
-@command(roles=("feed", "agent"))
+@command(roles=("feed", "agent", "connector"))
 def complete(floor: IndexedFloor, command: Complete) -> None:
     code = None if command.code is None else _code(floor, floor.item(command.item), command.code)
     item = _own(floor, command)
@@ -74,7 +74,7 @@ class Park(Finish):
     """It is reopened then. With this, an item that is parked already is parked anew."""
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def park(floor: IndexedFloor, command: Park) -> None:
     until = None if command.until is None else ahead(floor, "until", command.until)
     item = _own(floor, command, also="parked" if until else None)
@@ -85,15 +85,22 @@ class EndWrapUp(Finish):
     """End an item's wrap-up or, with `agent`, that agent's wrap-up after the item's transfer."""
 
     do: Literal["end_wrap_up"]
+    code: Id | None = None
+    """An outcome code for the item, which a hang-up may have completed without one."""
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def end_wrap_up(floor: IndexedFloor, command: EndWrapUp) -> None:
     wrap_ups = () if command.agent is None else floor.agent(command.agent).wrap_ups
     if apart := [hold for hold in wrap_ups if hold.item == command.item]:
+        if command.code is not None:
+            raise Refusal(
+                "conflict", f"{quote(command.item)} was transferred, so its outcome is not this agent's to give"
+            )
         holding.end_wrap_up_apart(floor, apart)
     else:
-        holding.close(floor, _own(floor, command), "completed")
+        code = None if command.code is None else _code(floor, floor.item(command.item), command.code)
+        holding.close(floor, _own(floor, command), "completed", code=code)
 
 
 class Assign(ItemCommand):
@@ -105,7 +112,7 @@ class Assign(ItemCommand):
     """Even if the agent is offline or lacks capacity."""
 
 
-@command()
+@command(roles=("connector",))
 def assign(floor: IndexedFloor, command: Assign) -> None:
     agent, item = floor.agent(command.agent), subject(floor, command)
     if own := item.hold_of(agent.id):
@@ -124,7 +131,7 @@ class Pick(ItemCommand):
     agent: Id
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def pick(floor: IndexedFloor, command: Pick) -> None:
     agent, item = floor.agent(command.agent), subject(floor, command)
     if item.queue not in agent.turns:
@@ -141,7 +148,7 @@ class PassItem(Finish):
     to: Id
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def pass_item(floor: IndexedFloor, command: PassItem) -> None:
     colleague, item = floor.agent(command.to), _own(floor, command)
     if colleague.id == item.agent:
@@ -160,7 +167,7 @@ class BookCallback(Finish):
     not_before: Time
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def book_callback(floor: IndexedFloor, command: BookCallback) -> None:
     not_before = ahead(floor, "not_before", command.not_before)
     item = _own(floor, command)

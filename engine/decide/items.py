@@ -37,7 +37,7 @@ class AddItem(ItemFields):
     """It is parked until then."""
 
 
-@command(roles=("feed",))
+@command(roles=("feed", "connector"))
 def add_item(floor: IndexedFloor, command: AddItem) -> None:
     for event in arrival(floor, command):
         floor.emit(event)
@@ -82,7 +82,7 @@ class UpdateItem(ItemFields, ItemCommand):
     """No rule closes an item that is promised."""
 
 
-@command(roles=("feed",), cycle="eager")
+@command(roles=("feed", "connector"), cycle="eager")
 def update_item(floor: IndexedFloor, command: UpdateItem) -> None:
     item = subject(floor, command)
     given = {name: value for name, value in _fields(command, item.attrs).items() if name in command.model_fields_set}
@@ -95,12 +95,12 @@ class Move(ItemCommand):
     do: Literal["reopen", "reset_declines"]
 
 
-@command("reopen", roles=("feed",))
+@command("reopen", roles=("feed", "connector"))
 def reopen(floor: IndexedFloor, command: Move) -> None:
     holding.reopen(floor, subject(floor, command))
 
 
-@command("reset_declines", cycle="eager")
+@command("reset_declines", roles=("connector",), cycle="eager")
 def reset_declines(floor: IndexedFloor, command: Move) -> None:
     floor.emit(events.DeclinesReset(*floor.about(subject(floor, command))))
 
@@ -112,7 +112,7 @@ class Cancel(ItemCommand):
     reason: Literal["abandoned", "removed"] = "abandoned"
 
 
-@command(roles=("feed",))
+@command(roles=("feed", "connector"))
 def cancel(floor: IndexedFloor, command: Cancel) -> None:
     holding.close(floor, holding.withdraw_all(floor, subject(floor, command), "cancelled"), command.reason)
 
@@ -125,7 +125,7 @@ class Transfer(ItemCommand):
     """Left out, it is classified and routed afresh."""
 
 
-@command(roles=("agent",))
+@command(roles=("agent", "connector"))
 def transfer(floor: IndexedFloor, command: Transfer) -> None:
     queue = None if command.queue is None else floor.queue(command.queue).name
     item = subject(floor, command)

@@ -204,3 +204,18 @@ def test_an_agent_says_whether_the_engine_set_it_away(server, client_for):
             assert time.monotonic() < deadline
         rows = boss.get("/v1/agents").json()["agents"]
     assert [(row["reason"], row["away_for_missed_offers"]) for row in rows] == [("missed", True), ("missed", False)]
+
+
+def test_a_connector_acts_for_any_agent_and_item_but_not_on_rules_or_the_roster(api):
+    allowed = [
+        {"do": "accept", "item": "mine", "agent": "ann"},
+        {"do": "reject", "item": "his", "agent": "ben"},
+        {"do": "set_presence", "agent": "ben", "presence": "away"},
+        {"do": "transfer", "item": "mine", "queue": "cases"},
+        {"do": "assign", "item": "far", "agent": "ben"},
+        add("new"),
+    ]
+    assert set(send(api.connector, allowed).json()["statuses"]) == {200}
+    for do in ("set_rules", "add_agent", "update_agent", "remove_agent", "lend", "end_loan", "pause", "resume"):
+        assert send(api.connector, {"do": do}).status_code == 403
+    assert ids(api.connector, "agent") == ["ann", "ben"]

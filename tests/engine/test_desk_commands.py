@@ -90,3 +90,15 @@ def test_reasons_and_codes_in_a_rulebook():
         read_rules("[reasons.lunch]\n[reasons.Lunch]")
     with pytest.raises(RulebookError, match="needs a list of `codes`"):
         read_rules("queues.q.require_code = true")
+
+
+def test_a_call_that_a_hang_up_completed_is_coded_during_its_wrap_up(do):
+    do("complete", item="i")
+    assert do("end_wrap_up", item="i", code="nonsense")[0]["code"] == "unknown"
+    assert do("end_wrap_up", item="i", agent="ann", code="sold")[0]["code"] == "Sold"
+
+
+def test_a_wrap_up_after_a_transfer_takes_no_code(do):
+    do("set_rules", toml=RULES.replace("wrap_up = 10", "wrap_up = 10, wrap_up_on_transfer = true"))
+    do("transfer", item="i", queue="q")
+    assert do("end_wrap_up", item="i", agent="ann", code="Sold")[0]["code"] == "conflict"

@@ -303,6 +303,16 @@ async def test_a_code_is_required_only_at_a_desk_and_a_supervisor_reads_codes_an
         await desk.sees("call-2 completed by Ann\n", "feed")
 
 
+async def test_a_call_that_ended_with_a_hang_up_is_coded_in_its_wrap_up(sit, item):
+    rules = coded(True)
+    rules["toml"] = "workstreams.w.wrap_up = 600\n" + rules["toml"].replace("codes =", 'workstream = "w"\ncodes =')
+    async with sit(rules, item("call-1"), accepted("call-1"), {"do": "complete", "item": "call-1"}) as desk:
+        await desk.press("e")
+        await desk.sees("1 resolved")
+        await desk.press("1")
+        await desk.sees("(outcome: resolved)", "feed")
+
+
 async def test_an_optional_code_is_left_out(sit, item):
     async with sit(coded(), item("call-1"), accepted("call-1")) as desk:
         await desk.press("c", "enter")

@@ -150,7 +150,13 @@ async def end_wrap_up_after_transfer(context: Context[DeskScreen]) -> None:
     present=lambda context: not _after_transfer(context),
 )
 async def end_wrap_up(context: Context[DeskScreen], item: Item) -> None:
-    await context.send({"do": "end_wrap_up", **about(item)})
+    queue, command = context.view.rules.queues[item.queue], {"do": "end_wrap_up", **about(item)}
+    if queue.codes and item.code is None:  # Another system completed it, as a hang-up does.
+        if (choice := await context.ask(code_menu(item, queue))) is None:
+            return
+        if choice.value:
+            command["code"] = choice.value
+    await context.send(command)
 
 
 @_on_work("P", "Park", "Park my item while its customer is silent", do="park", bar=12)
