@@ -182,6 +182,8 @@ async def test_a_failing_queue_is_the_first_alert_and_every_supervisor_sees_who_
         await desk.sees("Abandoned 16 (94%)")
         await desk.sees("▲ Service level calls")
         await desk.sees("Recovering 1")
+        # The floor counts the quiet time from its own next review, which is the one that journals these.
+        await desk.until(lambda: "abandons:calls" in desk.floor.view.alerts)
         time.now_ms += 5 * MINUTE_MS
         await desk.until(lambda: "longest_wait:calls" not in desk.floor.view.alerts)
         await desk.until(lambda: "Recovering" not in desk.text())
