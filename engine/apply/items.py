@@ -207,7 +207,8 @@ def _wrapping(state: State, event: events.Wrapping, now: int) -> None:
 def _closed(state: State, event: events.Closed, now: int) -> None:
     item = state.items.pop(event.item)
     _let_go(state, item, now)
-    _count(state, event, item, now)
+    if event.waited is not None:
+        _count(state, event, item, now)
 
 
 @applier

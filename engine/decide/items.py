@@ -59,7 +59,7 @@ def arrival(floor: IndexedFloor, command: AddItem) -> list[events.ItemEvent]:
         command.item,
         floor.state.header.last_serial + 1,
         command.queue or "",
-        **_fields(command, {}),
+        **(_fields(command, {}) if command.skills or command.attrs or command.labels or command.selectors else {}),
         units=command.units,
         affinity=command.affinity,
         queued_at=None if command.queued_at is None else format_time(command.queued_at),

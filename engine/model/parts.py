@@ -110,9 +110,9 @@ def _days(days: Any, info: ValidationInfo) -> Any:
 
 
 def _queue(name: Any, info: ValidationInfo) -> Any:
-    assert info.context is not None
     if name is not None and name is not UNSET:
         return name
+    assert info.context is not None
     if not info.context.can_route:
         raise ValueError("is required" if name is UNSET else "must be text, not null")
     return None

@@ -140,7 +140,7 @@ class Index:
         """For a change that leaves its queues, its schedule and its facets alone."""
         seat = self.seating.seat_of[agent.id]
         old, self.seating.agents[seat] = self.seating.agents[seat], agent
-        if _as_rules_see(old) != _as_rules_see(agent):
+        if old.load != agent.load or _as_rules_see(old) != _as_rules_see(agent):
             self._member_changed(seat, agent.turns)
             if old.presence != agent.presence:
                 self._add_again(self._preferring.get(agent.id, ()))
@@ -220,8 +220,8 @@ class Index:
 
 
 def _as_rules_see(agent: Agent) -> tuple[object, ...]:
-    """All that the live names read, apart from what only an edit changes. Many accepts change none of it."""
-    return agent.load, agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
+    """With its load, all that the live names read but what only an edit changes. Many accepts change none of it."""
+    return agent.presence, agent.turns, agent.available_since_ms, agent.last_released_ms, agent.taken
 
 
 def _timed_rules(queue: QueueRules) -> list[Rule]:
