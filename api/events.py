@@ -1,27 +1,23 @@
 """`GET /v1/events`: the journal as a server-sent stream."""
 
-import asyncio
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import Annotated, Self
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from sse_starlette import EventSourceResponse, ServerSentEvent
 from starlette.types import Receive, Scope, Send
 
 from ..data.errors import FloorError
-from ..data.live.floor import Entry, Floor
-from ..data.store.journal import last_event
-from ..data.store.store import Store
-from ..data.store.timeline import beginning
+from ..data.live.floor import Entry
+from ..data.live.journal_reader import JournalReader, PrunedError, kept_span
 from ..engine.model import EventRecord, event_json, events, explanations
 from .access import Caller, caller, still_valid, visible
 from .parameters import Route
 
 router = APIRouter(route_class=Route, tags=["events"])
 
-PAGE_EVENTS = 1000
 MOST_STREAMS = 2000
 _PAGES_KEPT = 4
 _CHECK_S = 1.0
@@ -138,66 +134,3 @@ def _names_queue(event: EventRecord, queue: str) -> bool:
         | explanations.ItemExplained
     )
     return isinstance(event, with_queue) and event.queue == queue
-
-
-class PrunedError(Exception):
-    """Events that the reader has not had are no longer kept."""
-
-
-async def kept_span(floor: Floor) -> tuple[int, int]:
-    """The journal holds every event after the first number, up to and including the second."""
-
-    async def read(store: Store) -> tuple[int, int]:
-        return (await store.run(beginning))[0], await store.run(last_event)
-
-    return await floor.shared_reads.read("span", read)
-
-
-class JournalReader:
-    """One stream's place in the journal. However far behind it falls, it keeps no more than a page.
-
-    While it keeps up, it takes each commit as that is published. Otherwise it reads the stored journal.
-    """
-
-    def __init__(self, floor: Floor, after: int) -> None:
-        self._floor, self._after = floor, after
-        self._published: deque[Entry] = deque(maxlen=PAGE_EVENTS)
-        self._wake = asyncio.Event()
-        self._behind = True
-
-    def __enter__(self) -> Self:
-        self._unsubscribe = self._floor.subscribe(self._note)
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._unsubscribe()
-
-    async def next_page(self, timeout_s: float) -> Sequence[Entry]:
-        """The entries that follow the last page, or none if none come in time."""
-        if not self._behind and not self._published:
-            self._wake.clear()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(timeout_s):
-                    await self._wake.wait()
-        page = [entry for entry in self._published if entry.seq > self._after]
-        self._published.clear()
-        if self._behind or (page and page[-1].seq != self._after + len(page)):
-            page = await self._stored_page()
-            self._behind = len(page) == PAGE_EVENTS
-        if page:
-            self._after = page[-1].seq
-        return page
-
-    def _note(self, entries: Sequence[Entry]) -> None:
-        self._published.extend(entries)
-        self._wake.set()
-
-    async def _stored_page(self) -> list[Entry]:
-        after = self._after
-
-        async def read(store: Store) -> list[Entry] | None:
-            return None if (await store.run(beginning))[0] > after else await store.entries(after, after + PAGE_EVENTS)
-
-        if (page := await self._floor.shared_reads.read(("page", after), read)) is None:
-            raise PrunedError
-        return page

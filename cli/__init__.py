@@ -22,6 +22,8 @@ COMMANDS = {
     "send": "send commands to a live floor, and print their events",
     "serve": "serve a live floor's HTTP API, and keep its timers running",
     "web": "serve the dashboard, desks and the wall to browsers, behind a sign-in",
+    "connect": "run the connectors in a file: webhooks, alerts, mailboxes and Asterisk",
+    "connectors": "list a floor's connectors, skip an event, or forget one",
     "token": "add, list and revoke the tokens that `serve` and `web` ask for",
     "agents": "import or export a roster, as CSV or xlsx",
     "events": "print a floor's events as JSON Lines",

@@ -38,27 +38,30 @@ def need_terminal() -> None:
 
 
 def load_rules(path: str | Path) -> Rulebook:
+    text = read_text(path, "rulebook", " If it is a floor, `floorwalker rules show` prints its rules.")
+    try:
+        return read_rules(text, SCORERS)
+    except RulebookError as error:
+        raise UserError(f"{path} is not a good rulebook:\n{error}") from error
+
+
+def read_text(path: str | Path, noun: str, if_a_floor: str = "") -> str:
     try:
         with Path(path).open("rb") as file:
             raw = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise _unreadable(path, error) from error
     if raw.startswith(b"SQLite format 3\0"):
-        raise UserError(
-            f"{path} is a database, not a rulebook. If it is a floor, `floorwalker rules show` prints its rules."
-        )
+        raise UserError(f"{path} is a database, not a {noun}.{if_a_floor}")
     if len(raw) > _MOST_BYTES:
-        raise UserError(f"{path} is too large to be a rulebook")
+        raise UserError(f"{path} is too large to be a {noun}")
     encoding = _wide_encoding(raw) or "utf-8"
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
         raise UserError(f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8.") from error
-    try:
-        return read_rules(text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), SCORERS)
-    except RulebookError as error:
-        raise UserError(f"{path} is not a good rulebook:\n{error}") from error
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager

@@ -57,8 +57,11 @@ class Link(Protocol):
     async def send(self, commands: Sequence[Mapping[str, Any]]) -> list[Step]:
         """One commit, with the connector as the actor. A step's `own` has the command's events, or its refusal."""
 
-    def follow(self) -> AsyncIterator[Sequence[Entry]]:
-        """The entries after `position`, for ever, in pages that are never empty. `floor.view` is at least as new."""
+    def follow(self, *, with_view: bool = True) -> AsyncIterator[Sequence[Entry]]:
+        """The entries after `position`, for ever, in pages that are never empty.
+
+        `with_view` makes `floor.view` at least as new as each page, at the cost of a view for each.
+        """
 
     def advance(self, seq: int) -> None:
         """Say that every event up to this one is dealt with, wanted or not.
@@ -94,6 +97,8 @@ class Connector(ABC, Generic[S]):
     Settings: ClassVar[type[BaseSettings]]
     follows: ClassVar[bool] = True
     """Whether it reads the journal with `Link.follow`. One that does not has no lag, and never holds up `prune`."""
+    checked: ClassVar[str] = "it answers"
+    """What `--check` says when `check` has passed."""
 
     def __init__(self, name: str, settings: S) -> None:
         self.name, self.settings = name, settings

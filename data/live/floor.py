@@ -14,6 +14,7 @@ from ..errors import FloorError
 from ..locations import shown as safe_to_show
 from ..scorers import SCORERS
 from ..store.columns import to_json
+from ..store.connectors import load_connectors
 from ..store.database import backend_for
 from ..store.journal import Entry, first_commands, recent_entries
 from ..store.preferences import load_preferences, save_preference
@@ -24,6 +25,7 @@ from ..store.tokens import Token, load_tokens
 from .alerts.kinds import Alert
 from .alerts.watch import Watch
 from .clock import Clock
+from .connector_health import ConnectorWatch, Health, alert_key
 from .replica import Replica
 from .shared_reads import SharedReads
 from .transaction import Job, Sent, Transaction
@@ -47,6 +49,9 @@ class Floor:
     """Make one with `open`. While it is open, it follows other processes, and fires a live floor's timers."""
 
     _view: View
+    _view_event: int
+    last_event: int
+    """The number of the last event that listeners have been told of."""
 
     def __init__(self, replica: Replica, *, shown: bool, echo: Echo | None, unwritable: str | None) -> None:
         self.name, self.kind, self.read_only = replica.name, replica.kind, replica.read_only
@@ -56,9 +61,11 @@ class Floor:
         self.shared_reads = SharedReads(replica.long_reads)
         self._listeners: list[Listener] = []
         self._view_is_behind, self._view_is_wanted = False, True
-        self._watch = Watch()
+        self._watch, self._connector_watch = Watch(), ConnectorWatch()
         self._publish()
         self._writer = Writer(replica, self._publish, self._wrote, unwritable)
+        if shown and self.kind == "live":
+            self._writer.after_refresh = self._look_at_connectors
 
     @staticmethod
     async def exists(location: str) -> bool:
@@ -115,6 +122,17 @@ class Floor:
         """
         self._make_view()
         return self._view
+
+    async def show_through(self, seq: int) -> None:
+        """Wait, if need be, until `view` has that committed event in it."""
+        self._make_view()
+        if self._view_event < seq:
+            await self.read(lambda machine: None)
+
+    @property
+    def connectors(self) -> Sequence[Health]:
+        """As they stood a second or so ago. Empty on a floor that is not `shown`."""
+        return self._connector_watch.health
 
     @property
     def stale(self) -> str | None:
@@ -194,6 +212,10 @@ class Floor:
         await self._write(decide)
         return records
 
+    def has_alert(self, key: str) -> bool:
+        """Whether it is open. It makes no view, so a commit that is under way may count."""
+        return key in self._replica.machine.state.alerts
+
     async def raise_alert(self, alert: Alert) -> None:
         """Start an alert whose kind is among `RAISED_BY_OTHERS`, unless it is open already."""
         self._check_live()
@@ -215,17 +237,17 @@ class Floor:
 
     async def recent(self, limit: int) -> list[Entry]:
         """The last entries that changed something, oldest first."""
-        return await self._query(lambda connection: recent_entries(connection, self._replica.last_event or 0, limit))
+        return await self.query(lambda connection: recent_entries(connection, self._replica.last_event or 0, limit))
 
     async def preferences(self) -> dict[str, Any]:
         """The settings of whoever opened the floor."""
-        return await self._query(partial(load_preferences, owner=self._replica.actor or ""))
+        return await self.query(partial(load_preferences, owner=self._replica.actor or ""))
 
     def remember(self, key: str, value: Any) -> asyncio.Future[None]:
         """Store one of those settings. There is no need to wait: it is stored before the floor closes."""
         self._check_writable()
         save = partial(save_preference, owner=self._replica.actor or "", key=key, value_json=to_json(value))
-        return self._query(save, write=True)
+        return self.query(save, write=True)
 
     async def read(self, question: Callable[[Machine], T]) -> T:
         """Ask of the committed state, off the event loop. Commands wait meanwhile, and `question` must step none."""
@@ -270,7 +292,8 @@ class Floor:
         found = {at for at, sent in unrun.items() if sent.key in first and _differ(sent.body, first[sent.key])}
         return [place in found for place in range(len(commands))]
 
-    def _query(self, query: Callable[[Any], T], *, write: bool = False) -> asyncio.Future[T]:
+    def query(self, query: Callable[[Any], T], *, write: bool = False) -> asyncio.Future[T]:
+        """One of the store's short functions of a connection, for the tables that are no part of the state."""
         return self._writer.call(lambda: self._replica.run(query, write=write), only_reads=not write)
 
     async def _write(self, decide: Callable[[Transaction], Awaitable[object]]) -> list[Step]:
@@ -295,6 +318,12 @@ class Floor:
             changes = self._watch.review(view, self.now_ms(), self._replica.recent, view.alerts).changes
         if changes:
             await self._writer.write(self._review_alerts)
+        if silent := [each for each in self._connector_watch.silent if not self.has_alert(alert_key(each.name))]:
+            await self._writer.write(lambda transaction: transaction.report_silence(silent))
+
+    async def _look_at_connectors(self) -> None:
+        if self._connector_watch.is_due:
+            self._connector_watch.update(await self._replica.run(load_connectors), self.last_event)
 
     async def _review_alerts(self, transaction: Transaction) -> None:
         await transaction.review_alerts(self._watch, self._replica.recent)
@@ -303,7 +332,7 @@ class Floor:
         if (entries := self._replica.take_unpublished()) is None:
             return
         self._committed_ms = self._replica.machine.state.header.clock_ms
-        self._view_is_behind = self._shown
+        self._view_is_behind, self.last_event = self._shown, self._replica.last_event or 0
         if self._view_is_wanted:
             self._make_view()
         if entries:
@@ -318,6 +347,7 @@ class Floor:
     def _make_view(self) -> None:
         if self._view_is_behind and self._replica.is_published:
             self._view, self._view_is_behind = queries.view(self._replica.machine), False
+            self._view_event = self.last_event
         self._view_is_wanted = self._view_is_behind
 
 

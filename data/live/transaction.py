@@ -10,12 +10,14 @@ from typing import Any
 from ...engine import queries
 from ...engine.machine import Machine, Step
 from ...engine.model import Envelope, EventRecord, OpenAlert, envelope
+from ..store.connectors import Standing, load_connectors
 from ..store.journal import Batch, first_answers
 from ..store.minutes import tallies_between
 from ..store.recent import Recent
 from ..store.store import Store
 from .alerts import watch
 from .alerts.kinds import Alert
+from .connector_health import NOT_RUNNING, down_alert, is_same_lease
 
 Sent = Mapping[str, Any] | str | bytes
 """A command: a dictionary, or a line of JSON."""
@@ -87,6 +89,13 @@ class Transaction:
     async def raise_alert(self, alert: Alert) -> None:
         if alert.key not in self._machine.state.alerts:
             self._batch.add_timers(self._applied([watch.start(alert, await self._present_ms())]))
+
+    async def report_silence(self, silent: Sequence[Standing]) -> None:
+        """Start an alert for each of these connectors whose lease has still not moved."""
+        standings = await self._store.run(load_connectors)
+        for seen in silent:
+            if seen.name in standings and is_same_lease(seen, standings[seen.name]):
+                await self.raise_alert(down_alert(seen.name, NOT_RUNNING))
 
     async def clear_alert(self, key: str) -> None:
         if record := self._machine.state.alerts.get(key):

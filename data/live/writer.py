@@ -47,6 +47,8 @@ class Writer:
         self._failure: str | None = None
         self._unwritable = unwritable
         self._give_up_at_s = 0.0
+        self.after_refresh: Callable[[], Awaitable[None]] | None = None
+        """More reading for each poll."""
         self.after_poll: Callable[[], Awaitable[None]] | None = None
         """More work for each poll at which the floor can be written. It may use `write`."""
         replica.while_awaiting_lock = self._answering_reads
@@ -139,6 +141,8 @@ class Writer:
         elif self._failure and not self._replica.read_only:
             await self._replica.run(prove_writable, write=True)
         self._failure = None
+        if self.after_refresh:
+            await self.after_refresh()
         if self.after_poll and not self._unwritable:
             await self.after_poll()
 

@@ -11,7 +11,7 @@ from .tables import CHECKPOINT_RECORDS, CHECKPOINTS, EVENTS, FLOOR
 
 LACKS = frozenset({"diverted", "overflowed", "transferred_out", "overflow_closed", "events_by_event"})
 """Columns of `minutes`, and an index."""
-LACKS_TABLES = frozenset({"alerts"})
+LACKS_TABLES = frozenset({"alerts", "connectors", "connector_memory"})
 
 
 def is_format_1(connection: Connection) -> bool:

@@ -202,6 +202,26 @@ class PreferenceRow(_Table, table=True):
     value: str = _column(Text)
 
 
+class ConnectorRow(_Table, table=True):
+    __tablename__ = "connectors"
+
+    name: str = _column(Words, key=True)
+    salt: str = _column(Text)
+    position: int | None = _column(BigInteger)
+    holder: str | None = _column(Text)
+    renewals: int = _column(BigInteger)
+    renewed_ms: int = _column(BigInteger)
+    problem: str | None = _column(Words)
+
+
+class ConnectorMemoryRow(_Table, table=True):
+    __tablename__ = "connector_memory"
+
+    connector: str = _column(Words, key=True)
+    key: str = _column(Words, key=True)
+    value: str = _column(Text)
+
+
 METADATA = _Table.metadata
 
 # Rows are written through Core, which is many times faster than making an object of each.
@@ -218,3 +238,5 @@ CHECKPOINT_RECORDS: Table = METADATA.tables["checkpoint_records"]
 MINUTES: Table = METADATA.tables["minutes"]
 TOKENS: Table = METADATA.tables["tokens"]
 PREFERENCES: Table = METADATA.tables["preferences"]
+CONNECTORS: Table = METADATA.tables["connectors"]
+CONNECTOR_MEMORY: Table = METADATA.tables["connector_memory"]

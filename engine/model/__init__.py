@@ -8,6 +8,7 @@ from .commands import Command, Envelope, Refusal, envelope
 from .serialise import Event, event_dict, event_json, read_event
 from .events import EventRecord
 from .expression import Expression
+from .fields import describe
 from .hours import OpeningHours
 from .rulebook import ClassifyRule, ExitRule, Method, PresenceReason, RouteRule, QueueRules, Rule, Rulebook, Workstream
 from .state import AT_WORK, MISSED, PRESENCES, Agent, Channel, Cost, Declines, Header, Hold, Item, ItemState

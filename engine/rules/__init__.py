@@ -4,6 +4,6 @@
 # ruff: noqa: F401
 from .rulebook import methods
 from .rulebook.key_lines import KeyLines, Path
-from .rulebook.problems import Problem, RulebookError
+from .rulebook.problems import Findings, Problem, RulebookError
 from .rulebook.read import read_rules
 from .rulebook.warnings import warnings

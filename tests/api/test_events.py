@@ -8,9 +8,9 @@ from contextlib import asynccontextmanager
 import httpx
 import pytest
 
-from floorwalker.api.events import JournalReader, PrunedError
 from floorwalker.cli import main
 from floorwalker.data.live.floor import Floor
+from floorwalker.data.live.journal_reader import JournalReader, PrunedError
 from floorwalker.data.rules import starter_rules
 from floorwalker.data.store.prune import prune
 from floorwalker.engine.model import event_dict

@@ -4,10 +4,11 @@ import asyncio
 
 import pytest
 
-from floorwalker.api import events as module
-from floorwalker.api.events import JournalReader, WholePages, kept_span
+from floorwalker.api.events import WholePages
+from floorwalker.data.live import journal_reader as module
 from floorwalker.data.live import replica
 from floorwalker.data.live.floor import Floor
+from floorwalker.data.live.journal_reader import JournalReader, kept_span
 from floorwalker.engine.rules.rulebook.read import read_rules
 
 

@@ -94,6 +94,24 @@ INSERT INTO "commands" VALUES(66,1772442136000,'end_loan',NULL,NULL,89,1,'{"do":
 INSERT INTO "commands" VALUES(67,1772442136000,'add_item',NULL,NULL,90,5,'{"do":"add_item","item":"ringing","attrs":{"french":true}}');
 INSERT INTO "commands" VALUES(68,1772442136000,'add_item',NULL,NULL,95,5,'{"do":"add_item","item":"turned-away"}');
 INSERT INTO "commands" VALUES(69,1772442136000,'acknowledge','made-up-supervisor',NULL,102,1,'{"do":"acknowledge","alerts":["connector_down:made-up-mail"]}');
+CREATE TABLE connector_memory (
+	connector TEXT NOT NULL, 
+	"key" TEXT NOT NULL, 
+	value TEXT NOT NULL, 
+	CONSTRAINT connector_memory_pk PRIMARY KEY (connector, "key")
+);
+INSERT INTO "connector_memory" VALUES('webhooks.made-up','made-up','[1]');
+CREATE TABLE connectors (
+	name TEXT NOT NULL, 
+	salt TEXT NOT NULL, 
+	position BIGINT, 
+	holder TEXT, 
+	renewals BIGINT NOT NULL, 
+	renewed_ms BIGINT NOT NULL, 
+	problem TEXT, 
+	CONSTRAINT connectors_pk PRIMARY KEY (name)
+);
+INSERT INTO "connectors" VALUES('webhooks.made-up','made-up-salt',102,NULL,7,1772442136000,'no answer');
 CREATE TABLE events ( seq INTEGER NOT NULL, command BIGINT, by_clock BOOLEAN NOT NULL, at_ms BIGINT NOT NULL, event TEXT NOT NULL, item TEXT, serial BIGINT, agent TEXT, queue TEXT, from_agent TEXT, from_queue TEXT, body TEXT NOT NULL, CONSTRAINT events_pk PRIMARY KEY (seq) );
 INSERT INTO "events" VALUES(1,1,0,1772442002000,'agent_added',NULL,NULL,'ann',NULL,NULL,NULL,'{"at":"2026-03-02T09:00:02Z","event":"agent_added","agent":"ann","name":"Änn ␀ <b>","queues":["help","sales"],"capacity":2,"profiles":{},"skills":{"french":2},"attrs":{"desk":{"floor":1}},"bot":false,"schedule":null,"presence":"available"}');
 INSERT INTO "events" VALUES(2,2,0,1772442004000,'item_added','c1',1,NULL,'help',NULL,NULL,'{"at":"2026-03-02T09:00:04Z","event":"item_added","item":"c1","serial":1,"queue":"help","attrs":{"lang":"fr"},"labels":{"lang":"fr"}}');

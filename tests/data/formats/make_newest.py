@@ -8,6 +8,7 @@ import json
 import sqlite3
 import tempfile
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from msgspec import to_builtins
@@ -15,6 +16,7 @@ from msgspec import to_builtins
 from floorwalker.data.live.alerts.kinds import Alert, Trouble
 from floorwalker.data.live.clock import Clock
 from floorwalker.data.live.floor import Floor
+from floorwalker.data.store.connectors import Standing, enrol, remember, save_standing
 from floorwalker.data.store.tables import FORMAT
 from floorwalker.engine.model import format_time
 
@@ -76,6 +78,10 @@ async def make(path):
             await floor.raise_alert(Alert(f"connector_down:{name}", Trouble.CONNECTOR_DOWN, name, "no answer"))
         await floor.acknowledge(["connector_down:made-up-mail"], actor="made-up-supervisor")
         await floor.clear_alert("connector_down:made-up-hook")
+        standing = Standing("webhooks.made-up", "made-up-salt", floor.last_event - 1, None, 7, wall_ms, "no answer")
+        await floor.query(partial(enrol, follows={standing.name: True}, now_ms=wall_ms), write=True)
+        await floor.query(partial(save_standing, standing=standing), write=True)
+        await floor.query(partial(remember, name=standing.name, values={"made-up": [1]}), write=True)
         state = await floor.snapshot()
     with closing(sqlite3.connect(path)) as connection:
         connection.execute("UPDATE floor SET host = 'made-up-host'")

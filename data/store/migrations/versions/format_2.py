@@ -1,4 +1,4 @@
-"""Format 2: several holds on an item, what intake remembers, work that leaves a queue, alerts, and quicker searches.
+"""Format 2: several holds on an item, intake, work that leaves a queue, alerts, connectors, and quicker searches.
 
 A record's new fields have defaults, so most bodies stay as they are. Two things are worked out from the journal: which
 items have begun, and how many left each queue unanswered. `verify` plays the journal and must find the same, so this
@@ -42,6 +42,24 @@ def upgrade() -> None:
         sa.Column("acknowledged", sa.Boolean(), nullable=False),
         sa.Column("body", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="alerts_pk"),
+    )
+    op.create_table(
+        "connectors",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("salt", sa.Text(), nullable=False),
+        sa.Column("position", sa.BigInteger()),
+        sa.Column("holder", sa.Text()),
+        sa.Column("renewals", sa.BigInteger(), nullable=False),
+        sa.Column("renewed_ms", sa.BigInteger(), nullable=False),
+        sa.Column("problem", sa.Text()),
+        sa.PrimaryKeyConstraint("name", name="connectors_pk"),
+    )
+    op.create_table(
+        "connector_memory",
+        sa.Column("connector", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("connector", "key", name="connector_memory_pk"),
     )
     _name_refusals()
     history, after = _History(), None

@@ -1,0 +1,73 @@
+"""`floorwalker connectors`: see how a floor's connectors stand, skip an event, or forget one of them."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ...data.errors import UserError
+from ...data.live.clock import Clock
+from ...data.live.connector_health import NOT_RUNNING, SILENT_S, alert_key
+from ...data.live.floor import Floor
+from ...data.store.connectors import Standing, forget, load_connectors, save_standing
+from ...data.store.store import Store
+from ...engine.model import count, quote, suggest
+from ..options.values import add_subcommand
+from ..render.terminal import print_text, tell
+
+_NAME = "such as webhooks.crm"
+
+
+def configure(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True).add_parser
+    add_subcommand(actions, "list", "list each one's health and lag", _list, "a live floor")
+    skip = add_subcommand(actions, "skip", "give up on the event that one cannot deliver", _skip, "a live floor")
+    skip.add_argument("name", metavar="NAME", help=_NAME)
+    skip.add_argument("event", metavar="EVENT", type=int, help="the event's number, which `list` gives")
+    drop = add_subcommand(actions, "forget", "drop one's position, memory and alert", _forget, "a live floor")
+    drop.add_argument("name", metavar="NAME", help=_NAME)
+
+
+async def _list(args: Namespace) -> None:
+    async with await Store.open(args.floor, read_only=True) as store, store.reading() as head:
+        standings = await store.run(load_connectors)
+    if not standings:
+        tell(f"{store.location} has no connectors")
+    for name, standing in standings.items():
+        problem = standing.problem if _is_running(standing) else NOT_RUNNING
+        behind = count(standing.lag(head.last_event), "event")
+        print_text([f"{name}: down, {behind} behind: {problem}" if problem else f"{name}: up, {behind} behind"])
+
+
+async def _skip(args: Namespace) -> None:
+    async with await Store.open(args.floor) as store, store.writing() as head:
+        standing = await store.run(_standing, args.name)
+        if standing.position is None or not standing.lag(head.last_event):
+            raise UserError(f"{args.name} has no event to deliver")
+        if args.event != standing.position + 1:
+            raise UserError(f"the next event of {args.name} is {standing.position + 1}, and only that can be skipped")
+        (entry,) = await store.all_entries(standing.position, args.event)
+        await store.run(save_standing, standing._replace(position=args.event))
+    print_text([f"{args.name} will go on without event {args.event} ({entry.event.kind}, at {entry.event.at})."])
+
+
+async def _forget(args: Namespace) -> None:
+    def drop(connection: Any) -> Standing:
+        if _is_running(standing := _standing(connection, args.name)):
+            raise UserError(f"{args.name} is running: take it out of the file, and restart `floorwalker connect` first")
+        forget(connection, args.name)
+        return standing
+
+    async with await Floor.open(args.floor, kind="live", shown=False) as floor:
+        lag = (await floor.query(drop, write=True)).lag(floor.last_event)
+        await floor.clear_alert(alert_key(args.name))
+    print_text([f"Forgot {args.name}, which was {count(lag, 'event')} behind."])
+
+
+def _standing(connection: Any, name: str) -> Standing:
+    if name not in (standings := load_connectors(connection)):
+        hint = suggest(name, standings) or ": see `floorwalker connectors list`"
+        raise UserError(f"the floor has no connector named {quote(name)}{hint}")
+    return standings[name]
+
+
+def _is_running(standing: Standing) -> bool:
+    return standing.holder is not None and Clock().stamp().wall_ms - standing.renewed_ms < SILENT_S * 1000

@@ -1,0 +1,109 @@
+"""Reads the connectors' file. No message repeats a secret, even one that was written where it does not belong."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from typing import Any
+from urllib.parse import quote as url_quote
+
+from pydantic import ValidationError
+
+from ...engine.model import describe, suggest
+from ...engine.rules import Findings, Path, Problem
+from ..errors import UserError
+from .base import KINDS, Connector
+
+_NAME = re.compile(r"[\w-]{1,60}")
+_VARIABLE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_PLAINLY_A_VARIABLE = re.compile(r"[A-Z]+(_[A-Z0-9]+)*")
+_LIBRARIES = frozenset({"apprise", "httpx", "imapclient", "standardwebhooks", "websockets"})
+
+
+def read_connectors(toml: str, place: str) -> list[Connector[Any]]:
+    """Raises UserError, which lists every error with its line. `place` names the file."""
+    try:
+        tables = tomllib.loads(toml)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = int(found[1]) if found else toml.rstrip("\n").count("\n") + 1
+        cause = re.sub(r"at line \d+, ", "", str(error))[:200]
+        raise _refusal(place, [Problem(line, "", f"not valid TOML: {cause}")]) from None
+    findings = Findings(toml)
+    connectors = [each for kind, named in tables.items() for each in _of_kind(kind, named, findings)]
+    if problems := findings.problems():
+        raise _refusal(place, problems)
+    if not connectors:
+        raise UserError(f"{place} has no connectors. Each is a table, such as [webhooks.crm]")
+    return connectors
+
+
+def blank_secrets(connectors: Iterable[Connector[Any]], text: str) -> str:
+    variables = (value for each in connectors for key, value in each.settings if key.endswith("_env") and value)
+    secrets = {os.environ.get(variable, "").strip() for variable in variables} - {""}
+    for secret in sorted(secrets, key=len, reverse=True):
+        for form in {secret, url_quote(secret, safe="", errors="replace"), repr(secret)[1:-1]}:
+            # A very short one is also a part of ordinary words, where blanks would give it away.
+            text = re.sub(re.escape(form) if len(form) > 7 else rf"(?<!\w){re.escape(form)}(?!\w)", "***", text)
+    return text
+
+
+def _refusal(place: str, problems: Iterable[Problem]) -> UserError:
+    return UserError("\n".join([f"{place} is not a good file of connectors:", *map(str, problems)]))
+
+
+def _of_kind(kind: str, named: object, findings: Findings) -> Iterator[Connector[Any]]:
+    if kind not in KINDS:
+        hint = suggest(kind, KINDS) or f" (the kinds are {', '.join(KINDS)})"
+        findings.add((kind,), f"unknown kind of connector{hint}")
+        return
+    if not isinstance(named, dict) or not all(isinstance(table, dict) for table in named.values()):
+        findings.add((kind,), f"each connector needs a table with a name of its own, such as [{kind}.main]")
+        return
+    for name, table in named.items():
+        if not _NAME.fullmatch(name):
+            findings.add((kind, name), "a name must be 1 to 60 letters, digits, - or _")
+        elif connector := _connector(_class_of(kind), (kind, name), table, findings):
+            yield connector
+
+
+def _class_of(kind: str) -> type[Connector[Any]]:
+    module, name = KINDS[kind]
+    try:
+        found: type[Connector[Any]] = getattr(import_module(f".{module}", __package__), name)
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] not in _LIBRARIES:
+            raise
+        raise UserError("`connect` needs the `connect` extra: in the clone, run pip install '.[connect]'") from error
+    return found
+
+
+def _connector(
+    kind: type[Connector[Any]], path: Path, table: dict[str, Any], findings: Findings
+) -> Connector[Any] | None:
+    keys, wrong = kind.Settings.model_fields, {}
+    for key, value in table.items():
+        if key not in keys and f"{key}_env" in keys:
+            wrong[key] = f"a secret never goes in this file: put it in a variable, and name that with {key}_env"
+        elif key in keys and key.endswith("_env") and (fault := _fault_of_variable(value)):
+            wrong[key] = fault
+    for key, fault in wrong.items():
+        findings.add((*path, key), fault)
+    try:
+        settings = kind.Settings.model_validate(table)
+    except ValidationError as failure:
+        for error in failure.errors():
+            if not wrong.keys() & {name for key in error["loc"][:1] for name in (key, str(key).removesuffix("_env"))}:
+                findings.add((*path, *error["loc"]), describe(error, kind.Settings, "key"))
+        return None
+    return None if wrong else kind(f"{path[0]}.{path[1]}", settings)
+
+
+def _fault_of_variable(name: object) -> str | None:
+    if not isinstance(name, str) or not _VARIABLE.fullmatch(name):
+        return "must be the name of an environment variable, and not the secret itself"
+    if os.environ.get(name, "").strip():
+        return None
+    variable = f"the variable {name}" if _PLAINLY_A_VARIABLE.fullmatch(name) else "the variable that it names"
+    return f"{variable} is {'empty' if name in os.environ else 'not set'}"

@@ -1,0 +1,25 @@
+"""An event without the fields that can hold, or quote, the values of an item's attributes."""
+
+from typing import Any
+
+from ...engine.model import EventRecord, event_dict, events
+
+_OF_AN_ITEM = ("attrs", "labels", "selectors")
+_KEPT_OF_AN_EXPLANATION = ("at", "event", "item", "serial", "queue", "state", "version", "agent")
+
+
+def without_attributes(event: EventRecord) -> dict[str, Any]:
+    fields = event_dict(event)
+    if isinstance(event, events.Explained):
+        return {name: value for name, value in fields.items() if name in _KEPT_OF_AN_EXPLANATION}
+    if isinstance(event, events.Refused | events.ScorerFailed):
+        del fields["message"]
+    if isinstance(event, events.ItemEvent):
+        for name in _OF_AN_ITEM:
+            fields.pop(name, None)
+        fields.get("why", {}).pop("values", None)
+        for effect in fields.get("rules", ()):
+            effect.pop("set", None)
+        for failed in fields.get("passed_over", ()):
+            del failed["clause"]
+    return fields

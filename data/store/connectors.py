@@ -1,0 +1,96 @@
+"""Each connector's place in the journal, lease, health and memory. They are no part of the floor's state or history.
+
+Whatever writes is for use under the write lock.
+"""
+
+from collections.abc import Collection, Mapping
+from secrets import token_hex
+from typing import Any, NamedTuple
+
+from msgspec.json import decode
+from sqlalchemy import Connection, func, select
+
+from .columns import to_json
+from .format_1 import is_format_1
+from .journal import last_event
+from .tables import CONNECTOR_MEMORY, CONNECTORS
+
+_KEYS_A_QUERY = 500
+_ROW, _MEMORY = CONNECTORS.c, CONNECTOR_MEMORY.c
+
+
+class Standing(NamedTuple):
+    """A row of `connectors`."""
+
+    name: str
+    salt: str
+    position: int | None
+    """The last event dealt with. None for a connector that does not follow the journal."""
+    holder: str | None
+    renewals: int
+    """Others judge the lease by whether this moves, so machines' clocks need not agree."""
+    renewed_ms: int
+    problem: str | None
+
+    def lag(self, last: int) -> int:
+        """How many events it has still to deal with, when that is the journal's last."""
+        return 0 if self.position is None else max(0, last - self.position)
+
+
+def load_connectors(connection: Connection) -> dict[str, Standing]:
+    if is_format_1(connection):
+        return {}
+    rows = connection.execute(select(*(_ROW[name] for name in Standing._fields)))
+    return {row.name: Standing(*row) for row in sorted(rows, key=lambda row: row.name)}
+
+
+def enrol(connection: Connection, follows: Mapping[str, bool], now_ms: int) -> dict[str, Standing]:
+    """Add those that are new, at the present. Gives all that the floor has."""
+    known = load_connectors(connection)
+    for name in follows.keys() - known.keys():
+        position = last_event(connection) if follows[name] else None
+        known[name] = Standing(name, token_hex(16), position, None, 0, now_ms, None)
+        connection.execute(CONNECTORS.insert(), known[name]._asdict())
+    return known
+
+
+def save_standing(connection: Connection, standing: Standing) -> None:
+    connection.execute(CONNECTORS.update().where(_ROW.name == standing.name), standing._asdict())
+
+
+def holder_of(connection: Connection, name: str) -> str | None:
+    holder: str | None = connection.scalar(select(_ROW.holder).where(_ROW.name == name))
+    return holder
+
+
+def forget(connection: Connection, name: str) -> None:
+    connection.execute(CONNECTORS.delete().where(_ROW.name == name))
+    connection.execute(CONNECTOR_MEMORY.delete().where(_MEMORY.connector == name))
+
+
+def recall(connection: Connection, name: str, keys: Collection[str]) -> dict[str, Any]:
+    query = select(_MEMORY.key, _MEMORY.value).where(_MEMORY.connector == name)
+    found = (connection.execute(query.where(_MEMORY.key.in_(part))) for part in _in_parts(keys))
+    return {key: decode(value) for rows in found for key, value in rows}
+
+
+def scan(connection: Connection, name: str, prefix: str) -> dict[str, Any]:
+    # Not LIKE, which ignores case on SQLite, and not a range, whose order is the locale's on PostgreSQL.
+    stored = _MEMORY.key.type.process_bind_param(prefix, connection.dialect)  # type: ignore[attr-defined]
+    starts = func.substr(_MEMORY.key, 1, len(stored)) == stored
+    rows = connection.execute(select(_MEMORY.key, _MEMORY.value).where(_MEMORY.connector == name, starts))
+    return {key: decode(value) for key, value in rows}
+
+
+def remember(connection: Connection, name: str, values: Mapping[str, Any]) -> None:
+    """None deletes a key."""
+    for part in _in_parts(values):
+        connection.execute(CONNECTOR_MEMORY.delete().where(_MEMORY.connector == name, _MEMORY.key.in_(part)))
+    kept = {key: value for key, value in values.items() if value is not None}
+    if rows := [{"connector": name, "key": key, "value": to_json(value)} for key, value in kept.items()]:
+        connection.execute(CONNECTOR_MEMORY.insert(), rows)
+
+
+def _in_parts(keys: Collection[str]) -> list[list[str]]:
+    wanted = list(keys)
+    return [wanted[start : start + _KEYS_A_QUERY] for start in range(0, len(wanted), _KEYS_A_QUERY)]
