@@ -199,9 +199,12 @@ class Collector:
         return counts[key]
 
     def _add_open_counts(self, name: str, counts: defaultdict[RowKey, Count]) -> None:
-        value = self._attribute(name)
         for key, count in self._open_counts[name].items():
-            counts[key if value == NO_VALUE else key._replace(attribute=value)].absorb(count)
+            counts[self._with_last_value(name, key)].absorb(count)
+
+    def _with_last_value(self, name: str, key: RowKey) -> RowKey:
+        value = self._attribute(name)
+        return key if value == NO_VALUE else key._replace(attribute=value)
 
     def _add(self, event: events.ItemEvent, now_ms: int) -> RowKey | None:
         """Count what the event adds to the measures, if anything, and say in which row."""
@@ -245,6 +248,8 @@ class Collector:
     def _assigned(self, event: events.Assigned, now_ms: int) -> None:
         if begins_wait(event, answered=True):
             self._waits_from_ms[event.item] = now_ms
+        if self._timesheet.work_of(event.agent).bot:  # A bot's time is no part of people's handling.
+            self._free(event.item, now_ms)
         if (key := self._add(event, now_ms)) is not None and not event.bot:
             self._jobs[event.item] = _Job(key, now_ms, self._entered_ms(event.item), self._people(event.agent))
         elif (job := self._jobs.get(event.item)) is not None:
@@ -307,7 +312,8 @@ class Collector:
         self._timesheet.end_wrap_up(event.agent, now_ms)
         if jobs := self._wrap_ups.get(name := (event.agent, event.item, event.until)):
             (job := jobs.pop()).pause(now_ms)
-            self._add_work(self._counts[job.key], job, Handling(0, 0, 1, job.worked_ms))
+            counts = self._open_counts.get(event.item, self._counts)
+            self._add_work(counts[job.key], job, Handling(0, 0, 1, job.worked_ms))
             if not jobs:
                 del self._wrap_ups[name]
 
@@ -325,6 +331,9 @@ class Collector:
         if event.item in self._open_counts:
             self._add_open_counts(event.item, self._counts)
             del self._open_counts[event.item]
+            # A wrap-up after a transfer can outlast its item.
+            for job in (job for (_, item, _), jobs in self._wrap_ups.items() if item == event.item for job in jobs):
+                job.key = self._with_last_value(event.item, job.key)
         del self._items.items[event.item]
 
     def _declined(self, event: events.Declined, now_ms: int) -> None:
