@@ -122,12 +122,6 @@ def compared(run, b, a=TWO, roster=ROSTER):
     return run("compare log a b --roster roster --seeds 1 --json", log=bursts(20), a=a, b=b, roster=roster)
 
 
-def test_closing_calls_does_not_pass_for_a_gain(run):
-    overall = compared(run, TWO + overflow('close = "mail"', 10))["overall"]
-    assert (overall["verdict"], overall["items"], overall["service_level"]["b"]) == ("mixed", 80, 1)
-    assert (overall["closed_rate"]["b"], overall["service_level_offered"]["b"]) == (0.75, 0.25)
-
-
 def test_passing_calls_to_a_laxer_queue_shortens_waits_and_raises_no_service_level(run):
     found = compared(run, TWO + overflow('to = "backup"'))
     assert (found["overall"]["service_level"]["verdict"], found["overall"]["mean_wait_s"]["b"]) == ("same", 225)

@@ -1,8 +1,10 @@
 import json
 
+import pytest
+
 from floorwalker.engine.machine import Machine
 from floorwalker.engine.queries import preview
-from floorwalker.engine.queries.draft import MOST_LISTED
+from floorwalker.engine.queries.draft import MOST_LISTED, try_on_draft
 from floorwalker.engine.rules.rulebook.read import read_rules
 from floorwalker.engine.text.preview import effects
 
@@ -142,3 +144,23 @@ def test_recent_arrivals_that_would_be_refused_or_need_other_skills():
 def test_recent_arrivals_say_when_a_rule_saw_the_present():
     same, caveat = rerouted(ROUTED + exit_rule("a", "divert", 'when = "waiting() > 9"\nto = "b"'))
     assert same == "The last 4 arrivals would have been routed the same" and "as it is now" in caveat
+
+
+FULL = '[[queues.a.divert]]\nname = "Full"\nwhen = "agents_free() == 0"\nto = "b"\n'
+CLASSIC = 'settings.cycles = "classic"\n'
+
+
+@pytest.mark.parametrize(("settings", "queue"), [("", "b"), (CLASSIC, "a")])
+def test_an_item_is_tried_after_the_offers_that_a_draft_would_make_at_once(settings, queue):
+    """The draft lets Ann take the waiting item, and then nobody is free."""
+    machine = floor(ANN, item("welsh", skills=["welsh"]))
+    before = machine.state.copy()
+    draft = settings + ANY_SKILL.format(more="") + FULL
+    assert try_on_draft(machine.state, draft, 0, {}, {"queue": "a", "attrs": {}}).queue == queue
+    assert machine.state.items == before.items
+
+
+def test_an_item_is_tried_on_unchanged_rules_and_a_refusal_is_told():
+    state = floor(ANN).state
+    assert try_on_draft(state, PLAIN, 0, {}, {"queue": "a", "attrs": {}}).candidates == ["ann"]
+    assert "nowhere" in try_on_draft(state, PLAIN, 0, {}, {"queue": "nowhere", "attrs": {}})

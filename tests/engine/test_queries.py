@@ -165,3 +165,14 @@ def test_a_typed_reason_is_not_taken_for_missed_offers():
     _, own = machine.step({"at": 120, "do": "tick"}).due
     assert [event.for_missed_offers for event in (own, typed)] == [True, False]
     assert [agent.away_for_missed_offers for agent in machine.state.agents.values()] == [True, False]
+
+
+def test_agents_are_free_only_within_their_shifts_where_work_follows_those():
+    machine = Machine(read_rules('workstreams.w.follow_shifts = true\nqueues.q.workstream = "w"\n[queues.any]'))
+    schedule = {"shifts": [{"days": ["thu"], "from": "00:01", "to": "00:02"}]}  # The clock starts on a Thursday.
+    machine.handle({"do": "add_agent", "agent": "a", "queues": ["q", "any"], "schedule": schedule})
+    free, view, found = queries.FreeAgents(), queries.view(machine), []
+    for now_ms in (59_999, 60_000, 119_999, 120_000):
+        free.update(view, now_ms, None)
+        found.append((free.free_in["q"], free.free_in["any"]))
+    assert found == [(0, 1), (1, 1), (1, 1), (0, 1)]

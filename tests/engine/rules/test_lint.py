@@ -144,3 +144,18 @@ def test_a_floor_shows_which_attributes_are_text():
 def test_a_slip_in_a_rules_header(before, name, warns):
     found = [each for each in messages(f"{before}\n[[queues.{name}.prioritize]]\nname = 'B'") if "header" in each]
     assert ['(did you mean "calls"?)' in message for message in found] == ([True] if warns else [])
+
+
+def test_classify_rules_are_held_against_a_floor_and_a_queue_that_overflows_needs_no_members():
+    toml = """
+        classify = [{ name = "C", skills = { french = 1, welsh = 1 }, skills_from = "item.prodct" }]
+        queues.q.priority = 1
+        queues.empty.overflow = [{ name = "On", after = 5, to = "q" }]
+    """
+    machine = Machine(read_rules(toml))
+    machine.handle({"do": "add_agent", "agent": "a", "queues": ["q"], "skills": ["french"]})
+    machine.handle({"do": "add_item", "item": "i", "queue": "empty", "attrs": {"product": "x"}})
+    assert sorted(messages(toml, machine.state)) == [
+        'no agent has the skill "welsh"',
+        'no open item has "prodct" (did you mean "product"?)',
+    ]

@@ -63,3 +63,8 @@ def test_what_is_no_time_to_come(typed, told):
 @pytest.mark.parametrize("text", ["15:30", "Tue 08:00", "Sun 23:00", "31 Mar 08:00"])
 def test_what_is_written_reads_back(text):
     assert write_near(read_future(text, MONDAY, ZONE), MONDAY, ZONE) == text
+
+
+def test_there_is_no_tomorrow_at_the_end_of_the_calendar():
+    with pytest.raises(ValueError, match="Try in 2h"):
+        read_future("tomorrow", parse_time("9999-12-31T12:00", ZONE), ZONE)
