@@ -8,7 +8,20 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("steady", "naive", "largest", "race", "sending", "sharing", "serving", "opening", "flat", "starting", "keys")
+NAMES = (
+    "steady",
+    "naive",
+    "largest",
+    "race",
+    "sending",
+    "sharing",
+    "serving",
+    "opening",
+    "flat",
+    "starting",
+    "keys",
+    "calls",
+)
 
 
 def main() -> int:

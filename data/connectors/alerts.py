@@ -57,9 +57,7 @@ class Alerts(Connector[AlertSettings]):
 
     def warnings(self) -> list[str]:
         if any(map(_is_unencrypted, self._services)):
-            return [
-                "its URL is not encrypted, so anyone on the way can read it and the alerts"
-            ]
+            return ["its URL is not encrypted, so anyone on the way can read it and the alerts"]
         return []
 
     async def check(self) -> None:

@@ -1,0 +1,5 @@
+"""Calls on an Asterisk, through its REST interface (ARI)."""
+
+from .connector import Asterisk
+
+__all__ = ["Asterisk"]

@@ -1,0 +1,28 @@
+import re
+from pathlib import Path
+
+from asterisk_server import AsteriskServer
+
+from floorwalker.data.connectors.asterisk.settings import AsteriskSettings
+
+PAGE = (Path(__file__).parents[4] / "docs/asterisk.md").read_text()
+
+
+def test_every_key_is_in_the_manual():
+    assert [key for key in AsteriskSettings.model_fields if f"`{key}`" not in PAGE] == []
+
+
+async def test_the_dialplan_reaches_voicemail_on_a_close_and_the_phones_when_we_are_down(centre):
+    """Neither application is loaded, so Asterisk's complaint shows which line a caller reached."""
+    dialplan = re.search(r"```ini\n(.*?)```", PAGE, re.DOTALL)[1] + "[after]\nexten => x,1,Wait(300)"
+    with AsteriskServer(dialplan) as centre.pbx:
+
+        def reached():
+            return re.findall(r"No application '(\w+)'", (centre.pbx.folder / "console.log").read_text())
+
+        await centre.open(rules='[[queues.sales.divert]]\nname = "Shut"\nclose = "voicemail"')
+        await centre.call()
+        await centre.until(lambda: reached() == ["VoiceMail"])
+        await centre.stop()
+        centre.dial()
+        await centre.until(lambda: reached() == ["VoiceMail", "Dial"])

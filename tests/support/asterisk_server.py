@@ -1,0 +1,200 @@
+"""A private Asterisk, with Local channels for phones. `python asterisk_server.py --install` fetches it.
+
+It runs in a network namespace that has only loopback, and with no SIP module, because PJSIP probes outside addresses
+as it starts. This file, run in that namespace, relays to it from a port on the tests' own loopback.
+"""
+
+import asyncio
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import httpx
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+FOLDER = Path(os.environ.get("FLOORWALKER_TEST_ASTERISK") or CACHE / "floorwalker/asterisk").absolute()
+USER, PASSWORD = "floorwalker", "made-up"
+ISOLATED = ["unshare", "--map-root-user", "--net", "--mount", "--uts", "--pid", "--fork", "--kill-child"]
+MODULES = """
+res_timing_timerfd res_sorcery_config res_sorcery_memory res_sorcery_astdb res_http_websocket res_websocket_client
+res_stasis res_stasis_answer res_stasis_playback res_stasis_recording res_stasis_snoop res_stasis_device_state
+app_stasis pbx_config res_musiconhold res_ari res_ari_model res_ari_events res_ari_channels res_ari_bridges
+res_ari_applications res_ari_asterisk res_ari_endpoints res_ari_playbacks format_gsm codec_gsm codec_ulaw codec_alaw
+codec_resample bridge_simple bridge_softmix bridge_holding app_senddtmf res_clioriginate
+"""
+DIALPLAN = """
+[inbound]
+exten => 100,1,Stasis(floorwalker,queue=sales,language=es)
+ same => n,Goto(after,x${FLOORWALKER_REASON},1)
+exten => 101,1,Stasis(floorwalker,queue=sales,caller=0900,Dialled =7,callback_of=x,asterisk=other,note=a=b,bare)
+exten => 102,1,Stasis(floorwalker,queue=nowhere)
+ same => n,Goto(after,x${FLOORWALKER_REASON},1)
+exten => 103,1,Stasis(floorwalker,queue=shut)
+ same => n,Stasis(floorwalker,queue=sales)
+exten => 104,1,Stasis(floorwalker,queue=unstaffed)
+exten => 105,1,Stasis(floorwalker,queue=shut)
+ same => n,Goto(after,x${FLOORWALKER_REASON},1)
+
+[after]
+exten => _[x]!,1,Wait(300)
+
+[phones]
+exten => answers,1,Ringing()
+ same => n,Wait(0.1)
+ same => n,Answer()
+ same => n,Wait(300)
+exten => busy,1,Busy()
+exten => _X.,1,Ringing()
+ same => n,Wait(300)
+exten => press-1,1,SendDTMF(1)
+ same => n,Wait(300)
+exten => pick-up,1,Answer()
+ same => n,Wait(300)
+"""
+
+
+@cache
+def why_missing():
+    if not (FOLDER / "root/usr/sbin/asterisk").exists():
+        return "Asterisk is not installed (on Debian: python tests/support/asterisk_server.py --install)"
+    if not (shutil.which("unshare") and _program("ip")) or subprocess.run([*ISOLATED, "true"]).returncode:
+        return "Asterisk cannot be kept off the network here (that needs unshare, ip and user namespaces)"
+    return None
+
+
+def _program(name):
+    return shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")
+
+
+class AsteriskServer:
+    """`ari` is a client for the test's own requests."""
+
+    def __init__(self, dialplan=DIALPLAN):
+        self._dialplan = dialplan
+
+    def __enter__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="floorwalker-asterisk-"))
+        places = [f"ast{name}dir => /tmp" for name in ("etc", "varlib", "db", "key", "spool", "run", "log", "cache")]
+        options = ["astdatadir => /usr/share/asterisk", "[options]", "entityid = 02:00:00:00:00:01"]
+        files = {
+            "asterisk": ["[directories]", *places, *options],
+            "modules": ["[modules]", "autoload = no", *(f"load = {name}.so" for name in MODULES.split())],
+            "http": ["[general]", "enabled = yes", "bindaddr = 127.0.0.1", "bindport = 8088"],
+            "ari": ["[general]", "enabled = yes", f"[{USER}]", "type = user", f"password = {PASSWORD}"],
+            "musiconhold": ["[default]", "mode = files", "directory = moh"],
+            "extensions": [self._dialplan],
+        }
+        for name, lines in files.items():
+            (self.folder / f"{name}.conf").write_text("\n".join([*lines, ""]))
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+            command = [*ISOLATED, sys.executable, "-P", __file__, str(self.folder), str(listener.fileno())]
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+            self._process = subprocess.Popen(command, pass_fds=[listener.fileno()], **pipes)
+        self.ari = httpx.Client(base_url=f"{self.url}/ari", auth=(USER, PASSWORD), trust_env=False, timeout=30)
+        if not self._process.stdout.readline():
+            log = "".join(path.read_text() for path in self.folder.glob("console.log"))
+            self.__exit__()
+            raise RuntimeError(f"Asterisk did not start\n{log}")
+        return self
+
+    def __exit__(self, *_):
+        self.ari.close()
+        self._process.communicate()
+        shutil.rmtree(self.folder)
+
+    def console(self, command):
+        """What Asterisk's command line answers."""
+        print(command, file=self._process.stdin, flush=True)
+        return "".join(iter(self._process.stdout.readline, "\0\n"))
+
+    def drop_connections(self):
+        self.console("")
+
+    def channels(self):
+        return self.ari.get("/channels").raise_for_status().json()
+
+    def bridges(self):
+        return self.ari.get("/bridges").raise_for_status().json()
+
+    def call(self, name, dialled="100", number="07700900123"):
+        """The caller's handset is the channel `name`. Its other end, `name-in`, runs the dialplan."""
+        call = {"endpoint": f"Local/{dialled}@inbound/n", "context": "after", "extension": "x", "callerId": number}
+        self.ari.post(f"/channels/{name}", params=call | {"otherChannelId": f"{name}-in"}).raise_for_status()
+
+    def send_to(self, channel, extension):
+        """Make a handset do what that extension of [phones] does."""
+        name = self.ari.get(f"/channels/{channel}").raise_for_status().json()["name"]
+        assert "successfully" in self.console(f"channel redirect {name} phones,{extension},1")
+
+    def hears_music(self, channel):
+        name = self.ari.get(f"/channels/{channel}").raise_for_status().json()["name"]
+        lines = (self.folder / "console.log").read_text().splitlines()
+        said = [line for line in lines if "music on hold" in line and name in line]
+        return bool(said) and "Started" in said[-1]
+
+    def hang_up(self, channel):
+        self.ari.delete(f"/channels/{channel}")
+
+    def clear(self):
+        for kind in ("channels", "bridges"):
+            while left := getattr(self, kind)():
+                for each in left:
+                    self.ari.delete(f"/{kind}/{each['id']}")
+
+
+async def _run_isolated(folder, listener):
+    """Ends with its standard input. It is the namespace's first process, so Asterisk ends with it."""
+    root, writers = FOLDER / "root", set()
+    subprocess.run([_program("ip"), "link", "set", "lo", "up"], check=True)
+    socket.sethostname("localhost")
+    for source, place in (("/dev", "dev"), (folder, "tmp")):
+        (root / place).mkdir(exist_ok=True)
+        subprocess.run(["mount", "--rbind", source, root / place], check=True)
+    asterisk = [_program("chroot"), root, "/usr/sbin/asterisk", "-C", "/tmp/asterisk.conf"]
+    with Path(folder, "console.log").open("w") as log:
+        server = subprocess.Popen([*asterisk, "-f", "-n", "-vvv"], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+    def console(command):
+        return subprocess.run([*asterisk, "-rx", command], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+
+    async def copy(reader, writer):
+        writers.add(writer)
+        with suppress(OSError, asyncio.CancelledError):
+            while data := await reader.read(65536):
+                writer.write(data)
+        writers.discard(writer)
+        writer.close()
+
+    async def relay(reader, writer):
+        inner_reader, inner_writer = await asyncio.open_connection("127.0.0.1", 8088)
+        await asyncio.gather(copy(reader, inner_writer), copy(inner_reader, writer))
+
+    while "fully booted" not in console("core waitfullybooted").stdout:
+        if server.poll() is not None:
+            return
+        time.sleep(0.05)
+    await asyncio.start_server(relay, sock=listener)
+    print("ready", flush=True)
+    while line := await asyncio.to_thread(sys.stdin.readline):
+        if line.strip():
+            print((await asyncio.to_thread(console, line.strip())).stdout)
+        else:
+            for writer in list(writers):
+                writer.transport.abort()
+        print("\0", flush=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--install"]:
+        subprocess.run([Path(__file__).with_name("get-asterisk"), FOLDER], check=True)
+        sys.exit(why_missing())
+    asyncio.run(_run_isolated(sys.argv[1], socket.socket(fileno=int(sys.argv[2]))))
