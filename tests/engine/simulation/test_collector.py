@@ -190,3 +190,8 @@ def test_one_turned_away_is_in_no_bucket_and_no_other_figure_of_that_queue():
     found = picked(report.as_json()["by_queue"], "items", "diverted", "service_level_offered")
     assert (found["b"], found["c"], report.moves) == ((1, 0, 1), (0, 1, None), 1)
     assert list(report.by_bucket) == ["a / Everything else", "b / Everything else"]
+
+
+def test_a_loan_to_another_queue_changes_neither_team_nor_presence():
+    script = [BEN, (20, "lend", {"agent": "ben", "queue": "b", "until": 50}), (100, "tick", {})]
+    assert picked(tables(script, 100).per["team"], "presence_available_s") == {"(none)": (90,), "Blue": (90,)}
