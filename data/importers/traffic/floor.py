@@ -66,7 +66,8 @@ def _follow(event: EventRecord, state: State, contacts: Contacts, staff: Staff) 
     elif isinstance(event, events.ItemEvent):
         item = state.items.get(event.item)
         apply(state, event)
-        contacts.follow(event, item, state.header.clock_ms)
+        to_bot = isinstance(event, events.Assigned) and state.agents[event.agent].bot
+        contacts.follow(event, item, state.header.clock_ms, to_bot=to_bot)
     else:
         apply(state, event)
 

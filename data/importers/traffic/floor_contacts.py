@@ -28,8 +28,8 @@ class Contacts:
         self.removed = 0
         self.entered_again = 0
 
-    def follow(self, event: events.ItemEvent, before: Item | None, now_ms: int) -> None:
-        """`before` is the item as it stood before the event."""
+    def follow(self, event: events.ItemEvent, before: Item | None, now_ms: int, *, to_bot: bool) -> None:
+        """`before` is the item as it stood before the event. `to_bot`: the event assigns it to a bot."""
         begins = begins_wait(event, answered=before is not None and before.answered)
         way = self._ways.setdefault(event.item, OpenWay())
         first_wait = before is None or not way.has_waited
@@ -37,7 +37,11 @@ class Contacts:
         if before is not None and (entry := self._open.get(before.id)) is not None:
             if (ends_wait(event) and not begins) or (way.closed and isinstance(event, events.Closed)):
                 self._end_wait(entry, event, before, now_ms)
-            elif begins or STATE_AFTER[type(event)] in ("wrapping", "closed", "parked"):
+            elif (
+                begins
+                or (to_bot and entry.answered and not entry.answered.by_bot)
+                or STATE_AFTER[type(event)] in ("wrapping", "closed", "parked")
+            ):
                 self._end_work(entry, before, now_ms)
             elif STATE_AFTER[type(event)] is not None:
                 entry.worked_ms += _assigned_ms(before, now_ms)

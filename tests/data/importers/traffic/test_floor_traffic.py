@@ -134,6 +134,18 @@ async def test_what_a_bot_answered_stays_apart(traffic_of):
     assert (tally.by_bots, tally.items) == (1, 0)
 
 
+async def test_a_persons_handling_ends_when_a_bot_takes_over(traffic_of):
+    traffic = await traffic_of(
+        (0, ANA),
+        (0, {"do": "add_agent", "agent": "bot", "bot": True}),
+        (1, add("a")),
+        (2, do("assign", "a", agent="ana")),
+        (32, do("assign", "a", agent="bot")),
+        (500, do("complete", "a")),
+    )
+    assert told(traffic) == [("a", "help", 1000, 1000, "answered", 30_000)]
+
+
 async def test_a_span_starts_with_the_agents_of_that_time(traffic_of):
     traffic = await traffic_of(
         (0, ANA),
