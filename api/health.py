@@ -68,6 +68,7 @@ async def metrics(request: Request) -> Response:
     figures: list[Metric] = []
     with suppress(FloorError):
         figures = await floor.read(lambda machine: list(_figures(queries.view(machine), floor.now_ms())))
+        figures += _of_connectors(floor)
     stale = GaugeMetricFamily("floorwalker_stale", "1 while the store is failing", value=int(bool(floor.stale)))
     process = ProcessCollector(registry=None).collect()
     return Response(generate_latest(_Collected([stale, *figures, *process])), media_type=_PROMETHEUS_TEXT)
@@ -109,6 +110,16 @@ def _figures(view: View, now_ms: int) -> Iterator[Metric]:
     today = {name: view.today(now_ms, [name]) for name in view.queues}
     for count, meaning in _TODAY.items():
         yield _by_queue(f"{count}_today", meaning, {name: getattr(tally, count) for name, tally in today.items()})
+
+
+def _of_connectors(floor: Floor) -> list[Metric]:
+    up = GaugeMetricFamily("floorwalker_connector_up", "1 while the connector works", labels=["connector"])
+    meaning = "Events that the connector has yet to deal with"
+    lag = GaugeMetricFamily("floorwalker_connector_lag_events", meaning, labels=["connector"])
+    for health in floor.connectors:
+        up.add_metric([health.name], int(health.problem is None))
+        lag.add_metric([health.name], health.lag)
+    return [up, lag] if floor.connectors else []
 
 
 def _wait_s(since_ms: int | None, now_ms: int) -> float:

@@ -10,6 +10,7 @@ from ..data.errors import FloorError
 from ..data.history.former_agents import FormerAgents
 from ..data.history.past import read_past
 from ..data.live.attention import Attention
+from ..data.live.connector_health import Health
 from ..data.live.floor import Entry, Floor
 from ..data.live.phrases import agent_name
 from ..data.live.preferences import Preferences
@@ -47,6 +48,7 @@ class Source:
         self.locked = locked
         """Why nothing can be changed, if so."""
         self.warning: str | None = None
+        self.connectors: Sequence[Health] = ()
         self.quit_checks: list[Callable[[], str | None]] = []
         """Each says what quitting would lose, if anything."""
         self.player: Player | None = None
@@ -225,8 +227,9 @@ class LiveSource(Source):
         ):
             self._take_news()
         self.warning = f"Stale, retrying: {self.floor.stale}" if self.floor.stale else self.floor.warning
+        self.connectors = self.floor.connectors
         if player is None:
-            return super().catch_up()
+            return super().catch_up(), self.connectors
         self.name = player.caption
         return super().catch_up(), player.paused, player.speed, player.finished
 

@@ -17,19 +17,22 @@ _EXAMPLES = "2026-03-02, '2026-03-02 14:00' or '90d ago'"
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("floor", metavar="FLOOR", help="a live or simulated floor; it may be running")
     parser.add_argument("--before", metavar="DATE", required=True, help=f"in the floor's time zone: {_EXAMPLES}")
+    parser.add_argument("--drop-undelivered", action="store_true", help="even events that a connector has yet to send")
 
 
 async def run(args: Namespace) -> None:
     async with await Store.open(args.floor) as store, store.reading() as head:
         zone = ZoneInfo((await store.state(head)).header.timezone)
     before_ms = _read_date(args.before, Clock().now_ms() if head.kind == "live" else head.clock_ms, zone)
-    gone, when = await prune(args.floor, before_ms), write_when(before_ms, zone)
+    gone = await prune(args.floor, before_ms, drop_undelivered=args.drop_undelivered)
+    when = write_when(before_ms, zone)
     if not any(gone):
         print_text([f"{store.location} has no history to drop before {when}."])
         return
     counts = [f"  {name}: {getattr(gone, name):,}" for name in ("events", "commands", "checkpoints")]
     if gone.keys:
         counts.append(f"  keys: {gone.keys:,} (a command that repeats one now counts as new)")
+    counts += [f"  events that {name} will never get: {number:,}" for name, number in gone.undelivered]
     print_text([f"Dropped the history of {store.location} before {when}:", *counts])
 
 

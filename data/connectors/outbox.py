@@ -18,7 +18,7 @@ async def deliver_in_order(
         try:
             await deliver(entry)
         except ConnectorError as error:
-            raise ConnectorError(f"event {entry.seq} was not delivered: {error}") from error
+            raise ConnectorError(f"{error}, so event {entry.seq} is waiting") from error
         link.advance(entry.seq)
         link.up()
 

@@ -22,14 +22,15 @@ from .link import FloorLink
 
 LEASE_S = 10.0
 """A lease that has not moved for this long may be taken."""
-# The rest are shares of that.
-_HOLD = 0.6
-_RENEW = 0.1
-_STORE = 0.02
-_ALERT_AFTER = 0.3
+# These times are in leases, so that a shorter lease makes them all shorter.
+_HOLD = 0.6  # How long one renewal lets its holder work.
+_RENEW = 0.1  # The longest time between two renewals.
+_STORE = 0.02  # The shortest, however many events there are.
+_ALERT_AFTER = 0.3  # One failed try is no news.
+_RECOVER_AFTER = 0.1  # Nor is a start that fails at once.
 _FIRST_PAUSE = 0.05
 _LONG_OUTAGE = 60
-_SLOW_PAUSE = 3
+_SLOW_PAUSE = 3  # Between tries in a long outage. Before that, one lease at most.
 
 
 class _Held(NamedTuple):
@@ -118,8 +119,10 @@ class Runner:
     def _obey(self, standing: Standing) -> None:
         """Run the connector or stop it, as its row says."""
         name, held = standing.name, self._held.get(standing.name)
-        if held and held.task.done():  # Its position has just been stored, if the lease was still ours.
+        if held and held.task.done():
             del self._held[name]
+            if standing.position is not None and standing.salt == held.link.salt:
+                standing = standing._replace(position=max(standing.position, held.link.position))
             held = None
         if standing.holder != self._me or (held and held.link.salt != standing.salt):
             if held:
@@ -157,7 +160,7 @@ class Runner:
             if task.done() or task.cancelling():
                 continue
             is_open = self._floor.has_alert(alert_key(name))
-            if is_open and link.up_since_s is not None:
+            if is_open and _since(link.up_since_s) >= self._lease_s * _RECOVER_AFTER:
                 await self._floor.clear_alert(alert_key(name))
             elif link.problem and not is_open and _since(link.down_since_s) >= self._lease_s * _ALERT_AFTER:
                 await self._floor.raise_alert(down_alert(name, link.problem))

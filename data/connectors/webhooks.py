@@ -97,7 +97,7 @@ class Webhook(Connector[WebhookSettings]):
             ),
         }
         if not 200 <= (status := await self._ask(client, "POST", headers, body)) < 300:
-            redirect = ", a redirect, which is never followed" if 300 <= status < 400 else ""
+            redirect = " (a redirect, which is never followed)" if 300 <= status < 400 else ""
             raise ConnectorError(f"the endpoint answered {status}{redirect}")
 
     async def _ask(

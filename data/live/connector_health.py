@@ -13,6 +13,8 @@ READ_S = 1.0
 READ_WITHOUT_ANY_S = 5.0
 NOT_RUNNING = "no `floorwalker connect` is running it"
 _BEYOND_SKEW_S = 60
+_BRING_WORK = ("asterisk.", "mailboxes.")
+"""While one of these is down, customers wait."""
 
 
 class Health(NamedTuple):
@@ -23,7 +25,9 @@ class Health(NamedTuple):
 
 
 def down_alert(name: str, problem: str) -> Alert:
-    return Alert(alert_key(name), Trouble.CONNECTOR_DOWN, name, problem.rstrip("."))
+    return Alert(
+        alert_key(name), Trouble.CONNECTOR_DOWN, name, problem.rstrip("."), urgent=name.startswith(_BRING_WORK)
+    )
 
 
 def alert_key(name: str) -> str:

@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Table, func, or_, select, tupl
 from ...engine.model import State
 from ..errors import FloorError
 from .columns import Row
+from .connectors import load_connectors, save_standing
 from .head import Head
 from .records import STATE_TABLES, header_row
 from .store import Store
@@ -28,9 +29,11 @@ class Pruned(NamedTuple):
     keys: int
     """Of those commands, how many had one."""
     checkpoints: int
+    undelivered: tuple[tuple[str, int], ...] = ()
+    """Connectors, each with how many of the events it had not dealt with."""
 
 
-async def prune(location: str, before_ms: int) -> Pruned:
+async def prune(location: str, before_ms: int, *, drop_undelivered: bool = False) -> Pruned:
     """The floor may be running. What happened at `before_ms` or later stays."""
     async with await Store.open(location) as store:
         if problems := (await verify(location)).problems:  # Pruning would destroy the evidence.
@@ -49,12 +52,26 @@ async def prune(location: str, before_ms: int) -> Pruned:
             for id, row in part.rows(state).items()
         ]
         async with store.writing() as head:
+            undelivered = await store.run(_move_connectors_to, cut, drop_undelivered)
             checkpoints = await store.run(_begin_at, head, cut, state, records)
         # Commands go first, so that a key is never answered with only some of its events.
         commands = await _delete_in_batches(store, COMMANDS, COMMANDS.c.seq <= last_command)
         events = await _delete_in_batches(store, EVENTS, EVENTS.c.seq <= cut)
         await _delete_in_batches(store, CHECKPOINT_RECORDS, CHECKPOINT_RECORDS.c.checkpoint < cut)
-    return Pruned(events, commands, keys, checkpoints)
+    return Pruned(events, commands, keys, checkpoints, undelivered)
+
+
+def _move_connectors_to(connection: Connection, cut: int, allowed: bool) -> tuple[tuple[str, int], ...]:
+    behind = [standing for standing in load_connectors(connection).values() if standing.lag(cut)]
+    if behind and not allowed:
+        listed = ", ".join(f"{each.name} has not dealt with {each.lag(cut):,}" for each in behind)
+        raise FloorError(
+            f"nothing was pruned, since {listed} of those events. Let `floorwalker connect` catch up, "
+            "or add --drop-undelivered. For a connector that has gone, see `floorwalker connectors forget`."
+        )
+    for standing in behind:
+        save_standing(connection, standing._replace(position=cut))
+    return tuple((standing.name, standing.lag(cut)) for standing in behind)
 
 
 def _commands_to_go(connection: Connection, cut: int, before_ms: int) -> tuple[int, int]:

@@ -1,11 +1,14 @@
 """`/healthz` and `/metrics` of a real server."""
 
 import sqlite3
+import subprocess
+import sys
 import time
 from contextlib import closing
 
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
+from receiver import SECRET, Receiver
 
 
 def scrape(server):
@@ -63,3 +66,28 @@ def test_metrics_count_the_floor_for_those_who_may_see_all_of_it(server):
     }
     assert {key: found[key] for key in expected} == expected
     assert found["longest_wait_seconds", "cases"] > 0
+
+
+def test_metrics_give_each_connectors_health_and_lag(server, client_for, tmp_path, monkeypatch):
+    def of_connectors():
+        return {name: value for name, value in scrape(server).items() if name[0].startswith("connector_")}
+
+    def wait_for(condition):
+        deadline = time.monotonic() + 60
+        while not condition(found := of_connectors()):
+            assert time.monotonic() < deadline, found
+            time.sleep(0.05)
+
+    assert not of_connectors()
+    monkeypatch.setenv("HOOK_SECRET", SECRET)
+    up, lag = ("connector_up", "webhooks.crm"), ("connector_lag_events", "webhooks.crm")
+    with Receiver() as receiver, client_for(server, "supervisor") as client:
+        (file := tmp_path / "connect.toml").write_text(receiver.webhook("crm"))
+        with subprocess.Popen([sys.executable, "-m", "floorwalker", "connect", server.location, file]) as process:
+            try:
+                wait_for(lambda found: found == {up: 1, lag: 0})
+                receiver.answer = lambda path, body: 500
+                client.post("/v1/commands", json={"do": "add_item", "item": "c1", "queue": "calls"}).raise_for_status()
+                wait_for(lambda found: found[up] == 0 and found[lag] > 0)
+            finally:
+                process.kill()

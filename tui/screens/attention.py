@@ -11,6 +11,7 @@ from ...data.live.phrases import other_cause
 from ...engine.model import Item
 from ..context import Context
 from ..panels.base import Panel, name_column
+from ..panels.connectors import Connectors
 from ..registry import ActionGroup, chosen_rows, needs_chosen
 from ..source import Source
 from ..widgets.columns import Column
@@ -138,6 +139,7 @@ class AttentionScreen(MainScreen, digit="2", title="Attention"):
     def compose_body(self) -> ComposeResult:
         yield (panel := AttentionPanel(self.source, id="attention"))
         yield Advice(panel)
+        yield Connectors(self.source)
 
 
 ATTENTION = ActionGroup("Attention", AttentionScreen)

@@ -96,6 +96,11 @@ class Alert(NamedTuple):
         return spell_out(f"{_WORDS[self.kind][0].format(self.name)} {self.detail}.")
 
 
+def detail_in(message: str, kind: Trouble, name: str) -> str:
+    """The `detail` from which an alert's `message` was made."""
+    return message.removeprefix(f"{_WORDS[kind][0].format(name)} ").removesuffix(".")
+
+
 def key_of_rest(kind: Trouble) -> str:
     return f"more:{kind.code}"
 

@@ -12,7 +12,17 @@ from typing import NamedTuple
 from ....engine.model import Agent, Item, OpenAlert, View, events, format_time, spell_out
 from ...store.recent import Recent
 from .find import find_alerts, why_quiet
-from .kinds import FROM_HISTORY, MEASURED, RAISED_BY_OTHERS, RANKS, Alert, Trouble, recovery_words, span_words
+from .kinds import (
+    FROM_HISTORY,
+    MEASURED,
+    RAISED_BY_OTHERS,
+    RANKS,
+    Alert,
+    Trouble,
+    detail_in,
+    recovery_words,
+    span_words,
+)
 
 _CHEAP_S = 0.002
 _REST = 50
@@ -128,4 +138,5 @@ def _recover_after_ms(view: View, queue: str | None) -> int:
 def _as_recorded(record: OpenAlert, view: View) -> Alert:
     subject = view.agents.get(record.agent or "") or view.queues.get(record.queue or "")
     kind = Trouble.of(record.kind)
-    return Alert(record.key, kind, record.name, record.message, record.started_ms, subject, record.urgent)
+    detail = detail_in(record.message, kind, record.name) if kind in RAISED_BY_OTHERS else record.message
+    return Alert(record.key, kind, record.name, detail, record.started_ms, subject, record.urgent)
