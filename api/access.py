@@ -12,6 +12,7 @@ from msgspec.json import encode
 
 from ..data.errors import FloorError
 from ..data.live.floor import Floor
+from ..data.live.roles import agent_sees
 from ..data.store.tokens import Role, Token, hash_of
 from ..engine.model import EventRecord, Item, View, event_dict, event_json, events
 
@@ -79,14 +80,7 @@ def _concerns_queues_of(caller: Caller, event: EventRecord) -> bool:
 
 
 def sees_item(caller: Caller, item: Item, view: View) -> bool:
-    """An agent sees its own work, and what waits in its queues."""
-    if caller.role != "agent":
-        return True
-    if item.state == "waiting":
-        return item.queue in queues_of(caller, view)
-    if item.agent is None:  # A callback that it has booked.
-        return item.affinity == caller.agent
-    return item.agent == caller.agent or item.hold_of(caller.agent) is not None
+    return caller.role != "agent" or agent_sees(caller.agent or "", item, view)
 
 
 def queues_of(caller: Caller, view: View) -> Collection[str]:

@@ -8,12 +8,11 @@ from urllib.parse import quote as percent_encode
 
 import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response
-from msgspec.structs import replace
 from starlette.requests import ClientDisconnect
 
-from ..data.live.roles import Fields, ForbiddenError, authorised
+from ..data.live.roles import Fields, ForbiddenError, authorised, refusal_for_agent
 from ..engine.model import EventRecord, envelope, event_json, events, limits, quote
-from .access import Caller, allow, sees_item, visible
+from .access import Caller, allow, visible
 from .parameters import Route
 
 MOST_COMMANDS = 1000
@@ -85,14 +84,8 @@ def _status(own: list[EventRecord]) -> int:
 def _shown(caller: Caller, fields: Fields, event: EventRecord) -> bytes | None:
     if not isinstance(event, events.Refused):
         return visible(caller, event)
-    if caller.role == "agent" and event.code != "invalid":
-        # The engine's words say who has an item and suggest other ids, which is more than an agent may know.
-        view, name = caller.floor.view, fields.get("item")
-        item = view.items.get(name) if isinstance(name, str) else None
-        if caller.agent not in view.agents:
-            event = replace(event, message=f"there is no agent {quote(caller.agent)}")
-        elif item is None or not sees_item(caller, item, view):
-            event = replace(event, message=f"{quote(name)} is neither yours nor waiting in a queue of yours")
+    if caller.role == "agent":
+        event = refusal_for_agent(caller.agent or "", fields, event, caller.floor.view)
     return event_json(event)
 
 

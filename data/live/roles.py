@@ -4,8 +4,10 @@ import asyncio
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NoReturn, Protocol, Self
 
+from msgspec.structs import replace
+
 from ...engine.machine import COMMANDS, Step
-from ...engine.model import OpenAlert, quote
+from ...engine.model import Item, OpenAlert, View, events, quote
 from ..errors import UserError
 from ..store.tokens import Role, Token
 from .floor import Floor
@@ -51,6 +53,28 @@ def _with_own_agent(sender: Sender, fields: Fields) -> Fields:
     if fields.get("agent") not in (None, sender.agent):
         raise ForbiddenError(f"this token acts only as the agent {quote(sender.agent)}")
     return {**fields, "agent": sender.agent}
+
+
+def agent_sees(agent_id: str, item: Item, view: View) -> bool:
+    """An agent sees its own work, and what waits in its queues."""
+    if item.state == "waiting":
+        return agent_id in view.agents and item.queue in view.agents[agent_id].turns
+    if item.agent is None:  # A callback that it has booked.
+        return item.affinity == agent_id
+    return item.agent == agent_id or item.hold_of(agent_id) is not None
+
+
+def refusal_for_agent(agent_id: str, command: Mapping[str, Any], refused: events.Refused, view: View) -> events.Refused:
+    """The engine's words say who has an item and suggest other ids, which is more than an agent may know."""
+    if refused.code == "invalid":
+        return refused
+    if agent_id not in view.agents:
+        return replace(refused, message=f"there is no agent {quote(agent_id)}")
+    name = command.get("item")
+    item = view.items.get(name) if isinstance(name, str) else None
+    if item is None or not agent_sees(agent_id, item, view):
+        return replace(refused, message=f"{quote(name)} is neither yours nor waiting in a queue of yours")
+    return refused
 
 
 class TokenFloor(Floor):

@@ -68,6 +68,8 @@ async def test_a_call_rings_counts_down_and_is_taken_to_its_end(sit, item, time)
         assert not desk.bells
         await desk.happens(item("call-1", attrs={"note": "[b]hi\x1b[2J"}))
         await desk.sees("call-1 is ringing")
+        await desk.sees("call-1 offered to Ann Lee", "feed")
+        assert "candidate" not in desk.text("feed")
         assert "0:20 ■■■■■■■■■■" in desk.text("offers")
         assert "note=[b]hi\ufffd" in desk.text("offers")
         time.now_ms += 10_000
@@ -420,3 +422,22 @@ async def test_an_agent_sees_their_own_day_and_nobody_elses(sit, item, time):
         await desk.press("escape", "M")
         await desk.sees("Items handled 0", "details")
         await desk.sees("away 25:00", "details")
+
+
+async def test_a_refusal_does_not_say_which_colleague_has_the_item(sit, agent, item):
+    async with sit(item("call-1", skills={"tax": 1}), agent("Zed")) as desk:
+        await desk.sees("call-1", "waiting")
+        await desk.press("enter")
+        await desk.sees("Pick call-1 anyway?")
+        await desk.happens({"do": "assign", "item": "call-1", "agent": "zed"})
+        await desk.press("y")
+        await desk.sees('"call-1" is neither yours')
+        assert "zed" not in desk.text().casefold()
+
+
+async def test_an_items_way_names_the_sender_only_where_it_is_somebody_else(sit, item):
+    async with sit(item("call-1", actor="phones"), accepted("call-1")) as desk:
+        await desk.press("d")
+        await desk.sees("Ann Lee accepted call-1")
+        assert "arrived in calls (by phones)" in desk.text()
+        assert "(by ann)" not in desk.text()

@@ -7,6 +7,7 @@ from math import ceil
 from ...engine import queries
 from ...engine.model import Agent, Hold, Item, countdown, skill_list
 from ..panels.base import LAST_MOMENTS_MS, ItemPanel
+from ..panels.feed import FeedPanel
 from ..panels.wrap_ups import WrapUpsPanel
 from ..text import attributes
 from ..widgets.columns import Column
@@ -150,3 +151,7 @@ class Pickable(_DeskPanel):
         queue = self.source.view.queues[item.queue]
         is_open = queue.rules.is_open(self.source.now_ms)
         return Span("queue paused" if queue.paused else "waiting" if is_open else "queue closed", "dim")
+
+
+class MyFeedPanel(FeedPanel):
+    WHY = False  # It would rank the agent against colleagues.

@@ -4,12 +4,11 @@ from textual.app import ComposeResult
 
 from ...engine.model import AT_WORK, duration, to_datetime
 from ..panels.agents import shown_presence
-from ..panels.feed import FeedPanel
 from ..panels.keybar import KeyBar
 from ..screens.base import SourceScreen
 from ..widgets.spans import AMBER, RED, Span, fit, justify, width_of
 from ..widgets.text_widget import TextLine, TextWidget
-from .panels import MyOffers, MyWork, MyWrapUps, Pickable
+from .panels import MyFeedPanel, MyOffers, MyWork, MyWrapUps, Pickable
 from .source import REMOVED, DeskSource
 
 
@@ -28,7 +27,7 @@ class DeskScreen(SourceScreen):
 
     def compose(self) -> ComposeResult:
         yield from (self._header, self.offers, self.work, self.wrap_ups, self.waiting)
-        yield from (FeedPanel(self.source, id="feed"), KeyBar())
+        yield from (MyFeedPanel(self.source, id="feed"), KeyBar())
 
     def draw(self) -> None:
         self.wrap_ups.show_if(self.wrap_ups.rows())

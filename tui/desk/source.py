@@ -1,8 +1,11 @@
 """The present of a floor, as one agent sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
 from ...data.live.floor import Entry, Floor
+from ...data.live.roles import agent_sees, refusal_for_agent
 from ...engine.model import Agent, EventRecord, Item, QueueView, View, events
 from ..source import LiveSource
 from ..words import agent_of, callback_of
@@ -34,10 +37,12 @@ class DeskSource(LiveSource):
         return [queue for name, queue in self.view.queues.items() if me and name in me.turns]
 
     def sees(self, item: Item) -> bool:
-        """An agent may read their own work, and what waits in their queues."""
-        if item.state == "waiting":
-            return self.me is not None and item.queue in self.me.turns
-        return item.agent == self.agent_id or item.hold_of(self.agent_id) is not None
+        return agent_sees(self.agent_id, item, self.view)
+
+    async def send(self, command: Mapping[str, Any]) -> list[EventRecord]:
+        own = await super().send(command)
+        told = partial(refusal_for_agent, self.agent_id, command, view=self.floor.view)
+        return [told(event) if isinstance(event, events.Refused) else event for event in own]
 
     def offer_number(self, item: Item) -> int:
         """Of the agent's own offer of that item; 0 if there is none."""

@@ -156,11 +156,21 @@ def timeline_paragraphs(
             day = moment.date()
             paragraphs.append(Paragraph(Span(f"{day:%a} {day.day} {day:%b %Y}", "strong")))
         text, tone = tell(event, name_of, replaced.get(seq), zone=zone, why=False)
-        who = f" (by {actor})" if actor and _is_manual(event) else ""
+        who = f" (by {actor})" if actor and _is_manual(event) and actor != _doer(event) else ""
         paragraphs.append(_labelled(f"{moment:%H:%M:%S}".ljust(_TIME_CELLS), text + who, tone))
         if why and (chosen := why_of(event)):
             paragraphs.append(_labelled(" " * _TIME_CELLS, " ".join(why_lines(chosen, name_of)), "dim"))
     return paragraphs
+
+
+def _doer(event: EventRecord) -> str | None:
+    """The agent whom the event's sentence already names as having done it."""
+    match event:
+        case events.Assigned(by="agent", previous=str(previous)):
+            return previous
+        case events.Assigned(by="offer" | "agent") | events.Declined() | events.Wrapping():
+            return event.agent
+    return None
 
 
 def _is_manual(event: EventRecord) -> bool:

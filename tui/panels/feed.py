@@ -17,6 +17,8 @@ class FeedPanel(Panel[Entry]):
     TITLE = "Just now"
     HEADINGS = False
     EMPTY = "Nothing has happened yet."
+    WHY = True
+    """Whether an offer says how its agent was chosen."""
 
     def make_columns(self) -> Sequence[Column[Entry]]:
         return [Column("Time", self._time, 8, drop=1), Column("Event", self._words, 50, 400)]
@@ -49,4 +51,5 @@ class FeedPanel(Panel[Entry]):
 
     def _words(self, entry: Entry) -> Cell:
         source, seq = self.source, entry.seq
-        return Span(*tell(entry.event, source.names_at(seq), source.replaced.get(seq), zone=source.view.rules.zone))
+        zone = source.view.rules.zone
+        return Span(*tell(entry.event, source.names_at(seq), source.replaced.get(seq), zone=zone, why=self.WHY))
