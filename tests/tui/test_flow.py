@@ -42,6 +42,17 @@ auto_accept = true
 workstream = "voice"
 [queues.backup]
 """
+DIVERTS = """
+[queues.sales]
+[[queues.sales.divert]]
+name = "Spam"
+when = "item.spam"
+close = "bin"
+[[queues.sales.divert]]
+name = "Nights"
+to = "backup"
+[queues.backup]
+"""
 SEVERAL = "[queues.sales]\noffers_at_once = 3\n"
 INVOICE = {"do": "add_item", "item": "m-1", "attrs": {"subject": "factura"}}
 TRANSFER = {"do": "transfer", "item": "c-1", "queue": "backup"}
@@ -84,6 +95,7 @@ async def test_a_floor_that_uses_none_of_it_sees_none_of_it(open_desk, agent, it
             await desk.sees(title)
             seen += desk.text()
         assert not [word for word in ("Hours", "Due", "Scheduled", "oan", "Divert", "Overfl") if word in seen]
+        assert "Shift " not in seen
 
 
 async def test_an_item_added_with_no_queue_is_routed_and_its_details_tell_its_way(open_desk, time):
@@ -121,6 +133,41 @@ async def test_marked_items_are_routed_afresh(open_desk, item):
         await desk.press("tab", "space", "space", "F")
         await desk.sees("2 items: routed to backup")
         assert [item.queue for item in desk.floor.view.items.values()] == ["backup", "backup", "sales"]
+
+
+async def test_routing_afresh_asks_before_it_takes_an_item_from_an_agent(open_desk, agent, item):
+    held = agent("Ana", queues=["sales"]), item("x-1", "sales"), {"do": "accept", "item": "x-1", "agent": "ana"}
+    async with open_desk(*held, rules=ROUTED, size=(120, 24)) as desk:
+        await desk.press("4", "F")
+        await desk.sees("Route x-1 afresh?")
+        await desk.sees("This takes x-1 (with Ana) out of their hands")
+        await desk.press("n", "F")
+        await desk.sees("Route x-1 afresh?")
+        assert desk.floor.view.items["x-1"].agent == "ana"
+        await desk.press("y")
+        await desk.sees("x-1: routed to backup")
+        assert desk.floor.view.items["x-1"].state == "waiting"
+
+
+async def test_a_divert_is_told_to_whoever_adds_the_item_in_the_feed_and_in_its_details(open_desk, item):
+    async with open_desk(rules=DIVERTS, size=(160, 48)) as desk:
+        await desk.press("i", *"m-1", "enter")
+        await desk.until(lambda: desk.text().count('m-1 diverted from sales to backup: "Nights"') == 2)
+        await desk.happens(item("m-2", "sales", attrs={"spam": True}))
+        await desk.sees('m-2 diverted from sales and closed (bin): "Spam"', "feed")
+        assert "closed as" not in desk.text("feed")
+        await desk.press("down", "tab", "enter")
+        await desk.sees('Diverted at the door of "sales" to "backup", by "Nights".')
+
+
+async def test_a_narrow_team_screen_offers_to_lend_and_keeps_the_teams_beside_the_loans(open_desk, agent):
+    async with open_desk(agent("Ana", queues=["calls"], attrs={"team": "blue"})) as desk:
+        await desk.press("5")
+        await desk.click("L Lend")
+        await desk.sees("Lend Ana to")
+        await desk.press("enter", "enter")
+        await desk.sees("chats until 11:40", "team")
+        assert "Ana blue" in desk.text("team")
 
 
 async def test_marked_agents_are_lent_for_an_hour_and_an_edit_keeps_the_loan_a_loan(open_desk, agent, time):

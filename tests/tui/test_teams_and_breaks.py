@@ -122,3 +122,9 @@ async def test_the_made_up_centre_shows_settings_and_skills_where_there_is_room(
     async with open_demo(size=(160, 48)) as desk:
         assert {"Pri", "Method", "Target", "SL", "Hours"} <= set(desk.text("queues").split())
         assert "Skills" in desk.text("line") and "Due in" not in desk.text("line")
+
+
+async def test_a_reason_with_no_room_beside_its_presence_is_shown_whole(open_desk, agent):
+    away = {"do": "set_presence", "agent": "ana", "presence": "away", "reason": "training"}
+    async with open_desk(agent("Ana", attrs={"team": "second line"}), away) as desk:
+        await desk.sees("○ training", "agents")

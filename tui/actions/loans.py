@@ -30,7 +30,15 @@ def _needs_borrower(context: Context) -> str | None:
     return None if _borrowers(context) else "They are in every queue already."
 
 
-@LOANS.action("L", "Lend", "Lend an agent to a queue for a while", needs=_needs_borrower, guards=chosen_rows)
+@LOANS.action(
+    "L",
+    "Lend",
+    "Lend an agent to a queue for a while",
+    present=lambda context: len(context.view.queues) > 1,
+    needs=_needs_borrower,
+    bar=22,
+    guards=chosen_rows,
+)
 async def lend(context: Context) -> None:
     source, agents = context.source, context.chosen(Agent)
     queues = Destinations(source, _borrowers(context))
@@ -55,7 +63,7 @@ def _on_loan(context: Context) -> list[Agent]:
     return [agent for agent in context.chosen(Agent) if agent.loans]
 
 
-@LOANS.action("E", "End loan", "End an agent's loans early", present=_on_loan, bar=22, guards=chosen_rows)
+@LOANS.action("E", "End loan", "End an agent's loans early", present=_on_loan, bar=23, guards=chosen_rows)
 async def end_loans(context: Context) -> None:
     for agent in _on_loan(context):
         for queue in agent.loans:

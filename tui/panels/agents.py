@@ -52,7 +52,7 @@ class AgentsPanel(Panel[Agent]):
         return [
             Column("Agent", lambda a: a.name or a.id, 10, 16, sort=lambda a: a.name.casefold(), names=True),
             Column("Team", lambda a: team_of(a) or DASH, 6, 10, 2, sort=_team, names=True, present=self._has_teams),
-            Column("Presence", self._presence, 13, 20, sort=lambda a: PRESENCES.index(a.presence), names=True),
+            Column("Presence", self._presence, 13, 20, sort=_presence_order, names=True, in_full=True),
             time_column(5, 3, lambda: not self._has_lengths()),
             time_column(11, 1, self._has_lengths),
             Column("Doing", self._doing, 8, drop=1, sort=lambda a: self._doing(a).text),
@@ -94,7 +94,7 @@ class AgentsPanel(Panel[Agent]):
 
     def _presence(self, agent: Agent) -> Cell:
         mark, words = shown_presence(agent)
-        return [RED, Span(f" {words.text}", "bad")] if self._has_overrun(agent) else [mark, words]
+        return [RED, Span(" "), words._replace(tone="bad")] if self._has_overrun(agent) else [mark, words]
 
     def _allowed_ms(self, agent: Agent) -> int | None:
         reason = self.source.view.rules.reasons.get(fold(agent.reason or ""))
@@ -159,6 +159,10 @@ def _team(agent: Agent) -> tuple[bool, str]:
     return team is None, (team or "").casefold()
 
 
+def _presence_order(agent: Agent) -> int:
+    return PRESENCES.index(agent.presence)
+
+
 def _longest_last(agent: Agent) -> int:
     return -agent.presence_since_ms
 
@@ -171,7 +175,9 @@ def oldest_offer(agent: Agent, items: Mapping[str, Item]) -> Offer | None:
 
 def shown_presence(agent: Agent) -> list[Span]:
     tone: Tone = "plain" if agent.presence in AT_WORK else "dim"
-    return [PRESENCE_MARKS[agent.presence], Span(agent.presence + (f": {agent.reason}" if agent.reason else ""), tone)]
+    words = f"{agent.presence}: {agent.reason}" if agent.reason else agent.presence
+    # Where there is no room for both, the mark gives the presence.
+    return [PRESENCE_MARKS[agent.presence], Span(words, tone, short=agent.reason or None)]
 
 
 def capacity_bar(used: int, most: int) -> list[Span]:

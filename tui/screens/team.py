@@ -1,6 +1,7 @@
 """The team: each agent's share of the work, the spread of it, and one agent's settings."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -37,11 +38,16 @@ class TeamPanel(AgentsPanel):
             return [column for column in columns if column.title in titles]
 
         return [
-            *usual("Agent", "Team", "Presence", "For", "Capacity", "On loan to"),
+            *usual("Agent", "Team", "Presence", "For"),
+            # The Floor screen has it too, so here it gives way to the team and the loans.
+            *(replace(column, drop=3) for column in usual("Capacity")),
+            *usual("On loan to"),
             Column("Items today", self._today, _BAR_CELLS + 4, sort=self._assigned),
             Column("Last release", self._release, 16, drop=3, sort=lambda agent: agent.last_released_ms),
             *usual("Idle", "Declines"),
-            Column("Shift", self._shift, 5, drop=5, sort=lambda agent: self._shift(agent).text),
+            Column(
+                "Shift", self._shift, 5, drop=5, sort=lambda agent: self._shift(agent).text, present=self._has_shifts
+            ),
             *usual("Queues", "Skills"),
         ]
 
@@ -63,6 +69,9 @@ class TeamPanel(AgentsPanel):
         ago_ms, moment = self.source.now_ms - agent.last_released_ms, to_datetime(agent.last_released_ms, rules.zone)
         when = f"{moment:%H:%M}" if ago_ms < DAY_MS else f"{moment:%d %b}"
         return [Span(when), Span(f" {duration(ago_ms):>6} ago" if ago_ms < DAY_MS else "", "dim")]
+
+    def _has_shifts(self) -> bool:
+        return any(agent.schedule for agent in self.source.scope.agents)
 
     def _shift(self, agent: Agent) -> Span:
         if agent.schedule is None:

@@ -28,6 +28,8 @@ class Column(Generic[T]):
     sort: Callable[[T], Any] | None = None
     names: bool = False
     """It holds ids or names. It takes the room that they need, past `most`, and else keeps them distinct."""
+    in_full: bool = False
+    """A column of names that asks room for its cells in full, where others ask only for their short forms."""
     present: Callable[[], object] | None = None
     """A false answer leaves it out, as on a floor that has no use for it."""
 

@@ -98,7 +98,10 @@ class RowList(TextWidget, Generic[T], can_focus=True):
     def measure_names(self, records: Iterable[T]) -> dict[str, list[list[Span]]]:
         """Make room for their names, and give those cells by column. Columns only widen, so that they keep still."""
         columns, records = [column for column in self.columns if column.names], list(records)
-        cells = {column.title: [in_short(spans_of(column.cell(record))) for record in records] for column in columns}
+        cells = {}
+        for column in columns:
+            full = (spans_of(column.cell(record)) for record in records)
+            cells[column.title] = [list(cell) if column.in_full else in_short(cell) for cell in full]
         for title, names in cells.items():
             self._name_widths[title] = max([self._name_widths.get(title, 0), *map(width_of, names)])
         return cells
