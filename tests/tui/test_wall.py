@@ -45,9 +45,19 @@ def shows(wall, name, figures, scale):
     return all(re.fullmatch(" *" + " +".join(parts) + " *", lines[top + y]) for y, parts in enumerate(drawn))
 
 
+async def test_a_full_service_level_stands_clear_of_the_wait_beside_it(watch, item, time):
+    async with watch(rules="[queues.calls]") as wall:
+        taken = {"do": "accept", "item": "a", "agent": "ana"}
+        await wall.happens({"do": "add_agent", "agent": "ana", "queues": ["calls"]}, item("a"), taken, item("b"))
+        time.now_ms += 10_000
+        wait, level = lettering("0:10", 1)[-1], lettering("100%", 1)[-1]
+        await wall.until(lambda: re.search(f"{wait} {{4,}}{level}", "\n".join(wall.lines())))
+
+
 @pytest.mark.parametrize(("size", "scale"), [((80, 24), 1), ((160, 48), 2)])
 async def test_each_queue_is_set_against_its_own_goal_and_no_customer_is_named(watch, item, time, size, scale):
     async with watch(size=size) as wall:
+        assert "with lost work counted as late" in wall.text()
         for queue in ("calls", "chats"):
             await wall.happens(
                 {"do": "add_agent", "agent": queue, "queues": [queue]},

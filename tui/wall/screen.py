@@ -16,7 +16,9 @@ from .figures import HEADINGS, Row, one_queue, whole_floor
 from .lettering import can_draw, lettering, lines_high
 
 PAGE_S = 10
-_COLUMN_DOTS = (15, 19, 17, 15, 14)
+_NOTE = " Today, with lost work counted as late"
+"""The dashboard's headline gives the level of answered work alone, so the two can differ."""
+_COLUMN_DOTS = (13, 20, 20, 13, 14)
 """Room for "999", "59:59", "100%" and so on, and a gap. A figure that outgrows its column is drawn a size smaller."""
 
 
@@ -69,7 +71,7 @@ class Board(TextWidget):
 
     def _top_line(self) -> TextLine:
         source = self._source
-        left = [Span(f" {source.name} ", "strong"), Span(" Service level and abandons are today's", "dim", short="")]
+        left = [Span(f" {source.name} ", "strong"), Span(_NOTE, "dim", short="")]
         page = f" Page {self._page + 1} of {self.pages} " if self.pages > 1 else ""
         clock = Span(f" {to_datetime(source.now_ms, source.view.rules.zone):%H:%M:%S} ", "strong")
         return TextLine(justify(left, [Span(page, "accent", "right"), clock], self.size.width))
