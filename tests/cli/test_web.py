@@ -1,4 +1,4 @@
-"""`--web`, against real servers and a real browser. FLOORWALKER_LONG=1 adds a scene."""
+"""`--web`, against real servers and a real browser."""
 
 import asyncio
 import json
@@ -14,7 +14,6 @@ import pytest
 from browsing import Tab, chromium, posix_only, serving, tab, until_shown
 
 AWKWARD = "a $(touch ran) `touch ran`; 'b\" <i>&.db"
-long_only = pytest.mark.skipif(not os.environ.get("FLOORWALKER_LONG"), reason="runs only with FLOORWALKER_LONG=1")
 
 
 @posix_only
@@ -47,7 +46,6 @@ async def test_a_tab_shows_the_floor_with_its_flags_and_other_pages_are_refused(
 
 
 @posix_only
-@long_only
 async def test_a_scene_carries_over_and_stopping_the_server_clears_it_away(tmp_path):
     async with aiohttp.ClientSession() as session:
         with serving(tmp_path, "demo", "--scenario", "buckets", "--web") as server:

@@ -8,12 +8,14 @@ import ssl
 import subprocess
 import sys
 from contextlib import asynccontextmanager, contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
 from threading import Thread
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import aiohttp
+import openpyxl
 import pytest
 from browsing import Tab, chromium, posix_only, serving, tab, until_shown
 
@@ -339,3 +341,28 @@ def test_in_chromium_behind_tls_each_role_gets_its_own_screen(centre):
         assert CUSTOMER not in str(screen.frames)
     assert [url for url in screen.fetched if not url.startswith(public) or "fw_" in url] == []
     assert [error for error in screen.errors if "401" not in error] == []
+
+
+def test_in_chromium_a_supervisor_acknowledges_an_alert_and_downloads_the_trends(centre, floorwalker):
+    script = centre.folder / "unanswered.jsonl"
+    script.write_text(json.dumps({"do": "add_item", "item": "call-1", "queue": "calls"}))
+    assert floorwalker("send", centre.floor, str(script))[0] == 0
+    with serving(centre.folder, "web", centre.floor) as server, chromium() as browser:
+        screen = Tab(page := browser.new_page(viewport={"width": 1440, "height": 900}))
+        page.goto(server.url)
+        page.get_by_label("Your token").fill(centre.boss)
+        screen.press("Enter", until="Waiting in calls")
+        page.wait_for_selector("#opening", state="hidden")
+        screen.press("2", until="Nobody on")
+        screen.press("o", until="Acknowledged")
+        screen.press("7", until="All queues")
+        with page.expect_download() as download:
+            screen.press("x", until="Exported")
+        assert re.fullmatch(r"trends-[\d-]+\.xlsx", download.value.suggested_filename)
+        workbook = openpyxl.load_workbook(BytesIO(download.value.path().read_bytes()))
+    assert "calls" in [cell for sheet in workbook for row in sheet.values for cell in row]
+    assert not list(centre.folder.glob("*.xlsx"))
+    told = [json.loads(line) for line in centre.run("events", centre.floor).splitlines()]
+    assert [(each["queue"], each["by"]) for each in told if each["event"] == "alert_acknowledged"] == [
+        ("calls", "Sam <b>")
+    ]
