@@ -16,11 +16,15 @@ from floorwalker.engine.model.view import View
 from floorwalker.tui.app import FloorwalkerApp
 from floorwalker.tui.desk.app import DeskApp
 from floorwalker.tui.screens.base import MAIN_SCREENS
+from floorwalker.tui.wall.app import WallApp
 
 FOLDER = Path(__file__).parent
 LARGE, MEDIUM, SMALL = (160, 48), (120, 34), (80, 24)
 SETTLE_S = 1.0
 """Long enough for a screen to have read the store."""
+
+FAILING = "support"
+"""The queue whose members are called to a meeting."""
 
 NEW_RULE = ("[[queues.support.prioritize]]\n", 'name = "Quick fixes"\n', "when = 'item.topic ==", ' "password"\'')
 
@@ -56,6 +60,10 @@ def is_telling(view: View) -> bool:
 
 async def make_trouble(player: Player) -> None:
     """What a real shift brings and the simulated people never do."""
+    view = player.floor.view
+    for agent in [agent for agent in view.agents.values() if FAILING in agent.turns and not agent.bot][1:]:
+        await player.send({"do": "set_presence", "agent": agent.id, "presence": "away", "reason": "meeting"})
+    await player.advance(8 * MINUTE_MS)
     held = [item for item in player.floor.view.active.values() if item.state == "assigned" and item.queue == "claims"]
     for command in (
         {"do": "park", "item": held[0].id},
@@ -77,13 +85,17 @@ async def screens() -> None:
         await pilot.pause(SETTLE_S)
         save(pilot, "floor-80x24")
         await pilot.resize_terminal(*MEDIUM)
-        await player.advance(40 * MINUTE_MS)  # An hour for the plots, and a second dispute.
+        await player.advance(32 * MINUTE_MS)  # An hour for the plots, and a second dispute.
         await make_trouble(player)
         for digit, tab in sorted(MAIN_SCREENS.items())[1:]:
             await press(pilot, digit)
             save(pilot, tab.TAB.lower())
         await press(pilot, "3", "enter")
         save(pilot, "assign")
+        player.floor.name = player.caption
+        async with WallApp(player.floor).run_test(size=SMALL) as wall:
+            await wall.pause(SETTLE_S)
+            save(wall, "wall")
 
 
 async def scene() -> None:
@@ -105,6 +117,7 @@ async def desk() -> None:
     async with demo(paused=True) as player:
         while not (agent := offered_more(player.floor.view)):
             await player.advance(SECOND_MS)
+        player.floor.name = player.caption
         async with DeskApp(player.floor, agent).run_test(size=SMALL) as pilot:
             await pilot.pause(SETTLE_S)
             save(pilot, "desk")
