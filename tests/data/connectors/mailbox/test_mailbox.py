@@ -8,6 +8,8 @@ import pytest
 from dovecot_server import Dovecot, mail
 
 from floorwalker.data.connectors.base import ConnectorError
+from floorwalker.data.connectors.link import FloorLink
+from floorwalker.data.connectors.mailbox.server import Server
 from floorwalker.data.store.prune import prune
 
 ANA, BEN = "Agents.ana", "Agents.ben"
@@ -27,6 +29,7 @@ async def test_a_mail_waits_goes_to_its_agent_and_is_completed_by_a_move(desk):
     assert not any(b"Words of" in path.read_bytes() for path in Path(desk.location).parent.glob("floor.db*"))
 
 
+@pytest.mark.parametrize("site_location", ["sqlite", "postgresql"], indirect=True)
 async def test_a_thread_follows_its_item_wherever_it_goes(desk):
     await desk.assigned("a")
     desk.program.deliver(mail("b", "a"), mail("other", subject="Re: a"))
@@ -77,6 +80,62 @@ async def test_threads_outlive_a_prune(desk):
     desk.program.deliver(mail("b", "a"))
     assert (await desk.item("b")).affinity == "ana"
     assert desk.subjects() == ["b", "waiting"]
+
+
+def hang_after(patch, kind, method):
+    """It does its work and never returns, so that the connector can be stopped before it stores what it did."""
+    real = getattr(kind, method)
+
+    async def hang(*given):
+        await real(*given)
+        await asyncio.Future()
+
+    patch.setattr(kind, method, hang)
+
+
+async def test_a_stop_just_after_a_command_or_a_move_doubles_nothing(desk):
+    with pytest.MonkeyPatch.context() as patch:
+        hang_after(patch, FloorLink, "send")
+        await desk.connect()
+        desk.program.deliver(mail("a"), mail("spam"))
+        await desk.item("a")
+        await desk.disconnect()
+    await desk.do("cancel", "spam")
+    await desk.do("assign", "a", agent="ana")
+    await desk.connect()
+    await desk.has({ANA: ["a"], "Done": ["spam"]})
+    with pytest.MonkeyPatch.context() as patch:
+        hang_after(patch, Server, "move")
+        desk.program.deliver(mail("b", "a"))
+        await desk.has({ANA: ["a", "b"], "Done": ["spam"]})
+        await desk.disconnect()
+    await desk.do("complete", "a")
+    await desk.connect()
+    await desk.has({"Done": ["a", "b", "spam"]})
+    assert len(await desk.events("item_added")) == 2
+
+
+async def test_a_folder_that_cannot_be_made_holds_up_only_its_own_mail(desk):
+    await desk.connect()
+    obstacle = desk.program.server.folder / "mail" / desk.program.user / "Maildir" / f".{ANA}"
+    obstacle.touch()
+    desk.program.deliver(mail("a"), mail("b"))
+    await desk.do("assign", "a", agent="ana")
+    await desk.down(ANA)
+    await desk.do("assign", "b", agent="ben")
+    await desk.has({"INBOX": ["a"], BEN: ["b"]})
+    obstacle.unlink()
+    await desk.has({ANA: ["a"], BEN: ["b"]})
+    await desk.up()
+
+
+async def test_a_copy_of_our_own_answer_reopens_nothing(desk):
+    desk.program.user += "@example.org"
+    await desk.assigned("a")
+    await desk.do("park", "a")
+    desk.program.deliver(mail("ours", "a", from_=desk.program.user))
+    await desk.has({ANA: ["a", "ours"]})
+    assert (await desk.item("a")).state == "parked"
 
 
 async def test_a_reply_in_the_wrap_up_starts_another_item(desk):
