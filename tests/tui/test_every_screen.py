@@ -122,7 +122,10 @@ async def test_every_list_filters_and_sorts_and_esc_undoes_the_filter(open_desk,
 
 
 @every_screen
-async def test_read_only_refuses_every_action_that_changes_and_no_other_changes_anything(open_desk, busy, digit):
+async def test_read_only_refuses_every_action_that_changes_and_no_other_changes_anything(
+    open_desk, busy, digit, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)  # Export saves a file in the current folder.
     async with open_desk(*busy, rules=RULES, read_only=True) as desk:
         await go(desk, digit)
         screen, sent, told = desk.app.screen, [], []
