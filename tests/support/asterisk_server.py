@@ -39,6 +39,7 @@ exten => 102,1,Stasis(floorwalker,queue=nowhere)
 exten => 103,1,Stasis(floorwalker,queue=shut)
  same => n,Stasis(floorwalker,queue=sales)
 exten => 104,1,Stasis(floorwalker,queue=unstaffed)
+ same => n,Goto(after,x${FLOORWALKER_REASON},1)
 exten => 105,1,Stasis(floorwalker,queue=shut)
  same => n,Goto(after,x${FLOORWALKER_REASON},1)
 
@@ -127,7 +128,9 @@ class AsteriskServer:
     def call(self, name, dialled="100", number="07700900123"):
         """The caller's handset is the channel `name`. Its other end, `name-in`, runs the dialplan."""
         call = {"endpoint": f"Local/{dialled}@inbound/n", "context": "after", "extension": "x", "callerId": number}
-        self.ari.post(f"/channels/{name}", params=call | {"otherChannelId": f"{name}-in"}).raise_for_status()
+        # The music's own format. By default a Local channel has 192 kHz, and converting for 100 callers fills a core.
+        call |= {"otherChannelId": f"{name}-in", "formats": "gsm"}
+        self.ari.post(f"/channels/{name}", params=call).raise_for_status()
 
     def send_to(self, channel, extension):
         """Make a handset do what that extension of [phones] does."""

@@ -1,5 +1,6 @@
 """Requests to Asterisk, and its stream of events."""
 
+import asyncio
 import json
 import ssl
 from base64 import b64encode
@@ -27,13 +28,10 @@ class Ari:
         self._headers = {"Authorization": f"Basic {login}"}
         self._tls = ssl.create_default_context() if httpx.URL(self._url).scheme == "https" else None
         self._client = httpx.AsyncClient(
-            headers=self._headers,
-            verify=self._tls or True,
-            trust_env=False,
-            timeout=httpx.Timeout(TIMEOUT_S, pool=None),
-            # Asterisk serves 100 connections unless it is told otherwise, and other programs need some.
-            limits=httpx.Limits(max_connections=10),
+            headers=self._headers, verify=self._tls or True, trust_env=False, timeout=TIMEOUT_S
         )
+        # Asterisk serves few connections. Requests wait here because httpx's own queue grows slow when it is long.
+        self._turns = asyncio.Semaphore(6)
 
     async def aclose(self) -> None:
         await self._client.aclose()
@@ -77,7 +75,8 @@ class Ari:
     async def _request(self, method: str, path: tuple[str, ...], params: dict[str, str]) -> httpx.Response:
         url = "/".join([self._url, *(quote(part, safe="") for part in path)])
         try:
-            response = await self._client.request(method, url, params=params)
+            async with self._turns:
+                response = await self._client.request(method, url, params=params)
         except httpx.HTTPError as error:
             raise ConnectorError(f"Asterisk cannot be reached: {str(error) or type(error).__name__}") from None
         if response.status_code == 401:

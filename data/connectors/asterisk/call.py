@@ -319,7 +319,7 @@ class Call:
     async def _play(self, channel: Channel, sound: str | None) -> None:
         if channel.hears == sound and not channel.may_hear:
             return
-        if playing := channel.hears or channel.may_hear:
+        if (playing := channel.hears or channel.may_hear) and playing != sound:
             await self._ari.act("DELETE", "channels", channel.id, playing)
         if sound:
             params = {"mohClass": self._settings.music} if sound == "moh" else {}

@@ -83,10 +83,12 @@ class Centre:
 
     async def until(self, condition, seconds=30):
         deadline = monotonic() + seconds
-        while not (found := condition()):
+        while True:
+            began = monotonic()
+            if found := condition():
+                return found
             assert monotonic() < deadline, (self.told, self.events[-8:], self.pbx.channels()[:8])
-            await asyncio.sleep(0.02)
-        return found
+            await asyncio.sleep(0.02 + 3 * (monotonic() - began))  # Listing hundreds of channels is heavy work.
 
     def dial(self, dialled="100", **more):
         name = f"call{secrets.token_hex(4)}"

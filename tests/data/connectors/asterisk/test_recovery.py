@@ -107,11 +107,10 @@ asyncio.run(main())
 
 
 async def test_killing_the_connector_at_random_through_200_calls(centre):
-    """The callers of a batch come in while a connector is up, since otherwise they fall back in the dialplan."""
     await centre.open(rules=RULES, start=False)
     for number in range(20):
         await centre.add_agent(f"agent-{number}", "answers")
-    dice, pbx, expected, talkers, processes = Random(1), centre.pbx, {}, {}, []
+    dice, pbx, expected, processes = Random(1), centre.pbx, {}, []
 
     def spawn():
         command = [sys.executable, "-P", "-c", CONNECT, centre.location, centre.file]
@@ -126,45 +125,51 @@ async def test_killing_the_connector_at_random_through_200_calls(centre):
             assert line, "the connector died"
         return process
 
+    def dial(outcome):
+        expected[centre.dial(DIALLED[outcome]).item] = outcome
+
+    def all_have_entered():
+        """On a busy machine the short lease can lapse. A caller who then takes the fallback calls again."""
+        entered = pbx.ari.get("/applications/floorwalker").json().get("channel_ids", [])
+        places = {each["id"]: each["dialplan"]["exten"] for each in pbx.channels() if f"pbx-{each['id']}" in expected}
+        for channel in [channel for channel, place in places.items() if place == "x"]:
+            pbx.hang_up(channel)
+            dial(expected.pop(f"pbx-{channel}"))
+        return all(channel in entered or place == "xshut" for channel, place in places.items())
+
+    def abandon():
+        """One who comes and goes with no connector to hear of it leaves no trace, so these wait to be items."""
+        for item in centre.floor.view.items:
+            if expected[item] == "abandoned":
+                pbx.hang_up(item.removeprefix("pbx-"))
+
     def hang_up_some(share):
         """Only those who are connected. Either side may do it."""
         for bridge in pbx.bridges():
-            callers = [talkers[name] for name in bridge["channels"] if name in talkers]
-            if callers and len(bridge["channels"]) == 2 and dice.random() < share:
+            if len(bridge["channels"]) == 2 and dice.random() < share:
                 pbx.hang_up(dice.choice(bridge["channels"]))
 
     spawn()
     try:
-        for _ in range(10):
-            process, leavers = await take_over(), []
-            for _ in range(20):
-                outcome = dice.choice(["completed", "completed", "abandoned", "diverted"])
-                call = centre.dial(DIALLED[outcome])
-                expected[call.item] = outcome
-                if outcome == "completed":
-                    talkers[call.channel] = call
-                elif outcome == "abandoned":
-                    leavers.append(call)
-            await centre.until(lambda: all_have_entered(pbx))
-            await asyncio.sleep(dice.random() ** 2 / 2)
+        for _ in range(8):
+            process = await take_over()
+            for _ in range(25):
+                dial(dice.choice(["completed", "completed", "abandoned", "diverted"]))
+            await centre.until(all_have_entered)
+            await asyncio.sleep(dice.random() ** 2)
             hang_up_some(0.5)
             await asyncio.sleep(dice.random() / 50)
             process.kill()
             hang_up_some(0.5)
-            # One who comes and goes with no connector to hear of it leaves no trace, so these wait to be items.
-            for call in leavers:
-                if centre.seen("ItemAdded", item=call.item):
-                    pbx.hang_up(call.handset)
+            abandon()
         await take_over()
 
         def finished():
             hang_up_some(1)
-            for item in centre.floor.view.items:
-                if expected[item] == "abandoned":
-                    pbx.hang_up(item.removeprefix("pbx-"))
+            abandon()
             return len(centre.seen("Closed")) >= 200
 
-        await centre.until(finished, 120)
+        await centre.until(finished, 90)
 
         def sent_on():
             found = {channel["id"] for channel in pbx.channels() if channel["dialplan"]["exten"] == "xshut"}
@@ -181,9 +186,3 @@ async def test_killing_the_connector_at_random_through_200_calls(centre):
     assert Counter(event.item for event in centre.seen("ItemAdded")) == dict.fromkeys(expected, 1)
     assert {event.item: event.outcome for event in centre.seen("Closed")} == expected
     assert not centre.floor.view.items
-
-
-def all_have_entered(pbx):
-    entered = pbx.ari.get("/applications/floorwalker").json()["channel_ids"]
-    callers = [channel for channel in pbx.channels() if channel["id"].endswith("-in")]
-    return all(caller["id"] in entered or caller["dialplan"]["context"] == "after" for caller in callers)
