@@ -3,7 +3,7 @@
 from datetime import UTC, tzinfo
 from typing import Any
 
-from ..model import Why, count, countdown, events, format_time, quote
+from ..model import Why, count, countdown, events, format_time, parse_time, quote
 from ..model.explanations import ActiveExplained, AgentExplained, Example, Exclusion, WaitingExplained
 from ..rules.language.names import NAMES, is_time
 from .section import Names, Section, local_time
@@ -81,7 +81,9 @@ def _waiting(explained: WaitingExplained, name: Names, most_agents: int | None) 
 
 
 def _next(explained: WaitingExplained, name: Names, zone: tzinfo) -> list[Section]:
-    lines = [f"It is due at {local_time(explained.due_at, zone)}."] if explained.due_at else []
+    lines = []
+    if due_at := explained.due_at:
+        lines.append(f"It {'was' if parse_time(due_at) < explained.at_ms else 'is'} due at {local_time(due_at, zone)}.")
     if kept := explained.kept_for:
         lines.append(f"It is kept for {name(kept.agent)} for {countdown(round(kept.ends_in * 1000))} more.")
     lines += overflow_lines(explained.overflow)

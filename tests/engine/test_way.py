@@ -97,8 +97,9 @@ def test_a_way_that_no_rule_touched_is_not_told(floor):
 def test_what_happens_next_counts_down(floor):
     floor.do("add_item", item="i", queue="billing")
     floor.do("update_item", item="i", promised=True)
+    assert floor.told("i")["What happens next?"][0] == "It is due at Mon 2 Mar 10:00:20."
     assert floor.told("i", after_ms=48_000)["What happens next?"] == [
-        "It is due at Mon 2 Mar 10:00:20.",
+        "It was due at Mon 2 Mar 10:00:20.",
         '"Never" is skipped: its `from` is no time for this item.',
         'It overflows to general, by "Help", if that rule holds.',
         '  at present, agents_free("general") (0) is not above 0',
