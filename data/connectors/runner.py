@@ -171,7 +171,8 @@ class Runner:
         while True:
             began_s, position = monotonic(), link.position
             try:
-                await self._connectors[link.name].run(link)
+                # In a task of its own: on Python 3.11, a TaskGroup that fails leaves its task marked as cancelled.
+                await asyncio.create_task(self._connectors[link.name].run(link))
                 reason = "it stopped by itself"
             except Exception as error:
                 reason = why_failed(error)

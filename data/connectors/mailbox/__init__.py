@@ -24,7 +24,6 @@ class Mailbox(Connector[MailboxSettings]):
             folders = Folders(server, self.settings, link)
             await folders.attach()
             rounds = Rounds(link, self.settings, folders)
-            # After a failure, Python 3.11's TaskGroup leaves its caller marked as cancelled, so nobody would be told.
             tasks = [asyncio.create_task(rounds.follow()), asyncio.create_task(rounds.run())]
             try:
                 await asyncio.gather(*tasks)

@@ -291,6 +291,19 @@ async def test_a_failure_is_tried_again_and_gives_away_no_secret(live_site, rece
     assert SECRET not in "".join(said) + repr(await floor.query(load_connectors))
 
 
+async def test_a_failure_inside_a_task_group_is_reported(live_site):
+    async def refuse():
+        raise ConnectorError("it refused")
+
+    async def fail(link):
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(refuse())
+
+    floor = await live_site.open()
+    async with running(floor, [Scripted(fail)]):
+        assert "it refused" in (await eventually(lambda: is_down(floor, "made.up"))).message
+
+
 async def test_a_holder_that_cannot_renew_stops_and_starts_again_when_it_can(live_site):
     floor, connector = await live_site.open(), Scripted(lambda link: asyncio.sleep(0))
     async with running(floor, [connector]) as said:
