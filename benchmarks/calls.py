@@ -34,14 +34,15 @@ def figures(quick: bool) -> Iterator[Figure]:
     with AsteriskServer() as pbx:
         for turn in range(rounds):  # They take turns, so that a busy spell falls on both alike.
             with _bare_script(pbx):
-                bare_ms += [_ring_ms(pbx, f"bare-{turn}-{call}") for call in range(calls)]
+                bare_ms += [_ring_ms(pbx, f"bare-{turn}-{call:03}") for call in range(calls)]
             with _floorwalker(pbx) as add_agents:
                 add_agents(1, RINGS)
-                ours_ms += [_ring_ms(pbx, f"ours-{turn}-{call}") for call in range(calls)]
+                ours_ms += [_ring_ms(pbx, f"ours-{turn}-{call:03}") for call in range(calls)]
         yield Figure("From a call's arrival to the phone's ring, median", "ms", median(ours_ms), median(bare_ms))
         yield Figure("The same, more than the bare script", "ms", median(ours_ms) - median(bare_ms), at_most=150)
         with _floorwalker(pbx) as add_agents:
-            callers = {f"held-{call}-in" for call in range(held)}
+            # Asterisk refuses a new id that is the start of another, so all are as long.
+            callers = {f"held-{call:03}-in" for call in range(held)}
             for caller in callers:
                 pbx.call(caller.removesuffix("-in"))
             on_hold = _count(held, lambda: sum(map(pbx.hears_music, callers)))

@@ -12,7 +12,7 @@ from ....engine.model import Hold, Item, events, format_time, quote
 from ...store.journal import life_of
 from ..base import Link
 from .ari import Ari
-from .parts import CALLBACK_OF, CALLER, CUSTOMER, Caller, Channel, Ids, Part, digest
+from .parts import CALLBACK_OF, CALLER, CUSTOMER, DIALLED, Caller, Channel, Ids, Part, digest
 from .settings import AsteriskSettings
 
 REASON = "FLOORWALKER_REASON"
@@ -234,7 +234,8 @@ class Call:
                     self.bridges[bridge].add(channel.id)
 
     def _owes_callback(self, item: Item) -> bool:
-        return (self.callback.asked or CALLBACK_OF in item.attrs) and not self.callback.reached
+        was_never_a_caller = CALLBACK_OF in item.attrs or DIALLED not in item.attrs
+        return (self.callback.asked or was_never_a_caller) and not self.callback.reached
 
     async def _promise(self, item: Item, caller: Caller) -> None:
         caller.pressed_1 = False

@@ -100,3 +100,11 @@ async def test_a_scheduled_callback_that_may_not_be_dialled_is_left_to_people(ce
     await centre.until(lambda: any("by hand" in line for line in centre.told))
     assert centre.floor.view.items[booked].state == "offered"
     assert not centre.pbx.channels()
+
+
+async def test_another_system_can_schedule_a_callback(centre):
+    await centre.open(settings=ALLOWED, ana="answers")
+    attrs, soon = {"asterisk": "pbx", "caller": NUMBER}, format_time(centre.floor.now_ms() + 500)
+    await centre.send("add_item", item="web-form-1", queue="sales", attrs=attrs, not_before=soon)
+    await centre.bridged(await centre.picks_up(NUMBER), await centre.rings("answers"))
+    assert centre.floor.view.items["web-form-1"].state == "assigned"
