@@ -4,6 +4,7 @@ from pathlib import Path
 from asterisk_server import AsteriskServer
 
 from floorwalker.data.connectors.asterisk.settings import AsteriskSettings
+from floorwalker.data.connectors.file import read_connectors
 
 PAGE = (Path(__file__).parents[4] / "docs/asterisk.md").read_text()
 
@@ -26,3 +27,9 @@ async def test_the_dialplan_reaches_voicemail_on_a_close_and_the_phones_when_we_
         await centre.stop()
         centre.dial()
         await centre.until(lambda: reached() == ["VoiceMail", "Dial"])
+
+
+def test_the_example_file_is_read(monkeypatch):
+    monkeypatch.setenv("ARI_PASSWORD", "made-up")
+    (connector,) = read_connectors(re.search(r"```toml skip\n(.*?)```", PAGE, re.DOTALL)[1], "links.toml")
+    assert connector.settings.dial_string("07700900123") == "PJSIP/07700900123@trunk"
