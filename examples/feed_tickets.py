@@ -70,7 +70,7 @@ def main() -> None:
     for ticket, subject in TICKETS.items():
         send({"do": "add_item", "item": ticket, "queue": "cases", "attrs": {"subject": subject}}, key=f"add-{ticket}")
     for event in events:
-        if event.get("item") in TICKETS:
+        if event.get("item") in TICKETS and not event["event"].startswith("alert_"):
             print(*(event[name] for name in ("item", "event", "agent") if name in event), flush=True)
 
 

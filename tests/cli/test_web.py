@@ -126,7 +126,8 @@ def test_in_chromium_keys_work_with_no_click_and_a_draft_outlasts_a_reload(floor
         tab.press("q", until="Quit all the same?")
         tab.page.keyboard.press("y")
         tab.page.wait_for_selector("#closed", state="visible")
-    (added,) = [event for event in map(json.loads, floorwalker("events", floor)[1].splitlines()) if "name" in event]
+    told = map(json.loads, floorwalker("events", floor)[1].splitlines())
+    (added,) = [event for event in told if event["event"] == "agent_added"]
     assert (added["agent"], added["name"]) == ("kim", "Kim Park")
     assert tab.errors == []
     assert {urlsplit(url).netloc for url in tab.fetched} == {urlsplit(server.url).netloc}

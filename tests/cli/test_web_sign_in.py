@@ -160,7 +160,9 @@ async def test_a_dropped_desk_changes_nothing_and_frees_its_place_and_signing_ou
             await post(hall, server.url, "/sign-out")
             await until_closed(wall)
             assert (await hall.get(f"{server.url}/status", cookies=cookies)).status == 401
-    assert centre.run("events", centre.floor) == before
+    after = centre.run("events", centre.floor).splitlines()
+    # The server itself raises alerts about the queues that have no members.
+    assert [line for line in after if json.loads(line)["event"] != "alert_started"] == before.splitlines()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
