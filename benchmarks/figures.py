@@ -30,7 +30,7 @@ class Figure(NamedTuple):
         """A row of a Markdown table."""
         against = ["", ""] if self.baseline is None else [f"{_short(self.baseline)} {self.unit}", _short(self.judged)]
         bounds = (("at least", self.at_least), ("at most", self.at_most))
-        target = "".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
+        target = ", ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
         cells = [
             self.what,
             f"{_short(self.ours)} {self.unit}",

@@ -60,7 +60,16 @@ def add_traffic_options(parser: ArgumentParser) -> None:
 def load_traffic(args: Namespace, rules: Rulebook | None) -> Traffic:
     """Read the file, and say on standard error how it was understood and what was skipped."""
     zone = UTC if rules is None else rules.zone
-    source = read_source(
+    source = load_source(args, zone)
+    if isinstance(source, Totals):
+        _keep_span(args, source, zone)
+    traffic = playable(source, args.traffic, args.seed)
+    tell_how_read(args, count(len(traffic.contacts), "item"), traffic)
+    return traffic
+
+
+def load_source(args: Namespace, zone: tzinfo) -> Traffic | Totals:
+    return read_source(
         args.traffic,
         columns=dict(args.column),
         date_order=args.date_order,
@@ -71,12 +80,11 @@ def load_traffic(args: Namespace, rules: Rulebook | None) -> Traffic:
         interval_ms=args.interval,
         zone=zone,
     )
-    if isinstance(source, Totals):
-        _keep_span(args, source, zone)
-    traffic = playable(source, args.traffic, args.seed)
-    summary = f"{count(len(traffic.contacts), 'item')}, {count(len(traffic.skipped), 'row')} skipped"
-    tell("\n  ".join([f"{shown(args.traffic)}: {summary}", *traffic.understood, *_skipped_lines(traffic.skipped)]))
-    return traffic
+
+
+def tell_how_read(args: Namespace, size: str, read: Traffic | Totals) -> None:
+    summary = f"{size}, {count(len(read.skipped), 'row')} skipped"
+    tell("\n  ".join([f"{shown(args.traffic)}: {summary}", *read.understood, *_skipped_lines(read.skipped)]))
 
 
 def _column(text: str) -> tuple[str, str]:
@@ -126,7 +134,7 @@ def _skipped_lines(skipped: Sequence[Skipped]) -> Iterator[str]:
         yield f"skipped {'line' if len(rows) == 1 else 'lines'} {ranges}: {rows[0].reason}{alike}"
 
 
-_DEFAULT_QUEUE = "calls"
+DEFAULT_QUEUE = "calls"
 
 
 def fit_to_rules(
@@ -201,7 +209,7 @@ def check_units(rules: Rulebook, contacts: Sequence[Contact], default_queue: str
 def _only_queue(queues: Collection[str], contacts: Sequence[Contact]) -> str:
     if len(queues) > 1 and not all(contact.queue for contact in contacts):
         raise UserError(f"the traffic has rows with no queue: choose one with --queue ({', '.join(queues)})")
-    return next(iter(queues), _DEFAULT_QUEUE)
+    return next(iter(queues), DEFAULT_QUEUE)
 
 
 def _queue_named(name: str, rules: Rulebook, path: str | None) -> str:

@@ -70,13 +70,13 @@ def check_output(args: Namespace) -> None:
         raise UserError("--json and --csv cannot both be printed: give --csv a FILE")
     taken = {f"the {name}": getattr(args, name, None) for name in _INPUTS}
     if args.csv not in (None, "-"):
-        _check_file("--csv", Path(args.csv), (".csv", ".xlsx"), taken)
+        check_file("--csv", Path(args.csv), (".csv", ".xlsx"), taken)
         taken["the file of --csv"] = args.csv
     if args.xlsx is not None:
-        _check_file("--xlsx", Path(args.xlsx), (".xlsx",), taken)
+        check_file("--xlsx", Path(args.xlsx), (".xlsx",), taken)
 
 
-def _check_file(flag: str, path: Path, endings: Sequence[str], taken: Mapping[str, str | None]) -> None:
+def check_file(flag: str, path: Path, endings: Sequence[str], taken: Mapping[str, str | None]) -> None:
     if path.suffix.lower() not in endings:
         raise UserError(f"{flag} {path}: end the name with {' or '.join(endings)}")
     if not path.parent.is_dir():

@@ -1,0 +1,50 @@
+"""A forecast for people: a plot of each queue, and its days."""
+
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+from itertools import groupby
+from shutil import get_terminal_size
+
+from ...engine.model import count, spell_out, to_datetime
+from ...engine.simulation.forecast import Expected, Forecast
+from ...engine.text import Axis, Series, plot, round_top
+
+_PLOT_ROWS = 13
+
+
+def forecast_lines(made: Forecast, zone: tzinfo) -> Iterator[str]:
+    for queue in sorted({each.queue for each in made.intervals}):
+        rows = [each for each in made.intervals if each.queue == queue]
+        yield f"{spell_out(queue)}: items in each interval, with dots for the 80% range"
+        yield from _plot(rows, zone) if len(rows) > 1 else ()
+        yield f"{'Day':<15} {'Items':>9}  Busiest  {'Items':>8}  80% range"
+        for day, own in groupby(rows, lambda each: to_datetime(each.start_ms, zone).date()):
+            intervals = list(own)
+            peak = max(intervals, key=lambda each: each.items)
+            busiest = (
+                f"{to_datetime(peak.start_ms, zone):%H:%M}    {peak.items:>8,.1f}  {peak.low:,.0f} to {peak.high:,.0f}"
+            )
+            total = sum(each.items for each in intervals)
+            yield f"{day:%a %d %b %Y} {total:>9,.0f}  {busiest if total else 'closed'}"
+        yield ""
+    yield f"Learnt from {count(made.days_used, 'open day')}. Times are in {zone}."
+    if made.closed:
+        yield f"Taken as closed: {', '.join(map(str, made.closed))}."
+
+
+def _plot(rows: Sequence[Expected], zone: tzinfo) -> list[str]:
+    width = min(max(get_terminal_size().columns, 40), 160)
+    starts = [to_datetime(each.start_ms, zone) for each in rows]
+    midnights = [place for place, start in enumerate(starts) if (start.hour, start.minute) == (0, 0)]
+    by_day = len(midnights) > 2 or len(midnights) == len(rows)
+    marks = midnights if by_day else [place for place, start in enumerate(starts) if start.minute == 0]
+    marks = marks[:: len(marks) * 9 // width + 1]
+    x = Axis(0, len(rows) - 1, {place: starts[place].strftime("%d %b" if by_day else "%H:%M") for place in marks})
+    top = round_top(max(each.high for each in rows))
+    y = Axis(0, top, {value: f"{value:,}" for value in (0, top // 2, top)})
+    series = [
+        Series([(place, each.low or None) for place, each in enumerate(rows)], "·"),
+        Series([(place, each.high or None) for place, each in enumerate(rows)], "·"),
+        Series([(place, each.items) for place, each in enumerate(rows)]),
+    ]
+    return plot(series, x, y, width, _PLOT_ROWS)

@@ -1,0 +1,7 @@
+"""Forecasts of arrivals. This is a door of its own, so that only those who forecast import numpy."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401
+from .history import History, TooLittleHistory
+from .model import Expected, Forecast, forecast
+from .scoring import Score, backtest, days_to_test

@@ -1,0 +1,127 @@
+"""The forecast, on made-up centres whose true rates are known."""
+
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+from floorwalker.engine.model import DAY_MS, HOUR_MS, to_ms
+from floorwalker.engine.simulation import Total
+from floorwalker.engine.simulation.forecast import History, TooLittleHistory, backtest, days_to_test, forecast
+
+MONDAY_MS = to_ms(datetime(2026, 2, 2, tzinfo=UTC))
+OFFICE = np.array([0] * 8 + [6, 10, 12, 10, 8, 9, 10, 8, 6, 4] + [0] * 6) / 83
+ALL_DAY = (2 + np.sin(np.arange(24) / 24 * 2 * np.pi)) / 48
+
+
+def rates(days, size=2000, shape=OFFICE, week=(1.3, 1, 1, 1, 0.9, 0, 0)):
+    return np.outer([size * week[day % 7] for day in range(days)], shape)
+
+
+def history(**queues):
+    chance = np.random.default_rng(1)
+    rows = [
+        Total(MONDAY_MS + hour * HOUR_MS, HOUR_MS, int(came), queue=queue)
+        for queue, table in queues.items()
+        for hour, came in enumerate(chance.poisson(table).ravel())
+    ]
+    return History.of(rows, HOUR_MS, UTC, "calls")
+
+
+def items(past, day, days=1, hour=0, **options):
+    made = forecast(past, MONDAY_MS + day * DAY_MS + hour * HOUR_MS, days, **options)
+    return np.array([each.items for each in made.intervals])
+
+
+def test_a_week_is_enough_and_gives_each_weekday_its_own_level():
+    assert items(history(a=rates(7)), 7, 7).reshape(7, 24).sum(1) == pytest.approx(rates(7).sum(1), rel=0.08)
+
+
+@pytest.mark.parametrize(("table", "day"), [(rates(6), 6), (rates(3), 20), (rates(9), -3), (rates(9, 0), 9)])
+def test_with_less_it_says_what_it_needs(table, day):
+    with pytest.raises(TooLittleHistory, match="needs a week of history"):
+        items(history(a=table), day)
+
+
+@pytest.mark.parametrize("hour", [0, 11])
+def test_nothing_from_the_start_onwards_is_used(hour):
+    table = rates(21)
+    table.ravel()[15 * 24 + hour :] *= 9
+    assert items(history(a=table), 15, 3, hour) == pytest.approx(items(history(a=rates(21)), 15, 3, hour))
+
+
+def test_a_busy_morning_lifts_the_afternoon_and_the_next_day():
+    table = rates(23)
+    table[22] *= 1.4
+    lifted, usual = (items(history(a=each), 22, 2, 12) for each in (table, rates(23)))
+    assert lifted[:12].sum() > 1.2 * usual[:12].sum()
+    assert lifted[12:].sum() > usual[12:].sum()
+
+
+def test_it_follows_the_level_of_recent_days():
+    table = rates(31)
+    table[23:] *= 1.5
+    assert items(history(a=table), 31).sum() == pytest.approx(3000, rel=0.08)
+
+
+def test_closed_days_are_left_out_and_teach_the_rush_that_follows():
+    table = rates(35)
+    table[[8, 23]] = 0
+    table[[9, 24]] *= 1.3
+    past = history(a=table)
+    assert forecast(past, past.end_ms, 1).closed == [date(2026, 2, 10), date(2026, 2, 25)]
+    totals = items(past, 36, 3, closed=[date(2026, 3, 11)]).reshape(3, 24).sum(1)
+    assert totals == pytest.approx([2000, 0, 2600], rel=0.06)
+
+
+def test_a_short_weekday_keeps_its_hours():
+    table = rates(14)
+    table[4::7, 13:] = 0
+    friday = items(history(a=table), 18)
+    assert friday[12] > 100
+    assert not friday[13:].any()
+
+
+def test_a_log_that_begins_late_in_a_day_and_ends_at_closing_time():
+    times = [(day, hour) for day in range(9) for hour in range(9, 17) if day or hour > 14]
+    rows = [Total(MONDAY_MS + day * DAY_MS + hour * HOUR_MS, 0, 1) for day, hour in times] * 20
+    past = History.of(rows, HOUR_MS, UTC, "calls")
+    assert forecast(past, MONDAY_MS + 14 * DAY_MS, 1).days_used == 8
+    assert items(past, 14).sum() == pytest.approx(160, rel=0.02)
+
+
+def test_a_new_queue_is_forecast_from_its_own_days_and_not_before_them():
+    new = rates(21)
+    new[:14] = 0
+    past = history(a=rates(21), b=new)
+    assert len(items(past, 14)) == 24
+    assert items(past, 22)[1::2].sum() == pytest.approx(2000, rel=0.08)
+
+
+def test_the_hour_that_the_clocks_skip_has_no_interval():
+    rows = [Total(MONDAY_MS + hour * HOUR_MS, HOUR_MS, 5) for hour in range(14 * 24)]
+    past = History.of(rows, HOUR_MS, ZoneInfo("Europe/London"), "calls")
+    assert len(items(past, (date(2026, 3, 29) - past.first_day).days)) == 23
+
+
+@pytest.mark.parametrize(
+    "queues",
+    [
+        {"small": rates(42, 40)},
+        {"always": rates(42, 3000, ALL_DAY, (1.2, 1, 1, 1, 1, 0.6, 0.4))},
+        {"a": rates(42), "b": rates(42, 150), "c": rates(42, 500, ALL_DAY, (1,) * 7)},
+    ],
+)
+def test_the_range_holds_about_four_in_five_and_it_beats_last_week(queues):
+    swings = np.random.default_rng(2).lognormal(0, 0.06, (42, 1))
+    past = history(**{name: table * swings for name, table in queues.items()})
+    score = backtest(past, days_to_test(past, past.end_ms, 18))
+    assert 0.73 < score.coverage < 0.87
+    assert score.error < 0.9 * score.last_week_error
+
+
+def test_a_backtest_needs_a_day_after_the_first_week():
+    past = history(a=rates(7))
+    with pytest.raises(TooLittleHistory, match="a day with traffic after it"):
+        days_to_test(past, past.end_ms, 5)
