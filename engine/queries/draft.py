@@ -104,7 +104,7 @@ def preview(
     queues: Collection[str] | None = None,
     arrivals: Arrivals = (),
 ) -> Preview:
-    """`state` is left as it is. With `queues`, the whole floor is worked out, and only their items are listed of."""
+    """`state` is left as it is. With `queues`, the whole floor is worked out, and only their items are listed."""
     floor = _copy(state, now_ms, scorers)
     old, stood, had_nobody, agents = floor.index, _standings(floor), _with_nobody(floor), floor.state.agents.copy()
     old_order = _queue_order(floor)
