@@ -1,5 +1,6 @@
 """The dashboard when its floor cannot be written to."""
 
+import asyncio
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -20,8 +21,8 @@ def brisk(monkeypatch):
 
 async def test_a_lock_held_too_long_is_shown_until_it_ends(open_desk, agent):
     async with open_desk(agent("Ana")) as desk:
-        with closing(sqlite3.connect(desk.floor.location)) as other:
-            other.execute("BEGIN IMMEDIATE")
+        with closing(sqlite3.connect(desk.floor.location, check_same_thread=False)) as other:
+            await asyncio.to_thread(other.execute, "BEGIN IMMEDIATE")  # The floor may be journalling an alert.
             await desk.press("A", *"ben", "enter")
             await desk.sees("✗ cannot write to")
             assert "may or may not" not in desk.text()

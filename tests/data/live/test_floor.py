@@ -188,7 +188,8 @@ async def test_a_failed_commit_is_forgotten_shown_and_recovered_from(live_site):
     await asyncio.sleep(5 * writer.RECOVER_S)
     assert "no room" in floor.stale
     assert (dict(floor.view.items), heard, live_site.sql("SELECT * FROM events")) == ({}, [], [])
-    live_site.sql("DROP TRIGGER fail")
+    # In a thread, since a retry may hold the lock just now, and needs this loop to let it go.
+    await asyncio.to_thread(live_site.sql, "DROP TRIGGER fail")
     await until(lambda: floor.stale is None)
     assert names(await floor.send(chat("c1", key="k"))) == ["item_added"]
     assert live_site.sql("SELECT added FROM minutes") == [(1,)]
